@@ -1,0 +1,20 @@
+"""Stated limits on the size of inputs. Each is well above real use; docs/formats.md lists them."""
+
+from __future__ import annotations
+
+from arap_verify.errors import InputError
+
+FILE_BYTES = 64 * 2**20
+UNPACKED_BYTES = 256 * 2**20
+NESTING = 32
+SUBSYSTEMS = 10_000
+COUNT = 1_000
+PATHS = 10_000
+STRUCTURE_NODES = 100_000
+BUDGETS = 1_000
+RUNS = 100_000
+
+
+def require_within(amount: float, cap: int, what: str) -> None:
+    if amount > cap:
+        raise InputError(f"too many {what}: {amount:,.0f}, and the limit is {cap:,}")

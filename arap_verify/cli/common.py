@@ -1,0 +1,106 @@
+"""Arguments, exit statuses and output that the commands share. Nothing heavy is imported until a command runs."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from arap_verify.files.output import json_text
+from arap_verify.solvers.options import SOLVER_NAMES, SolverOptions
+
+if TYPE_CHECKING:
+    from arap_verify.problem.instance import Instance
+
+HOLDS, FINDING, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
+
+
+def positive_number(text: str) -> float:
+    try:
+        if 0 < (value := float(text)) < math.inf:
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+
+
+def whole_number(low: int, high: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        try:
+            if low <= (value := int(text)) <= high:
+                return value
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {low:,} to {high:,}")
+
+    return parse
+
+
+def add_overrides(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        dest="overrides",
+        help="override an instance value, as in mission_time=70, limits.weight=250 or S7.volume=4; repeatable",
+    )
+
+
+def overrides_from(args: argparse.Namespace) -> dict[str, object]:
+    from arap_verify.files.instances import parse_override
+
+    return dict(map(parse_override, args.overrides))
+
+
+def add_instance(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("instance", metavar="INSTANCE", help="a TOML, JSON, CSV or XLSX file, or a bundled model")
+    add_overrides(parser)
+
+
+def instance_from(args: argparse.Namespace) -> Instance:
+    """The instance named on the command line, with ``--set`` applied, and ``--budget`` where the command has it."""
+    from arap_verify.files.instances import load_instance
+
+    budget = getattr(args, "budget", None)
+    return load_instance(args.instance, overrides_from(args) | ({} if budget is None else {"limits.cost": budget}))
+
+
+def add_proof_limits(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--gap",
+        type=positive_number,
+        metavar="G",
+        help="relative gap on the unavailability that counts as optimal (default: 1e-6; 1e-4 for Pyomo solvers)",
+    )
+    parser.add_argument("--time-limit", type=positive_number, metavar="S", help="seconds for each solve (default: 60)")
+
+
+def add_solver(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--solver", choices=SOLVER_NAMES, default="auto", help="default: auto, the decomposition")
+    parser.add_argument(
+        "--formulation",
+        choices=("conditioned", "literal"),
+        default="conditioned",
+        help="the model that a Pyomo solver is given (default: conditioned)",
+    )
+    parser.add_argument("--executable", metavar="PATH", help="the Couenne or Bonmin program to run")
+    add_proof_limits(parser)
+
+
+def solver_options(args: argparse.Namespace) -> SolverOptions:
+    """The keyword arguments of ``solve`` that ``add_solver`` asked for."""
+    return SolverOptions(
+        solver=args.solver,
+        formulation=args.formulation,
+        executable=args.executable,
+        gap=args.gap,
+        time_limit=args.time_limit,
+    )
+
+
+def emit(args: argparse.Namespace, document: Callable[[], object], text: Callable[[], str]) -> None:
+    """Print the JSON document or the text, making only the one that was asked for."""
+    sys.stdout.write(json_text(document()) if args.json else text() + "\n")

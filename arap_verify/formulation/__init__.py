@@ -1,0 +1,1 @@
+"""The Pyomo models, one named component per equation."""

@@ -1,0 +1,102 @@
+"""Which subsystems must be up for the system to be up, as a binary decision diagram."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from arap_verify import caps
+from arap_verify.errors import InputError
+from arap_verify.problem.arrays import Floats
+
+SYSTEM_UP, SYSTEM_DOWN = 0, 1
+_WORK = 50 * caps.STRUCTURE_NODES
+Value = TypeVar("Value")
+
+
+class Node(NamedTuple):
+    """Ask whether ``subsystem`` is up. Children are SYSTEM_UP, SYSTEM_DOWN, or 2 + the index of an earlier node."""
+
+    subsystem: int
+    if_up: int
+    if_down: int
+
+
+@dataclass(frozen=True)
+class Structure:
+    """``paths`` holds the minimal paths, as subsystem indices. The last of ``nodes`` is the root."""
+
+    size: int
+    paths: tuple[tuple[int, ...], ...]
+    nodes: tuple[Node, ...]
+
+    @property
+    def is_series(self) -> bool:
+        return len(self.paths) == 1 and len(self.paths[0]) == self.size
+
+    def fold(self, down: Sequence[Value]) -> Value:
+        """The chance that the system is down, in any arithmetic: floats, arrays or Pyomo expressions.
+
+        It is a sum of disjoint failure terms, so nothing cancels however small it is.
+        """
+        chances: list[object] = [0, 1]
+        for subsystem, if_up, if_down in self.nodes:
+            chance = down[subsystem]
+            chances.append((1 - chance) * chances[if_up] + chance * chances[if_down])  # type: ignore[operator]
+        return chances[-1]  # type: ignore[return-value]
+
+    def unavailability(self, down: Floats) -> Floats:
+        """Eq. 9 as 1 − A, from each subsystem's chance of being down along the last axis."""
+        if self.is_series:
+            with np.errstate(divide="ignore"):
+                return np.asarray(0.0 - np.expm1(np.log1p(-down).sum(axis=-1)))
+        return np.asarray(self.fold(list(np.moveaxis(down, -1, 0))))
+
+
+def build_structure(size: int, paths: Iterable[Iterable[int]]) -> Structure:
+    """Expand on the lowest subsystem left, sharing each remainder that is met twice. Paths are held as bit masks."""
+    work = 0
+
+    def absorb(masks: Iterable[int], by: Sequence[int]) -> list[int]:
+        nonlocal work
+        kept = []
+        for mask in masks:
+            work += 1 + len(by) // 8
+            if work > _WORK or len(found) > caps.STRUCTURE_NODES:
+                raise InputError(
+                    f"the structure is too tangled (the limit is {caps.STRUCTURE_NODES:,} decision nodes); "
+                    "list subsystems that share paths next to each other, or split the system"
+                )
+            if not any(mask & other == other and mask != other for other in by):
+                kept.append(mask)
+        return kept
+
+    found: dict[frozenset[int], int] = {frozenset([0]): SYSTEM_UP, frozenset(): SYSTEM_DOWN}
+    given = list(dict.fromkeys(sum(1 << i for i in set(path)) for path in paths))
+    longest = max(mask.bit_count() for mask in given)
+    minimal = absorb(given, [mask for mask in given if mask.bit_count() < longest])
+    nodes: list[Node] = []
+    pending: list[tuple[frozenset[int], tuple[int, frozenset[int], frozenset[int]] | None]] = [
+        (frozenset(minimal), None)
+    ]
+    while pending:
+        remainder, split = pending.pop()
+        if remainder in found:
+            continue
+        if split is not None:
+            found[remainder] = 2 + len(nodes)
+            nodes.append(Node(split[0], found[split[1]], found[split[2]]))
+            continue
+        bit = min(mask & -mask for mask in remainder)
+        shortened = [mask ^ bit for mask in remainder if mask & bit]
+        without = frozenset(mask for mask in remainder if not mask & bit)
+        with_it = frozenset(shortened + absorb(without, shortened))
+        pending += [(remainder, (bit.bit_length() - 1, with_it, without)), (with_it, None), (without, None)]
+    return Structure(size, tuple(_members(mask) for mask in minimal), tuple(nodes))
+
+
+def _members(mask: int) -> tuple[int, ...]:
+    return tuple(i for i, digit in enumerate(reversed(f"{mask:b}")) if digit == "1")

@@ -1,0 +1,87 @@
+"""Validation of the single values and ranges that an instance is made of."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Callable
+from typing import NamedTuple
+
+from arap_verify import caps
+from arap_verify.errors import InputError, shown
+
+LARGEST = 1e100
+
+
+class Range(NamedTuple):
+    """A closed range; equal ends pin the value."""
+
+    low: float
+    high: float
+
+
+class CountRange(NamedTuple):
+    low: int
+    high: int
+
+
+def number(key: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{key} is {shown(value)}; write a number, with no quotes")
+    if value != value or abs(value) == math.inf:
+        raise InputError(f"{key} is {value}; write a finite number")
+    if value != 0 and not 1 / LARGEST <= abs(value) <= LARGEST:  # type: ignore[operator]
+        raise InputError(f"{key} is {shown(value)}; change units so that it lies between 1e-100 and 1e100")
+    return float(value) + 0.0
+
+
+def positive(key: str, value: object) -> float:
+    if (result := number(key, value)) <= 0:
+        raise InputError(f"{key} is {value}; it must be above 0")
+    return result
+
+
+def non_negative(key: str, value: object) -> float:
+    if (result := number(key, value)) < 0:
+        raise InputError(f"{key} is {value}; it must be 0 or more")
+    return result
+
+
+def non_positive(key: str, value: object) -> float:
+    if (result := number(key, value)) > 0:
+        raise InputError(f"{key} is {value}; it must be 0 or less, since a lower failure rate can't cost less")
+    return result
+
+
+def probability(key: str, value: object) -> float:
+    if not 0 < (result := number(key, value)) < 1:
+        raise InputError(f"{key} is {value}; it must be above 0 and below 1")
+    return result
+
+
+def whole_count(key: str, value: object) -> float:
+    if not (result := number(key, value)).is_integer() or not 1 <= result <= caps.COUNT:
+        raise InputError(f"{key} is {value}; it must be a whole number from 1 to the limit of {caps.COUNT:,}")
+    return result
+
+
+def text(key: str, value: object, *, may_be_empty: bool = False) -> str:
+    if not isinstance(value, str) or not (may_be_empty or value.strip()):
+        raise InputError(f"{key} is {shown(value)}; write some text, in quotes")
+    if any("\ud800" <= character <= "\udfff" for character in value):
+        raise InputError(f"{key} is {shown(value)}, which is not valid Unicode; remove the lone surrogate")
+    return value
+
+
+def value_range(key: str, value: object, end: Callable[[str, object], float]) -> Range:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f"{key} is {shown(value)}; write a range as [low, high], with equal ends to pin a value")
+    low, high = end(f"the low end of {key}", value[0]), end(f"the high end of {key}", value[1])
+    if low > high:
+        raise InputError(f"{key} is reversed; write [{value[1]}, {value[0]}], the low end first")
+    return Range(low, high)
+
+
+def count_range(key: str, value: object) -> CountRange:
+    low, high = value_range(key, value, whole_count)
+    return CountRange(int(low), int(high))

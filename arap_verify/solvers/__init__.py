@@ -1,0 +1,1 @@
+"""Exact and local solvers behind one call."""

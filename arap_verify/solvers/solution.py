@@ -1,0 +1,86 @@
+"""What a solve found. The status and every figure are derived, so they can't disagree with the design."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+from arap_verify.errors import SolverError
+from arap_verify.problem.design import Design
+from arap_verify.problem.evaluation import Evaluation, evaluate
+from arap_verify.problem.instance import Instance
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Evidence = Literal["certificate", "solver", "none"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """The best design found, if any, and a lower bound on the unavailability of every feasible design, if any.
+
+    ``evidence`` is for the bound, or for ``infeasible``: ``certificate`` once the ball-arithmetic checker has passed,
+    ``solver`` on a global solver's word. ``stopped`` tells that a time limit or Ctrl-C ended the search, and
+    ``solver_status`` keeps the solver's own last word.
+    """
+
+    instance: Instance = field(repr=False)
+    solver: str
+    seconds: float
+    target_gap: float
+    design: Design | None = None
+    unavailability_bound: float | None = None
+    evidence: Evidence = "none"
+    infeasible: bool = False
+    stopped: Literal["time limit", "interrupt"] | None = None
+    solver_status: str = ""
+    message: str = ""
+    certificate: str | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.evaluation is not None and (self.infeasible or not self.evaluation.feasible):
+            raise SolverError(f"{self.solver} returned a design together with a verdict that rules it out")
+        if (self.evidence == "none") == (self.infeasible or self.unavailability_bound is not None):
+            raise SolverError(f"{self.solver} returned a bound with no evidence, or evidence for no bound")
+        if self.gap is not None and self.gap < 0:
+            raise SolverError(
+                f"{self.solver} gave the bound U ≥ {self.unavailability_bound!r}, "
+                f"but a feasible design has U = {self.unavailability!r}"
+            )
+
+    @cached_property
+    def evaluation(self) -> Evaluation | None:
+        return None if self.design is None else evaluate(self.instance, self.design)
+
+    @property
+    def unavailability(self) -> float | None:
+        return None if self.evaluation is None else self.evaluation.unavailability
+
+    @property
+    def availability(self) -> float | None:
+        return None if self.evaluation is None else self.evaluation.availability
+
+    @property
+    def gap(self) -> float | None:
+        """(U − bound) / U. None where either is missing, or where U is too small for a double."""
+        if not self.unavailability or self.unavailability_bound is None:
+            return None
+        return (self.unavailability - self.unavailability_bound) / self.unavailability
+
+    @property
+    def status(self) -> Status:
+        if self.design is None:
+            return "infeasible" if self.infeasible else "unknown"
+        return "optimal" if self.gap is not None and self.gap <= self.target_gap and not self.stopped else "feasible"
+
+    def to_json(self) -> dict[str, Any]:
+        own = ("status", "evidence", "solver", "seconds", "availability", "unavailability", "unavailability_bound")
+        return {
+            **{key: getattr(self, key) for key in (*own, "gap")},
+            **{key: getattr(self.evaluation, key, None) for key in ("cost", "weight", "volume")},
+            "design": None if self.design is None else self.design.to_json(),
+            "instance": self.instance.name,
+            "budget": self.instance.limits.cost,
+            "assumed": list(self.instance.assumed),
+            **{key: getattr(self, key) for key in ("target_gap", "stopped", "solver_status", "message")},
+        }

@@ -1,0 +1,1 @@
+"""Generated instances with proven optima, and campaigns over them."""

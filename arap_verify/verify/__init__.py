@@ -1,0 +1,1 @@
+"""Comparing heuristics, judging claims and auditing formulations."""
