@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from arap_verify.files.output import json_text
-from arap_verify.solvers.options import SOLVER_NAMES, SolverOptions
+from arap_verify.solvers.options import FORMULATIONS, SOLVER_NAMES, SolverOptions
 
 if TYPE_CHECKING:
     from arap_verify.problem.instance import Instance
@@ -82,7 +82,7 @@ def add_solver(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--solver", choices=SOLVER_NAMES, default="auto", help="default: auto, the decomposition")
     parser.add_argument(
         "--formulation",
-        choices=("conditioned", "literal"),
+        choices=FORMULATIONS,
         default="conditioned",
         help="the model that a Pyomo solver is given (default: conditioned)",
     )

@@ -1,0 +1,57 @@
+"""Certificate files. Reading one loads the checker, and no solver."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from arap_verify.errors import InputError, located
+from arap_verify.files.bundled import locate
+from arap_verify.files.text import read_text
+from arap_verify.proof.checker import CertificateCheck, check_certificate_text
+from arap_verify.proof.reading import parse
+
+if TYPE_CHECKING:
+    from arap_verify.problem.instance import Instance
+
+SUFFIX = ".cert.json"
+_PROSE = ("name", "description", "source", "assumed")
+
+
+def check_certificate(source: str | Path, instance: Instance | None = None) -> CertificateCheck:
+    """Recheck a file, or a bundled model's certificate by the model's name.
+
+    A certificate proves a claim about the instance that it holds. Given ``instance``, that must be the same problem.
+    """
+    with located(source):
+        if (path := locate(source, SUFFIX)) is None:
+            raise InputError("no such file or bundled certificate")
+        text = read_text(path)
+        check = check_certificate_text(text)
+    if check.valid and instance is not None and (difference := _difference(text, instance)):
+        return CertificateCheck(False, f"it is about another instance: {difference}")
+    return check
+
+
+def _difference(text: str, instance: Instance) -> str | None:
+    """Numbers are compared as exact decimals, so a change too small for a double still counts."""
+    from arap_verify.problem.schema import instance_to_dict
+
+    theirs, ours = parse(text), parse(json.dumps(instance_to_dict(replace(instance, interconnect_scale=instance.s1))))
+    assert isinstance(theirs, dict)
+    assert isinstance(ours, dict)
+    held = theirs["instance"]
+    scale = sum(row["kind"] == "non-repairable" for row in held["subsystem"])
+    held = {"availability": "point", "interconnect_scale": scale} | held
+    if len(held["subsystem"]) != instance.size:
+        return f"it has {len(held['subsystem'])} subsystems, not {instance.size}"
+    pairs = [
+        (f"{row['name']}.", own, row) for own, row in zip(held.pop("subsystem"), ours.pop("subsystem"), strict=True)
+    ]
+    for prefix, own, given in [("limits.", held.pop("limits"), ours.pop("limits")), *pairs, ("", held, ours)]:
+        for key in own | given:
+            if (prefix or key not in _PROSE) and own.get(key) != given.get(key):
+                return f"{prefix}{key} differs"
+    return None

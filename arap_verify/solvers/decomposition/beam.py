@@ -1,0 +1,64 @@
+"""Good counts quickly: combine the moves that the multipliers make cheapest, and keep the best that fit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from arap_verify.problem.arrays import Floats, Ints
+from arap_verify.solvers.decomposition.domain import Domain
+from arap_verify.solvers.decomposition.table import FLOOR, Table
+
+_SUBSYSTEMS, _MOVES = 80, 6
+
+
+class Beam:
+    """Count vectors whose moves add less than ``gap`` to the bound; at most ``width`` of them, the cheapest."""
+
+    def __init__(self, domain: Domain, extra: Floats, gap: float, width: int, budget: float) -> None:
+        self.domain, self.budget, self.base = domain, budget, domain.best_options(extra)
+        moves = extra.copy()
+        moves[self.base] = np.inf
+        cheapest = np.minimum.reduceat(moves, domain.first)
+        # For each subsystem in turn: the option of each state, and the state that it grew from.
+        self.steps: list[tuple[int, Ints, Ints]] = []
+        spent = np.zeros(1)
+        for i in np.argsort(cheapest)[: min(_SUBSYSTEMS, np.count_nonzero(cheapest < gap))]:
+            start = domain.first[i]
+            options = start + np.argsort(extra[start : start + domain.sizes[i]])[:_MOVES]
+            options = options[extra[options] < gap]
+            grown = (extra[options, None] + spent).ravel()
+            kept = np.flatnonzero(grown < gap)
+            if len(kept) > width:
+                kept = kept[np.argpartition(grown[kept], width)[:width]]
+            self.steps.append((i, options[kept // len(spent)], kept % len(spent)))
+            spent = grown[kept]
+        usage = self._totals(np.vstack([domain.usage, domain.least_cost]))
+        self.fits = (usage <= np.append(domain.menu.limits, budget)[:, None] * (1 + 1e-14)).all(axis=0)
+
+    def candidates(self, tables: list[Table]) -> Iterator[tuple[float, Ints]]:
+        """Bounds and counts, lowest bound first. Tables appended meanwhile are taken into account."""
+        bounds, seen = np.where(self.fits, -np.inf, np.inf), 0
+        while True:
+            if fresh := tables[seen:]:
+                bounds, seen = np.maximum(bounds, self._bounds(fresh)), len(tables)
+            state = int(bounds.argmin())
+            if (bound := float(bounds[state])) == np.inf:
+                return
+            bounds[state] = np.inf
+            chosen = self.base.copy()
+            for i, options, parents in reversed(self.steps):
+                chosen[i], state = options[state], parents[state]
+            yield bound, self.domain.counts[chosen]
+
+    def _bounds(self, tables: Sequence[Table]) -> Floats:
+        totals = self._totals(np.array([table.at(self.domain)[FLOOR] for table in tables]))
+        return np.asarray((totals + [[table.offset(self.budget)] for table in tables]).max(axis=0))
+
+    def _totals(self, rows: Floats) -> Floats:
+        unmoved = np.delete(self.base, [i for i, _, _ in self.steps])
+        totals = rows[:, unmoved].sum(axis=1, keepdims=True)
+        for _, options, parents in self.steps:
+            totals = totals.take(parents, axis=1) + rows.take(options, axis=1)
+        return np.asarray(totals)

@@ -1,0 +1,110 @@
+"""Where to split a node, and which of its counts can be closed without a search."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from flint import fmpq
+
+from arap_verify.designs.feasibility import exact_system
+from arap_verify.problem.arrays import Floats
+from arap_verify.problem.instance import Instance
+from arap_verify.proof.reading import exact
+from arap_verify.proof.system import Choice, precision
+from arap_verify.solvers.decomposition.domain import Domain, Split
+from arap_verify.solvers.decomposition.objective import Settled
+from arap_verify.solvers.decomposition.pricing import Loss, Subproblems, log_down
+from arap_verify.solvers.decomposition.table import FLOOR, X, Y
+from arap_verify.solvers.decomposition.tree import EMPTY, Proof, Trim
+
+_DOUBT = 1e-11  # nearer to a limit than this, doubles can't say on which side a sum is
+
+
+def is_empty(instance: Instance, domain: Domain) -> bool:
+    """Whether even the domain's cheapest design breaks a limit."""
+    usage, limits = _least_usage(instance, domain)
+    least = usage[:, domain.first].sum(axis=1)
+    if (least > limits * (1 + _DOUBT)).any() or (least <= limits * (1 - _DOUBT)).all():
+        return bool((least > limits).any())
+    with precision():
+        system = exact_system(instance)
+        design = []
+        for i, (part, n) in enumerate(zip(system.parts, domain.low.tolist(), strict=True)):
+            box, whole = domain.box(i), domain.menu.boxes[i]
+            failure_rate: fmpq = part.failure_rates[1] if box[1] == whole[1] else exact(box[1], "a rate")
+            design.append(Choice(n, failure_rate, exact(box[2], "a rate")))
+        return any(used > limit for used, limit in zip(system.totals(design), system.limits, strict=True))
+
+
+def unaffordable(instance: Instance, domain: Domain) -> Iterator[Trim]:
+    """Counts that break a limit even with all else at its cheapest."""
+    usage, limits = _least_usage(instance, domain)
+    least = usage[:, domain.first]
+    room = limits * (1 + _DOUBT) - least.sum(axis=1)
+    fits = (usage - least[:, domain.owner] <= room[:, None]).all(axis=0)
+    most = np.maximum.reduceat(domain.counts * fits, domain.first)
+    for i in np.flatnonzero(most < domain.high).tolist():
+        yield Trim(i, int(most[i]), True, EMPTY)
+
+
+def hopeless(domain: Domain, proof: Proof, extra: Floats, target: float) -> Iterator[Trim]:
+    """Counts at either end of a range that would raise the bound to the target."""
+    hopeful = proof.bound + extra < target
+    most = np.maximum.reduceat(domain.counts * hopeful, domain.first)
+    fewest = np.minimum.reduceat(np.where(hopeful, domain.counts, most[domain.owner]), domain.first)
+    for above, ends in ((False, fewest - 1), (True, most)):
+        closed = (domain.counts > ends[domain.owner]) == above
+        rises = np.minimum.reduceat(np.where(closed, extra, np.inf), domain.first)
+        for i in np.flatnonzero(rises < np.inf).tolist():
+            yield Trim(i, int(ends[i]), above, Proof(proof.bound + float(rises[i]), proof.multipliers))
+
+
+def count_split(domain: Domain, mix: Floats, stakes: Floats) -> Split | None:
+    """Split a subsystem whose counts the relaxation mixes: the one with the most of ``stakes`` in doubt."""
+    mixed = np.unique(domain.owner[(mix > 0) & (mix < 1 - 1e-6)])
+    if not len(mixed):
+        return None
+    mean = np.bincount(domain.owner, mix * stakes)
+    doubt = np.bincount(domain.owner, mix * np.abs(stakes - mean[domain.owner]))
+    i = int(mixed[doubt[mixed].argmax()])
+    own = domain.owner == i
+    at = int(np.clip(math.floor(mix[own] @ domain.counts[own]), domain.low[i], domain.high[i] - 1))
+    if (twins := domain.menu.twins.get(i)) is not None:
+        # Among interchangeable subsystems only the number above ``at`` matters, so split on that.
+        above = mix[np.isin(domain.owner, twins) & (domain.counts > at)].sum()
+        twin = int(twins[min(int(above + 1e-6), len(twins) - 1)])
+        i = twin if domain.low[twin] <= at < domain.high[twin] else i
+    return Split("count", i, at)
+
+
+def any_count_split(domain: Domain) -> Split | None:
+    i = int(domain.sizes.argmax())
+    return Split("count", i, int(domain.low[i] + domain.high[i]) // 2) if domain.sizes[i] > 1 else None
+
+
+def rate_split(domain: Domain, settled: Settled, shortfall: float) -> Split | None:
+    """Split the rates of the subsystem whose floor is furthest below its value at the settled design.
+
+    ``domain`` has its counts pinned. None if no floor explains ``shortfall``, or if the box can't be split.
+    """
+    box, table = Subproblems(*domain.subproblems), settled.table
+    least = table.at(domain)
+    with np.errstate(all="ignore"):
+        loss = Loss(*table.loss).at(box.n * log_down(settled.x, settled.y, box.time)[0])[0]
+    below = loss + table.price * sum(box.costs(settled.x, settled.y)) - least[FLOOR]
+    i = int(below.argmax())
+    if below.sum() < shortfall / 10:
+        return None
+    along_x = abs(settled.x[i] - least[X, i]) >= abs(settled.y[i] - least[Y, i])
+    low, high, at = (box.x_low, box.x_high, settled.x) if along_x else (box.y_low, box.y_high, settled.y)
+    if (width := high[i] - low[i]) < 1e-9:
+        return None
+    rate = math.exp(min(max(at[i], low[i] + width / 5), high[i] - width / 5))
+    digits = 3 + max(0, math.ceil(-math.log10(width)))
+    return Split("failure_rate" if along_x else "repair_rate", i, float(f"{rate:.{digits}g}"))
+
+
+def _least_usage(instance: Instance, domain: Domain) -> tuple[Floats, Floats]:
+    return np.vstack([domain.usage, domain.least_cost]), np.append(domain.menu.limits, instance.limits.cost)

@@ -1,0 +1,85 @@
+"""The best strictly feasible design so far, and the ways in which the search improves on it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from arap_verify.designs.feasibility import is_feasible
+from arap_verify.designs.repair import repair
+from arap_verify.problem.arrays import Floats, Ints
+from arap_verify.problem.design import Design
+from arap_verify.problem.evaluation import ROUNDING, evaluate, evaluate_batch
+from arap_verify.problem.instance import Instance
+from arap_verify.solvers.decomposition.beam import Beam
+from arap_verify.solvers.decomposition.domain import Domain
+from arap_verify.solvers.decomposition.objective import Objective, Settled
+from arap_verify.solvers.decomposition.table import Table
+
+_CANDIDATES = 12
+
+
+class Best(NamedTuple):
+    """Replaced as a whole, so that Ctrl-C never finds a design beside another's value."""
+
+    design: Design | None
+    unavailability: float
+
+
+class Incumbent:
+    def __init__(self, instance: Instance, objective: Objective, gap: float) -> None:
+        self.instance, self.objective, self.gap = instance, objective, gap
+        self.best = Best(None, math.inf)
+        self._settled: dict[object, Settled | None] = {}
+
+    @property
+    def target(self) -> float:
+        """A node bounded by this needs no more work. The rest of the gap pays for rounding in the certificate."""
+        return self.objective.of(min(self.best.unavailability, 1) * (1 - 0.8 * self.gap))
+
+    def offer(self, design: Design | None) -> None:
+        if design is not None:
+            unavailability = evaluate(self.instance, design).unavailability
+            if unavailability < self.best.unavailability and is_feasible(self.instance, design):
+                self.best = Best(design, unavailability)
+
+    def try_counts(self, domain: Domain, counts: Ints, tables: Sequence[Table]) -> Settled | None:
+        """Optimise the rates at these counts, within the domain's boxes. None if the counts don't fit."""
+        key = (counts.tobytes(), tuple(domain.narrowed.items()))
+        if key not in self._settled:
+            self._settled[key] = self._settle(domain.pinned(counts), tables)
+        return self._settled[key]
+
+    def try_beam(self, domain: Domain, bound: float, extra: Floats, tables: list[Table], width: int) -> None:
+        """Appends the tables of the counts that it tries to ``tables``."""
+        beam = Beam(domain, extra, self.target - bound, width, self.instance.limits.cost)
+        for candidate_bound, counts in islice(beam.candidates(tables), _CANDIDATES):
+            if candidate_bound >= self.target:
+                return
+            if (settled := self.try_counts(domain, counts, tables)) and settled.table not in tables:
+                tables.append(settled.table)
+
+    def _settle(self, domain: Domain, tables: Sequence[Table]) -> Settled | None:
+        budget, least = self.instance.limits.cost, float(domain.least_cost.sum())
+        if least > budget * (1 + ROUNDING) or (domain.usage.sum(axis=1) > domain.menu.limits * (1 + ROUNDING)).any():
+            return None
+        accuracy = min(1e-10, self.gap / 100)
+        settled = self.objective.settle(domain, tables, max(least, budget * (1 - 2 * ROUNDING)), accuracy)
+        data = self.instance.arrays
+        rates = (
+            _rates(settled.x, data.failure_low, data.failure_high),
+            _rates(settled.y, data.repair_low, data.repair_high),
+        )
+        if evaluate_batch(self.instance, domain.low, *rates).unavailability < self.best.unavailability:
+            self.offer(repair(self.instance, domain.low, *rates))
+        return settled
+
+
+def _rates(logs: Floats, low: Floats, high: Floats) -> Floats:
+    """A rate at an end of its range comes back as that very number."""
+    rates = np.exp(logs)
+    return np.where(rates <= low * (1 + 1e-14), low, np.where(rates >= high * (1 - 1e-14), high, rates))

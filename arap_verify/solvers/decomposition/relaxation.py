@@ -1,0 +1,85 @@
+"""The linear relaxation at a node: mix each subsystem's options so that the highest table is as low as can be.
+
+Only its multipliers are used, and the bound is recomputed from them, so the LP solver's tolerances can't spoil it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import highspy
+import numpy as np
+
+from arap_verify.problem.arrays import Floats, Ints
+from arap_verify.solvers.decomposition.domain import Domain
+from arap_verify.solvers.decomposition.table import FLOOR, Multipliers, Table
+
+
+class Relaxation:
+    def __init__(self, budget: float, digits: int) -> None:
+        """Multipliers are rounded to ``digits``, which keeps certificates short."""
+        self.budget, self.digits = budget, digits
+        self.highs = highspy.Highs()
+        for option, value in {"output_flag": False, "presolve": "off", "solver": "simplex"}.items():
+            self.highs.setOptionValue(option, value)
+
+    def solve(
+        self, domain: Domain, tables: Sequence[Table], base: Ints, scale: float
+    ) -> tuple[Multipliers, Floats] | None:
+        """Multipliers and the mix of options, or None if the LP failed.
+
+        The variables are moves away from ``base``, one good option a subsystem, and the objective is in units of
+        ``scale``, the gap to be closed. So the LP starts near its optimum and sees numbers near 1.
+        """
+        floors = np.array([table.at(domain)[FLOOR] for table in tables])
+        heights = floors[:, base].sum(axis=1) + [table.offset(self.budget) for table in tables]
+        mix = np.zeros(len(domain.owner))
+        mix[base] = 1
+        moves = np.flatnonzero(mix == 0)
+        if not len(moves):
+            return Multipliers(((tables[heights.argmax()], 1.0),), np.zeros(2)), mix
+        origin = base[domain.owner[moves]]
+        rises, headroom = (floors[:, moves] - floors[:, origin]) / scale, (heights.max() - heights) / scale
+        # A hopeless option may be 1e15 gaps worse than the rest; so much less says the same to the LP.
+        reach = 1 + headroom - np.minimum(rises, 0).sum(axis=1)
+        rises = np.minimum(rises, 1e4 * reach[:, None])
+        uses = domain.usage[:, moves] - domain.usage[:, origin]
+        room = np.maximum(domain.menu.limits, domain.usage[:, domain.first].sum(axis=1))
+        room -= domain.usage[:, base].sum(axis=1)
+        units = np.concatenate([np.maximum(reach / 1e3, 1), np.abs(uses).max(axis=1) + 1e-300])
+        rows = np.vstack([rises, uses]) / units[:, None]
+        upper = np.minimum(np.concatenate([headroom, room]) / units, 1e12)
+        if not self._run(rows, upper, -1 / units[: len(tables)], domain.owner[moves]):
+            return None
+        solution = self.highs.getSolution()
+        mix[moves] = solution.col_value[:-1]
+        mix[base] -= np.bincount(domain.owner[moves], mix[moves], len(base))
+        duals = np.maximum(-np.array(solution.row_dual[: len(units)]), 0) / units
+        shares = tuple((table, self._short(d)) for table, d in zip(tables, duals, strict=False) if d > 0)
+        prices = np.array([self._short(dual * scale) for dual in duals[-2:]])
+        return (Multipliers(shares, prices), np.where(mix > 1e-7, mix, 0)) if shares else None
+
+    def _short(self, value: float) -> float:
+        return float(f"{value:.{self.digits}g}")
+
+    def _run(self, rows: Floats, upper: Floats, objective_column: Floats, owners: Ints) -> bool:
+        """Minimise the last variable subject to rows ≤ upper, with at most one move made in each subsystem."""
+        dense, moves = rows.shape
+        group = np.append(0, np.diff(owners) > 0).cumsum()
+        index = np.empty((moves, dense + 1), dtype=np.int32)
+        index[:, :dense], index[:, dense] = np.arange(dense), dense + group
+        values = np.append(np.vstack([rows, np.ones(moves)]).T, objective_column)
+        if not (np.isfinite(values).all() and np.isfinite(upper).all()):
+            return False
+        upper = np.append(upper, np.ones(group[-1] + 1))
+        self.highs.passModel(
+            *(moves + 1, len(upper), len(values), 1, 1, 0.0),  # sizes, stored by column, minimised, no offset
+            *(np.append(np.zeros(moves), 1.0), np.append(np.zeros(moves), -np.inf), np.append(np.ones(moves), np.inf)),
+            *(np.full(len(upper), -np.inf), upper),
+            np.arange(moves + 1, dtype=np.int32) * (dense + 1),
+            np.append(index, np.arange(len(objective_column), dtype=np.int32)),
+            values,
+            np.zeros(moves + 1, dtype=np.int32),
+        )
+        self.highs.run()
+        return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)

@@ -1,0 +1,133 @@
+"""In series the objective is −log A, a sum over subsystems, and a table needs only a price."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from arap_verify.problem.arrays import Floats
+from arap_verify.solvers.decomposition.domain import Domain
+from arap_verify.solvers.decomposition.objective import Settled
+from arap_verify.solvers.decomposition.pricing import Loss
+from arap_verify.solvers.decomposition.table import COST, FLOOR, Table, X, Y
+
+
+class _Probe(NamedTuple):
+    """The bound is concave in the price; its slope there is the excess of cost over the budget."""
+
+    price: float
+    bound: float
+    excess: float
+
+
+class SeriesObjective:
+    """Keeps every table that it makes, since a table serves every node and every budget."""
+
+    def __init__(self, size: int, effort: int) -> None:
+        self.loss, self.effort = Loss(np.zeros(size), np.ones(size), np.full(size, -1e-300)), effort
+        self.tables: dict[float, Table] = {}
+
+    def of(self, unavailability: float) -> float:
+        return -math.log1p(-unavailability) if unavailability < 1 else math.inf
+
+    def unavailability(self, objective: float) -> float:
+        return -math.expm1(-max(objective, 0))
+
+    def first_table(self, domain: Domain) -> Table:
+        return self._table(0.0)
+
+    def cut(self, domain: Domain, mix: Floats, tables: Sequence[Table], budget: float, gain: float) -> Table | None:
+        if mix @ domain.greatest_cost <= budget:
+            return self._table(0.0)
+        probes = [_probe(table, domain, mix, budget) for table in tables]
+        price = _next_price(probes, budget, gain)
+        return None if price is None else self._table(price)
+
+    def settle(self, domain: Domain, tables: Sequence[Table], budget: float, accuracy: float) -> Settled:
+        everything = np.ones(len(domain.low))
+        tried = [self._table(0.0)] if domain.greatest_cost.sum() <= budget else tables
+        probes = [_probe(table, domain, everything, budget) for table in tried]
+        for _ in range(100):
+            price = _next_price(probes, budget, accuracy * max(probe.bound for probe in probes))
+            if price is None:
+                break
+            probes.append(_probe(self._table(price), domain, everything, budget))
+        over, under = _bracket(probes)
+        best = self._table(max(probes, key=lambda probe: probe.bound).price)
+        rates = best.at(domain)
+        if over and under:
+            # Cost is convex in the log rates, so this blend is within the budget, even across a jump.
+            share = under.excess / (under.excess - over.excess)
+            rates = share * self._table(over.price).at(domain) + (1 - share) * self._table(under.price).at(domain)
+        return Settled(rates[X], rates[Y], best)
+
+    def _table(self, price: float) -> Table:
+        if price not in self.tables:
+            self.tables[price] = Table(price, self.loss, self.effort)
+        return self.tables[price]
+
+
+def _probe(table: Table, domain: Domain, mix: Floats, budget: float) -> _Probe:
+    totals = table.at(domain) @ mix
+    return _Probe(table.price, float(totals[FLOOR]) + table.offset(budget), float(totals[COST]) - budget)
+
+
+def _bracket(probes: Sequence[_Probe]) -> tuple[_Probe | None, _Probe | None]:
+    """The dearest price that still overspends, and the cheapest that doesn't."""
+    return max((p for p in probes if p.excess > 0), default=None), min(
+        (p for p in probes if p.excess <= 0), default=None
+    )
+
+
+def _next_price(probes: Sequence[_Probe], budget: float, gain: float) -> float | None:
+    """A price nearer to the one that spends the budget exactly; None if the bound can't rise by ``gain``."""
+    over, under = _bracket(probes)
+    best = max(probe.bound for probe in probes)
+    if under is None:
+        assert over is not None
+        if over.excess <= 1e-14 * budget or over.price > 1e200:
+            return None
+        price = _extrapolated(over, probes, budget) if over.price else max(over.bound, 1e-290) / over.excess
+    elif over is None or over.price == 0:
+        if under.bound - under.excess * under.price - best <= gain or under.price < 1e-295:
+            return None
+        price = _extrapolated(under, probes, budget)
+    else:
+        width = under.price - over.price
+        # Where the two tangents cross: halfway if the bound is smooth, and at the kink if it has one.
+        crossing = (under.bound - over.bound - under.excess * width) / (over.excess - under.excess)
+        if width <= 1e-13 * over.price or over.bound + over.excess * crossing - best <= gain:
+            return None
+        if under.price > 2 * over.price:
+            high, low = math.log(budget + over.excess), math.log(max(budget + under.excess, 1e-300))
+            share = (high - math.log(max(budget, 1e-300))) / (high - low) if high > low else 0.5
+            price = over.price * (under.price / over.price) ** min(max(share, 0.15), 0.85)
+        else:
+            share = (
+                over.excess / (over.excess - under.excess) if abs(crossing / width - 0.5) < 0.15 else crossing / width
+            )
+            price = over.price + width * min(max(share, 0.01), 0.99)
+    price = _round(price, min(abs(price - probe.price) for probe in probes) / 8)
+    return None if any(probe.price == price for probe in probes) else price
+
+
+def _extrapolated(nearest: _Probe, probes: Sequence[_Probe], budget: float) -> float:
+    """Go a little past where the last two prices point, taking cost as a power of the price."""
+    cost = max(budget + nearest.excess, 1e-300)
+    miss = abs(math.log(cost) - math.log(max(budget, 1e-300)))
+    others = [(abs(math.log(p.price) - math.log(nearest.price)), p) for p in probes if 0 < p.price != nearest.price]
+    step = min(3 * miss, 4.0)
+    if others:
+        spacing, other = min(others)
+        change = abs(math.log(max(budget + other.excess, 1e-300)) - math.log(cost))
+        step = min(1.5 * spacing * miss / max(change, 1e-300), max(3 * spacing, 2.0), 30.0)
+    return nearest.price * math.exp(math.copysign(max(step, 1e-7), nearest.excess or -1))
+
+
+def _round(price: float, within: float) -> float:
+    """The roundest binary number nearby, so that nodes with nearly the same price share one table."""
+    unit = 2.0 ** math.floor(math.log2(max(min(within, price / 8), price * 1e-15)))
+    return round(price / unit) * unit

@@ -1,0 +1,86 @@
+"""A table: for one price of cost, the least loss + price × cost of each option. Each is a cut on the counts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from arap_verify.problem.arrays import Floats
+from arap_verify.solvers.decomposition.domain import Box, Domain
+from arap_verify.solvers.decomposition.pricing import NO_REPAIR, Loss, Subproblems, minimise
+
+FLOOR, COST, X, Y = range(4)
+_FAST_REPAIR = 12  # above this (λ + μ) t, point availability is steady to 1e-5 and one start is enough
+_NOISE = 3e-13
+
+
+class Tangent(NamedTuple):
+    """With paths: where a table touches log U, and the order of questions that gave its shares."""
+
+    reference: list[float]
+    order: tuple[int, ...]
+
+
+class Table:
+    """The objective of a design within budget C is at least ``constant`` − price × C + the sum of its floors.
+
+    Floors are computed when first asked for. ``effort`` above 0 widens the search for each one's global minimum.
+    """
+
+    def __init__(
+        self, price: float, loss: Loss, effort: int, constant: float = 0, tangent: Tangent | None = None
+    ) -> None:
+        self.price, self.loss, self.effort, self.constant, self.tangent = price, loss, effort, constant, tangent
+        self._whole: Floats | None = None
+        self._narrowed: dict[tuple[int, Box], Floats] = {}
+
+    def at(self, domain: Domain) -> Floats:
+        """Rows FLOOR, COST, X and Y for the domain's options."""
+        if self._whole is None:
+            self._whole = np.full((4, domain.menu.usage.shape[1]), np.nan)
+        values = self._whole.take(domain.options, axis=1)
+        for position, key in domain.in_narrowed:
+            values[:, position] = self._narrowed.get(key, np.nan)
+        missing = np.isnan(values[FLOOR])
+        if missing.any():
+            problems = Subproblems(*domain.subproblems[:, missing])
+            loss = Loss(*np.array(self.loss)[:, domain.owner[missing]])
+            values[:, missing] = minimise(problems, loss, self.price, self._starts(problems))
+            for position, key in domain.in_narrowed:
+                self._narrowed[key] = values[:, position].copy()
+                missing[position] = False
+            self._whole[:, domain.options[missing]] = values[:, missing]
+        return values
+
+    def offset(self, budget: float) -> float:
+        return self.constant - self.price * budget
+
+    def _starts(self, problems: Subproblems) -> Floats:
+        if self.effort or self.tangent is not None:
+            return np.full(len(problems.n), 3.0 ** (1 + self.effort))
+        repairable = problems.y_low > NO_REPAIR
+        return np.where(repairable & (np.exp(problems.y_low) * problems.time < _FAST_REPAIR), 3.0, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Multipliers:
+    """Shares of tables, and prices of weight and volume. Any such give a valid bound over any domain."""
+
+    mix: tuple[tuple[Table, float], ...]
+    prices: Floats
+
+    def bound(self, domain: Domain, budget: float) -> tuple[float, float, Floats]:
+        """The bound, the rounding error that was taken off it, and what choosing each option adds to it."""
+        total = sum(share for _, share in self.mix)
+        terms = self.prices @ domain.usage
+        limits = float(self.prices @ domain.menu.limits)
+        offset, size = -limits, limits
+        for table, share in self.mix:
+            terms += share / total * table.at(domain)[FLOOR]
+            offset += share / total * table.offset(budget)
+            size += share / total * (abs(table.constant) + table.price * budget)
+        least, extra = domain.above_least(terms)
+        noise = _NOISE * (size + abs(least))
+        return offset + least - noise, noise, extra * (1 - _NOISE)

@@ -1,0 +1,65 @@
+"""The search tree. Its leaves bound the optimum at every moment, so the search can be stopped anywhere."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from arap_verify.solvers.decomposition.domain import Domain, Split
+from arap_verify.solvers.decomposition.table import Multipliers
+
+
+class Proof(NamedTuple):
+    """A bound over a node's domain. With no multipliers, the domain holds no feasible design."""
+
+    bound: float
+    multipliers: Multipliers | None
+
+
+EMPTY = Proof(math.inf, None)
+
+
+@dataclass(slots=True)
+class Node:
+    """Each field is replaced in one assignment, so Ctrl-C can't leave a node half changed."""
+
+    proof: Proof
+    branch: tuple[Split, Node, Node] | None = None
+
+    def split(self, split: Split, first: Proof, second: Proof) -> tuple[Node, Node]:
+        self.branch = (split, Node(first), Node(second))
+        return self.branch[1:]
+
+    def bound(self) -> float:
+        """The bound over the whole tree below this node."""
+        least, waiting = math.inf, [(self, -math.inf)]
+        while waiting:
+            node, inherited = waiting.pop()
+            bound = max(inherited, node.proof.bound)
+            if node.branch is None:
+                least = min(least, bound)
+            else:
+                waiting += [(child, bound) for child in node.branch[1:]]
+        return least
+
+
+class Trim(NamedTuple):
+    """Close a subsystem's counts above ``at`` (or else those up to it) with a proof of their own."""
+
+    subsystem: int
+    at: int
+    above: bool
+    proof: Proof
+
+
+def trim(node: Node, domain: Domain, trims: Iterable[Trim]) -> tuple[Node, Domain]:
+    """Hang a chain of splits below ``node``, and return its open end."""
+    low, high, end = domain.low.copy(), domain.high.copy(), node
+    for subsystem, at, above, proof in trims:
+        if low[subsystem] <= at < high[subsystem]:
+            proofs = (end.proof, proof) if above else (proof, end.proof)
+            end = end.split(Split("count", subsystem, at), *proofs)[not above]
+            domain.menu.narrow_counts(low, high, subsystem, at, above)
+    return (node, domain) if end is node else (end, Domain(domain.menu, low, high, domain.narrowed))

@@ -1,0 +1,123 @@
+"""From a search tree to the text of a certificate."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from arap_verify.designs.feasibility import exact_record, exact_system
+from arap_verify.problem.arrays import Floats
+from arap_verify.problem.design import Design
+from arap_verify.problem.instance import Instance
+from arap_verify.problem.schema import instance_to_dict
+from arap_verify.proof.checker import FORMAT, VERSION
+from arap_verify.proof.system import precision
+from arap_verify.solvers.decomposition.domain import Domain
+from arap_verify.solvers.decomposition.table import FLOOR, Multipliers, Table
+from arap_verify.solvers.decomposition.tree import Node
+
+
+def infeasibility_certificate(instance: Instance) -> str:
+    return _text(instance, {"claim": {"status": "infeasible"}}, {"tables": [], "multipliers": [], "tree": [["empty"]]})
+
+
+def bound_certificate(instance: Instance, design: Design, bound: float, proof: dict[str, Any]) -> str:
+    record = exact_record(instance, design)
+    with precision():
+        system = exact_system(instance)
+        unavailability = float(system.unavailability(system.feasible_design(record)))
+    claim = {"status": "bounded", "unavailability": unavailability, "unavailability_bound": bound}
+    return _text(instance, {"claim": claim, "design": record}, proof)
+
+
+def proof_of(root: Node, domain: Domain, budget: float, reached: float, needed: float) -> dict[str, Any]:
+    """The tree down to the nodes whose bound is ``reached``, with floors only as high as ``needed`` requires."""
+    tree: list[list[Any]] = []
+    multipliers: dict[Multipliers, int] = {}
+    floors: dict[Table, _Floors] = {}
+    regions = len(domain.low)
+    waiting: list[tuple[Node, Domain, dict[int, int]]] = [(root, domain, {})]
+    while waiting:
+        node, domain, narrowed = waiting.pop()
+        if node.branch is not None and node.proof.bound < reached:
+            split, first, second = node.branch
+            tree.append(list(split))
+            for offset, child in ((1, second), (0, first)):
+                own = {} if split.kind == "count" else {split.subsystem: regions + offset}
+                waiting.append((child, domain.child(split, first=not offset), narrowed | own))
+            regions += 2 * (split.kind != "count")
+        elif (used := node.proof.multipliers) is None:
+            tree.append(["empty"])
+        else:
+            tree.append(["bound", multipliers.setdefault(used, len(multipliers))])
+            for table, _ in used.mix:
+                if table not in floors:
+                    floors[table] = _Floors(table, domain)
+            if needed > -math.inf:
+                bound, noise, extra = used.bound(domain, budget)
+                slack = extra + max(bound + noise - needed, noise) / len(domain.low)
+                for table, _ in used.mix:
+                    floors[table].lean_on(domain, narrowed, slack)
+    index = {table: k for k, table in enumerate(floors)}
+    return {
+        "tables": [table.record() for table in floors.values()],
+        "multipliers": [
+            {"tables": [[index[table], share] for table, share in used.mix]}
+            | dict(zip(("weight", "volume"), used.prices.tolist(), strict=True))
+            for used in multipliers
+        ],
+        "tree": tree,
+    }
+
+
+class _Floors:
+    """The floors of one table that leaves lean on, each with the least slack that any of those leaves can spare."""
+
+    def __init__(self, table: Table, domain: Domain) -> None:
+        self.table, self.origin, self.low = table, domain.menu.origin, domain.menu.data.count_low
+        self.values, self.slack = np.full((2, domain.menu.usage.shape[1]), np.inf)
+        self.narrowed: dict[tuple[int, int], tuple[float, float]] = {}
+
+    def lean_on(self, domain: Domain, regions: dict[int, int], slack: Floats) -> None:
+        values, whole = self.table.at(domain)[FLOOR], np.ones(len(slack), dtype=bool)
+        for position, _ in domain.in_narrowed:
+            key = (regions[int(domain.owner[position])], int(domain.counts[position]))
+            self.narrowed[key] = (values[position], min(slack[position], self.narrowed.get(key, (0, math.inf))[1]))
+            whole[position] = False
+        options = domain.options[whole]
+        self.values[options], self.slack[options] = values[whole], np.minimum(self.slack[options], slack[whole])
+
+    def record(self) -> dict[str, Any]:
+        tangent = {} if self.table.tangent is None else self.table.tangent._asdict()
+        return {"price": self.table.price, **tangent, "floors": list(self._rows())}
+
+    def _rows(self) -> Iterator[list[float]]:
+        options = np.flatnonzero(self.slack < np.inf)
+        owners = np.searchsorted(self.origin + self.low, options, side="right") - 1
+        keys = zip(owners.tolist(), (options - self.origin[owners]).tolist(), strict=True)
+        entries = dict(zip(keys, zip(self.values[options], self.slack[options], strict=True), strict=True))
+        rows: dict[tuple[int, int], list[float]] = defaultdict(list)
+        start, previous = (0, 0), None
+        for key, (value, slack) in sorted((entries | self.narrowed).items()):
+            start, previous = start if previous == (key[0], key[1] - 1) else key, key
+            rows[start].append(_short_below(value, slack))
+        return ([*start, *row] for start, row in rows.items())
+
+
+def _short_below(value: float, slack: float) -> float:
+    """A short decimal from half to nine tenths of ``slack`` below ``value``. Low floors are quick to prove."""
+    slack = max(slack, abs(value) * 1e-15, 1e-290)
+    exponent = math.floor(math.log10(0.4 * slack))
+    return float(f"{math.floor((value - slack / 2) / 10.0**exponent)}e{exponent}")
+
+
+def _text(instance: Instance, head: dict[str, Any], proof: dict[str, Any]) -> str:
+    """One key a line, so that the claim can be read off the top of the file."""
+    document = {"format": FORMAT, "version": VERSION, **head, "instance": instance_to_dict(instance), **proof}
+    lines = [f'"{key}": {json.dumps(value, separators=(",", ":"), allow_nan=False)}' for key, value in document.items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
