@@ -1,0 +1,164 @@
+"""The genetic algorithm of Zoulfaghari et al. (2015), sections 4.1-4.7. A lower score is a higher fitness."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from arap_verify import caps
+from arap_verify.errors import InputError
+from arap_verify.heuristics import settings
+from arap_verify.heuristics.compiled import Advance, Compiled, new_designs
+from arap_verify.heuristics.kernel import Records, Search, assess, between, copy, entry, inner, must_pause, set_gene
+from arap_verify.problem.arrays import Floats, Ints
+from arap_verify.problem.instance import Instance
+from arap_verify.problem.subsystem import normalise
+
+
+@dataclass(frozen=True, kw_only=True)
+class GA(Compiled):
+    """The paper's settings. It leaves ``tournament_size`` and ``penalty`` open, so those defaults are ours."""
+
+    crossover_rate: float = 0.9
+    mutation_rate: float = 0.3
+    tournament_size: int = 2
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        size = partial(settings.whole, low=1, high=caps.POPULATION)
+        normalise(self, crossover_rate=settings.chance, mutation_rate=settings.chance, tournament_size=size)
+        if self.crossover_rate + self.mutation_rate < 1e-3:
+            raise InputError(
+                "crossover_rate and mutation_rate leave the population as it is; raise one to 0.001 or more"
+            )
+
+    def _start(self, instance: Instance, search: Search, generations: int, rng: np.random.Generator) -> Advance:
+        seats = self.population + self.population % 2  # an odd population drops the last pair's second child
+        designs, scores = new_designs(instance, 2 * seats).reshape(2, seats, -1), np.zeros((2, seats))
+        rates = (self.population, self.tournament_size, self.crossover_rate, self.mutation_rate)
+        return partial(_evolve, search, new_nursery(instance), designs, scores, *rates, rng)
+
+
+class Nursery(NamedTuple):
+    """The two blocks of the chromosome, as subsystem indices in the instance's order, and room for one family."""
+
+    blocks: tuple[Ints, Ints]  # non-repairable, then repairable
+    family: Records  # two parents, then six offspring
+    scores: Floats
+
+
+def new_nursery(instance: Instance) -> Nursery:
+    repairable = instance.arrays.repairable
+    return Nursery((np.flatnonzero(~repairable), np.flatnonzero(repairable)), new_designs(instance, 8), np.zeros(8))
+
+
+@inner
+def redraw(search: Search, gene: Records, subsystem: int, rng: np.random.Generator) -> None:
+    """Uniform values within Eqs. 13-16."""
+    part = search.parts[subsystem]
+    count = between(part.count_low, part.count_high, rng.random(), 1.0)
+    failure = between(part.failure_low, part.failure_high, rng.random(), 0.0)
+    set_gene(search, gene, subsystem, count, failure, between(part.repair_low, part.repair_high, rng.random(), 0.0))
+
+
+@inner
+def select(scores: Floats, population: int, tournament_size: int, rng: np.random.Generator) -> int:
+    """Section 4.4: the fittest of some members drawn at random."""
+    winner = int(rng.random() * population)
+    for _ in range(tournament_size - 1):
+        rival = int(rng.random() * population)
+        winner = rival if scores[rival] < scores[winner] else winner
+    return winner
+
+
+@inner
+def cross(nursery: Nursery, rng: np.random.Generator) -> int:
+    """Section 4.5: breed from the first two of the family, and return its new size.
+
+    A cut leaves a subsystem on each side, unless the block has only one. An empty block has no offspring of its own.
+    """
+    family, blocks, size = nursery.family, nursery.blocks, 2
+    cuts = (1 + int(rng.random() * (len(blocks[0]) - 1)), 1 + int(rng.random() * (len(blocks[1]) - 1)))
+    for first, last in ((0, 0), (1, 1), (0, 1)):  # exchange in the one block, in the other, and in both
+        if len(blocks[first]) and len(blocks[last]):
+            for side in range(2):
+                child, other = family[size + side], family[1 - side]
+                copy(family[side], child)
+                for block in range(first, last + 1):
+                    for place in range(cuts[block]):
+                        child[blocks[block][place]] = other[blocks[block][place]]
+            size += 2
+    return size
+
+
+@inner
+def mutate(search: Search, nursery: Nursery, design: Records, score: float, rng: np.random.Generator) -> float:
+    """Section 4.6: redraw one subsystem in each block, and keep the change only if it is fitter. Returns the score."""
+    mutant = nursery.family[0]
+    copy(design, mutant)
+    for block in nursery.blocks:
+        if len(block):
+            subsystem = block[int(rng.random() * len(block))]
+            redraw(search, mutant[subsystem], subsystem, rng)
+    new_score = assess(search, mutant)
+    if new_score < score:
+        copy(mutant, design)
+        return new_score
+    return score
+
+
+@inner
+def best_two(scores: Floats, size: int) -> tuple[int, int]:
+    first, second = (1, 0) if scores[1] < scores[0] else (0, 1)
+    for member in range(2, size):
+        if scores[member] < scores[first]:
+            first, second = member, first
+        elif scores[member] < scores[second]:
+            second = member
+    return first, second
+
+
+@entry
+def _evolve(
+    search: Search,
+    nursery: Nursery,
+    designs: Records,
+    scores: Floats,
+    population: int,
+    tournament_size: int,
+    crossover_rate: float,
+    mutation_rate: float,
+    rng: np.random.Generator,
+    start: int,
+    stop: int,
+) -> int:
+    """``designs`` and ``scores`` hold two populations, which take turns as the old and the new."""
+    for generation in range(start, stop):
+        new, old = generation % 2, 1 - generation % 2
+        if generation == 0:
+            for member in range(population):  # section 4.3
+                for subsystem in range(len(search.parts)):
+                    redraw(search, designs[new, member, subsystem], subsystem, rng)
+                scores[new, member] = assess(search, designs[new, member])
+            continue
+        if must_pause(search):
+            return generation
+        for pair in range(0, population, 2):
+            for side in range(2):
+                parent = select(scores[old], population, tournament_size, rng)
+                copy(designs[old, parent], nursery.family[side])
+                nursery.scores[side] = scores[old, parent]
+            size = cross(nursery, rng) if rng.random() < crossover_rate else 2
+            for child in range(2, size):
+                nursery.scores[child] = assess(search, nursery.family[child])
+            survivors = best_two(nursery.scores, size)
+            for side in range(2):
+                copy(nursery.family[survivors[side]], designs[new, pair + side])
+                scores[new, pair + side] = nursery.scores[survivors[side]]
+            if rng.random() < mutation_rate:
+                child = pair + int(rng.random() * 2)
+                scores[new, child] = mutate(search, nursery, designs[new, child], scores[new, child], rng)
+    return stop
