@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any, Literal
@@ -11,14 +12,13 @@ from flint import arb, fmpq
 
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
-from arap_verify.proof.floors import Region
 from arap_verify.proof.reading import Rejected, exact, items, non_negative, parse, record, require, whole
 from arap_verify.proof.system import Choice, Number, System, precision
 from arap_verify.proof.tables import Bounds, Multipliers, Table
-from arap_verify.proof.tree import Cell, leaves
+from arap_verify.proof.tree import Cell, Tally, Tree
 
 FORMAT, VERSION = "arap-verify certificate", 1
-_KEYS = ("format", "version", "claim", "instance", "tables", "multipliers", "tree")
+_KEYS = ("format", "version", "claim", "instance", "tallies", "tables", "multipliers", "tree")
 _STATED = fmpq(1, 10**12)
 
 
@@ -78,35 +78,39 @@ def _check(document: dict[str, Any]) -> CertificateCheck:
 
 def _prove(system: System, document: dict[str, Any], bound: fmpq | None) -> tuple[int, int]:
     """Show that no feasible design has U below ``bound``, or for None that there is none. Counts leaves and floors."""
-    tree = items(document["tree"], "tree", 1)
-    caps.require_within(len(tree) * len(system.parts), caps.CERTIFICATE_CELLS, "tree entries times subsystems")
-    regions: list[Region] = []
-    tables = [Table(system, regions, t, f"tables[{k}]") for k, t in enumerate(items(document["tables"], "tables"))]
-    multipliers = [
-        Multipliers(tables, m, f"multipliers[{k}]") for k, m in enumerate(items(document["multipliers"], "multipliers"))
-    ]
-    bounds = Bounds(system, regions)
+    nodes = items(document["tree"], "tree", 1)
+    caps.require_within(len(nodes) * len(system.parts), caps.CERTIFICATE_CELLS, "tree entries times subsystems")
+    tallies = [Tally.read(system, *entry) for entry in _entries(document, "tallies")]
+    leaves = sum(1 for _ in Tree(system, tallies).leaves(nodes))  # a fault of shape shows before any slow work
+    tree = Tree(system, tallies)
+    tables = [Table(system, tree.regions, *entry) for entry in _entries(document, "tables")]
+    multipliers = [Multipliers(tables, tallies, *entry) for entry in _entries(document, "multipliers")]
+    bounds = Bounds(system, tree, tallies)
     # The objective that the leaves bound is −log(1 − U) in series, and log U with paths.
     needed = None if not bound else -arb(-bound).log1p() if system.series else arb(bound).log()
 
     @cache
     def least_usage(cell: Cell) -> tuple[Number, ...]:
         """Lemma 2: the fewest, most failure-prone and slowest-repaired components use the least of all three."""
-        region = regions[cell[0]]
+        region = tree.regions[cell[0]]
         cheapest = Choice(cell[1], region.failure_rates[1], region.repair_rates[0])
         return system.usage(system.parts[region.subsystem], cheapest)
 
-    for position, node, cells in leaves(system, tree, regions):
-        place = f"the leaf at tree[{position}]"
+    for position, node in tree.leaves(nodes):
+        place = f"the leaf at {position}"
         if node[0] == "empty":
             items(node, place, 1, 1)
-            totals = [sum(column) for column in zip(*map(least_usage, cells), strict=True)]
+            totals = [sum(column) for column in zip(*map(least_usage, tree.cells), strict=True)]
             require(any(map(operator.gt, totals, system.limits)), f"{place} is not shown to break a limit")
         else:
             require(bound is not None, f"{place} does not show infeasibility")
             chosen = multipliers[whole(items(node, place, 2, 2)[1], place, 0, len(multipliers) - 1)]
-            require(needed is None or bounds.at(cells, chosen) >= needed, f"{place} does not reach the claimed bound")
-    return (len(tree) + 1) // 2, sum(len(table.proven) for table in tables)
+            require(needed is None or bounds.at_leaf(chosen) >= needed, f"{place} does not reach the claimed bound")
+    return leaves, sum(len(table.proven) for table in tables)
+
+
+def _entries(document: dict[str, Any], key: str) -> Iterator[tuple[object, str]]:
+    return ((entry, f"{key}[{k}]") for k, entry in enumerate(items(document[key], key)))
 
 
 def _double(number: fmpq) -> float:

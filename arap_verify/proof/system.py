@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from flint import arb, ctx, fmpq
@@ -51,7 +51,6 @@ class Part:
     q: fmpq
     weight: fmpq
     volume: fmpq
-    data: str = field(repr=False)  # all that was given but the name: equal for interchangeable subsystems
 
 
 class System:
@@ -103,10 +102,7 @@ class System:
             a = _monomial(non_negative(data["alpha"], "alpha"), self.operating_time / self.t, -p)
         require(p <= 0, "p is positive, or beta is negative")
         weight, volume = non_negative(data["weight"], "weight"), non_negative(data["volume"], "volume")
-        given = repr(sorted((key, value) for key, value in data.items() if key != "name"))
-        return Part(
-            data["name"], repairable, (low, high), failure_rates, repair_rates, a, p, b, q, weight, volume, given
-        )
+        return Part(data["name"], repairable, (low, high), failure_rates, repair_rates, a, p, b, q, weight, volume)
 
     def log_down(self, part: Part, failure_rate: Number, repair_rate: Number) -> arb:
         """log u, where u is the chance that one component is down (Eq. 9)."""

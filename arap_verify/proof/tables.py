@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache, reduce
 
@@ -12,7 +13,7 @@ from arap_verify.proof.diagram import Diagram
 from arap_verify.proof.floors import Region, Shares, floor_holds
 from arap_verify.proof.reading import Rejected, exact, items, non_negative, positive, record, require, whole
 from arap_verify.proof.system import System
-from arap_verify.proof.tree import Cell
+from arap_verify.proof.tree import Cell, Tally, Tree
 
 
 class Table:
@@ -57,10 +58,10 @@ class Table:
 
 
 class Multipliers:
-    """Shares of tables, scaled to sum to 1, and prices of weight and volume."""
+    """Shares of tables, scaled to sum to 1; prices of weight and volume; prices of the two ends of tallies."""
 
-    def __init__(self, tables: Sequence[Table], value: object, place: str) -> None:
-        data = record(value, place, ("tables", "weight", "volume"))
+    def __init__(self, tables: Sequence[Table], tallies: Sequence[Tally], value: object, place: str) -> None:
+        data = record(value, place, ("tables", "weight", "volume"), ("tallies",))
         pairs = [items(pair, f"a share of {place}", 2, 2) for pair in items(data["tables"], place, 1, 100)]
         shares = [positive(share, f"a share of {place}") for _, share in pairs]
         self.mix = [
@@ -68,37 +69,52 @@ class Multipliers:
             for (index, _), share in zip(pairs, shares, strict=True)
         ]
         self.weight, self.volume = (arb(non_negative(data[key], f"{place}.{key}")) for key in ("weight", "volume"))
+        self.tallies: list[tuple[int, arb, arb]] = []
+        for entry in items(data.get("tallies", []), f"{place}.tallies", 0, len(tallies)):
+            j = whole(items(entry, f"a tally of {place}", 3, 3)[0], f"a tally of {place}", 0, len(tallies) - 1)
+            of_low, of_high = (arb(non_negative(price, f"a tally's price in {place}")) for price in entry[1:])
+            self.tallies.append((j, of_low, of_high))
 
 
 class Bounds:
     """The bound of each leaf. Neighbouring leaves mostly share multipliers, so the last ones' terms are kept."""
 
-    def __init__(self, system: System, regions: list[Region]) -> None:
-        self.system, self.regions = system, regions
+    def __init__(self, system: System, tree: Tree, tallies: Sequence[Tally]) -> None:
+        self.system, self.tree, self.tallies = system, tree, tallies
         self.last: Multipliers | None = None
         self.least: dict[Cell, arb] = {}
+        self.steps: dict[int, list[tuple[int, arb]]] = {}  # for each subsystem: a count, and the price of exceeding it
 
         @cache
-        def usage(region: int, n: int) -> tuple[arb, arb]:
-            part = system.parts[regions[region].subsystem]
-            return system.weight(part, n), arb(system.volume(part, n))
+        def usage(subsystem: int, n: int) -> tuple[arb, arb]:
+            return system.weight(system.parts[subsystem], n), arb(system.volume(system.parts[subsystem], n))
 
         self.usage = usage
 
-    def at(self, cells: Sequence[Cell], multipliers: Multipliers) -> arb:
+    def at_leaf(self, multipliers: Multipliers) -> arb:
         if multipliers is not self.last:
-            self.last, self.least = multipliers, {}
-        for cell in [cell for cell in cells if cell not in self.least]:
+            self.last, self.least, self.steps = multipliers, {}, defaultdict(list)
+            for j, of_low, of_high in multipliers.tallies:
+                for i, unit in self.tallies[j].units.items():
+                    self.steps[i].append((self.tallies[j].above, (of_high - of_low) * unit))
+        for cell in [cell for cell in self.tree.cells if cell not in self.least]:
             region, low, high = cell
             self.least[cell] = reduce(arb.min, [self._term(multipliers, region, n) for n in range(low, high + 1)])
         _, weight_limit, volume_limit = self.system.limits
-        bound = sum(map(self.least.__getitem__, cells), arb(0))
+        bound = sum(map(self.least.__getitem__, self.tree.cells), arb(0))
         bound += sum(share * table.constant for table, share in multipliers.mix)
+        for j, of_low, of_high in multipliers.tallies:
+            _, low, high = self.tree.spans[j]
+            bound += of_low * low - of_high * high
         return arb(bound - multipliers.weight * weight_limit - multipliers.volume * volume_limit)
 
     def _term(self, multipliers: Multipliers, region: int, n: int) -> arb:
-        weight, volume = self.usage(region, n)
+        subsystem = self.tree.regions[region].subsystem
+        weight, volume = self.usage(subsystem, n)
         term = multipliers.weight * weight + multipliers.volume * volume
         for table, share in multipliers.mix:
             term += share * table.floor(region, n)
+        for above, price in self.steps.get(subsystem, ()):
+            if n > above:
+                term += price
         return term

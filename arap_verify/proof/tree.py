@@ -2,66 +2,77 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.proof.floors import Region
-from arap_verify.proof.reading import exact, items, require, whole
+from arap_verify.proof.reading import exact, items, record, require, whole
 from arap_verify.proof.system import System
 
 Cell = tuple[int, int, int]  # what a node leaves one subsystem: its region, its least count, its greatest count
+_LARGEST = 10**15
 
 
-def leaves(system: System, tree: list[Any], regions: list[Region]) -> Iterator[tuple[int, list[Any], list[Cell]]]:
-    """Yield the position, entry and cells of each leaf of a tree listed in preorder. ``regions`` grows on the way."""
-    size = len(system.parts)
-    regions += [Region(i, part.failure_rates, part.repair_rates) for i, part in enumerate(system.parts)]
-    twins = defaultdict(list)
-    for i, part in enumerate(system.parts):
-        twins[part.data if system.series else i].append(i)
-    cells = [(i, *part.counts) for i, part in enumerate(system.parts)]
-    # Each entry is a second child: the length of ``undo`` at its parent, and the cells that it changes.
-    waiting: list[tuple[int, dict[int, Cell]]] = []
-    undo: list[dict[int, Cell]] = []
+class Tally(NamedTuple):
+    """A whole number that every design has: the sum of ``units[i]`` over the subsystems i with a count ``above``."""
 
-    def enter(changes: dict[int, Cell]) -> None:
-        undo.append({i: cells[i] for i in changes})
-        for i, cell in changes.items():
-            cells[i] = cell
+    above: int
+    units: dict[int, int]
 
-    for position, node in enumerate(tree):
-        place = f"tree[{position}]"
-        kind = items(node, place, 1, 3)[0]
-        if kind in ("bound", "empty"):
-            yield position, node, cells
-            if not waiting:
-                require(position == len(tree) - 1, f"the tree is complete at {place}, yet goes on")
+    @staticmethod
+    def read(system: System, value: object, place: str) -> Tally:
+        data = record(value, place, ("above", "units"))
+        pairs = [items(pair, f"a unit of {place}", 2, 2) for pair in items(data["units"], place, 1, len(system.parts))]
+        units = {whole(i, place, 0, len(system.parts) - 1): whole(unit, place, 1, _LARGEST) for i, unit in pairs}
+        return Tally(whole(data["above"], f"{place}.above", 1, caps.COUNT), units)
+
+
+class Tree:
+    """While a leaf is being visited, ``cells`` and ``spans`` say which designs it holds."""
+
+    def __init__(self, system: System, tallies: list[Tally]) -> None:
+        self.regions = [Region(i, part.failure_rates, part.repair_rates) for i, part in enumerate(system.parts)]
+        self.cells: list[Cell] = [(i, *part.counts) for i, part in enumerate(system.parts)]
+        self.spans: list[Cell] = [(j, 0, sum(tally.units.values())) for j, tally in enumerate(tallies)]
+
+    def leaves(self, nodes: list[Any]) -> Iterator[tuple[str, list[Any]]]:
+        """The place and entry of each leaf of a tree that is listed in preorder."""
+        # For each split above the current node: what it changed, its second child if still to come, and the parent.
+        above: list[tuple[list[Cell], int, Cell | None, Cell]] = []
+        for position, node in enumerate(nodes):
+            place = f"tree[{position}]"
+            if items(node, place, 1, 3)[0] not in ("bound", "empty"):
+                state = self.spans if node[0] == "tally" else self.cells
+                i = whole(items(node, place, 3, 3)[1], f"the index at {place}", 0, len(state) - 1)
+                first, second = self._children(node[0], state[i], node[2], place)
+                above.append((state, i, second, state[i]))
+                state[i] = first
+                continue
+            yield place, node
+            while above:
+                state, i, waiting, parent = above.pop()
+                state[i] = waiting or parent
+                if waiting:
+                    above.append((state, i, None, parent))
+                    break
+            else:
+                require(position == len(nodes) - 1, f"the tree is complete at {place}, yet goes on")
                 return
-            depth, changes = waiting.pop()
-            while len(undo) > depth:
-                for i, cell in undo.pop().items():
-                    cells[i] = cell
-            enter(changes)
-            continue
-        if kind not in ("count", "failure_rate", "repair_rate"):
+        require(False, "the tree ends while a branch is still open, so it does not cover every design")
+
+    def _children(self, kind: object, cell: Cell, value: object, place: str) -> tuple[Cell, Cell]:
+        label, low, high = cell
+        if kind in ("count", "tally"):
+            at = whole(value, f"the value at {place}", -_LARGEST, _LARGEST)
+            require(low <= at < high, f"{place} splits outside the range that is left")
+            return (label, low, at), (label, at + 1, high)
+        if kind not in ("failure_rate", "repair_rate"):
             raise InputError(f"{place} is of the unknown kind {shown(kind)}")
-        i = whole(items(node, place, 3, 3)[1], f"the subsystem at {place}", 0, size - 1)
-        region, low, high = cells[i]
-        if kind == "count":
-            at = whole(node[2], f"the count at {place}", 0, caps.COUNT)
-            require(low <= at < high, f"{place} splits outside the counts that are left")
-            # Interchangeable subsystems can be sorted so that their counts never rise.
-            alike = twins[system.parts[i].data if system.series else i]
-            first = {j: (*cells[j][:2], at) for j in alike if j >= i and cells[j][2] > at}
-            second = {j: (cells[j][0], at + 1, cells[j][2]) for j in alike if j <= i and cells[j][1] <= at}
-        else:
-            rate, (least, most) = exact(node[2], f"the rate at {place}"), getattr(regions[region], f"{kind}s")
-            require(least < rate and rate < most, f"{place} splits outside the rates that are left")
-            first, second = {i: (len(regions), low, high)}, {i: (len(regions) + 1, low, high)}
-            regions += [regions[region]._replace(**{f"{kind}s": half}) for half in ((least, rate), (rate, most))]
-        waiting.append((len(undo), second))
-        enter(first)
-    require(False, "the tree ends while a branch is still open, so it does not cover every design")
+        subsystem, failure, repair = self.regions[label]
+        rate, (least, most) = exact(value, f"the rate at {place}"), failure if kind == "failure_rate" else repair
+        require(least < rate and rate < most, f"{place} splits outside the range that is left")
+        for half in ((least, rate), (rate, most)):
+            self.regions.append(Region(subsystem, *((half, repair) if kind == "failure_rate" else (failure, half))))
+        return (len(self.regions) - 2, low, high), (len(self.regions) - 1, low, high)

@@ -37,10 +37,9 @@ def solution_text(solution: Solution) -> str:
         facts["assumed"] = ", ".join(f"{key} = {value_of(instance, key)}" for key in instance.assumed)
     lines += [f"  {key:<15} {plain(value)}" for key, value in facts.items()]
     if design is not None:
-        rows = [
-            (name, n, f"{failure:.8g}", f"{math.exp(-failure * instance.mission_time):.8f}" if repair is None else None)
-            + (None if repair is None else f"{repair:.8g}",)
-            for name, n, failure, repair in zip(instance.names, *vars(design).values(), strict=True)
-        ]
+        rows = []
+        for name, n, failure, repair in zip(instance.names, *vars(design).values(), strict=True):
+            reliability = f"{math.exp(-failure * instance.mission_time):.8f}" if repair is None else None
+            rows.append((name, n, f"{failure:.8g}", reliability, None if repair is None else f"{repair:.8g}"))
         lines += ["", table(("subsystem", "count", "failure rate", "reliability", "repair rate"), rows, "<>")]
     return "\n".join(lines)

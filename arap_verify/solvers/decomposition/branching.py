@@ -13,10 +13,11 @@ from arap_verify.problem.arrays import Floats
 from arap_verify.problem.instance import Instance
 from arap_verify.proof.reading import exact
 from arap_verify.proof.system import Choice, precision
-from arap_verify.solvers.decomposition.domain import Domain, Split
+from arap_verify.solvers.decomposition.domain import Domain, Split, TallySplit
 from arap_verify.solvers.decomposition.objective import Settled
 from arap_verify.solvers.decomposition.pricing import Loss, Subproblems, log_down
 from arap_verify.solvers.decomposition.table import FLOOR, X, Y
+from arap_verify.solvers.decomposition.tallies import Tally
 from arap_verify.solvers.decomposition.tree import EMPTY, Proof, Trim
 
 _DOUBT = 1e-11  # nearer to a limit than this, doubles can't say on which side a sum is
@@ -61,22 +62,30 @@ def hopeless(domain: Domain, proof: Proof, extra: Floats, target: float) -> Iter
             yield Trim(i, int(ends[i]), above, Proof(proof.bound + float(rises[i]), proof.multipliers))
 
 
-def count_split(domain: Domain, mix: Floats, stakes: Floats) -> Split | None:
-    """Split a subsystem whose counts the relaxation mixes: the one with the most of ``stakes`` in doubt."""
+def count_splits(domain: Domain, mix: Floats, stakes: Floats, overall: bool) -> list[Split | TallySplit]:
+    """Splits that cut off the relaxation's mix; none if it mixes no counts.
+
+    The first is for the subsystem with the most of ``stakes`` in doubt. With ``overall``, the others are on tallies
+    over all subsystems.
+    """
     mixed = np.unique(domain.owner[(mix > 0) & (mix < 1 - 1e-6)])
     if not len(mixed):
-        return None
+        return []
     mean = np.bincount(domain.owner, mix * stakes)
     doubt = np.bincount(domain.owner, mix * np.abs(stakes - mean[domain.owner]))
+    levels = np.clip(np.floor(np.bincount(domain.owner, mix * domain.counts)), domain.low, domain.high - 1).astype(int)
+
+    def on(tally: Tally | None) -> TallySplit | None:
+        if tally is None or abs((value := float(mix @ domain.tallied(tally))) - round(value)) < 1e-4:
+            return None
+        return split if domain.can_split(split := TallySplit(tally, math.floor(value))) else None
+
     i = int(mixed[doubt[mixed].argmax()])
-    own = domain.owner == i
-    at = int(np.clip(math.floor(mix[own] @ domain.counts[own]), domain.low[i], domain.high[i] - 1))
-    if (twins := domain.menu.twins.get(i)) is not None:
-        # Among interchangeable subsystems only the number above ``at`` matters, so split on that.
-        above = mix[np.isin(domain.owner, twins) & (domain.counts > at)].sum()
-        twin = int(twins[min(int(above + 1e-6), len(twins) - 1)])
-        i = twin if domain.low[twin] <= at < domain.high[twin] else i
-    return Split("count", i, at)
+    tallies = (
+        [t for level in set(levels[mixed].tolist()) for t in domain.menu.tallies.overall(level)] if overall else []
+    )
+    first = on(domain.menu.tallies.of_alike(i, int(levels[i]))) or Split("count", i, int(levels[i]))
+    return [first, *filter(None, map(on, dict.fromkeys(tallies)))]
 
 
 def any_count_split(domain: Domain) -> Split | None:

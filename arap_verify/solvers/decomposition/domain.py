@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -12,8 +11,10 @@ import numpy as np
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.decomposition.pricing import NO_REPAIR, Subproblems
+from arap_verify.solvers.decomposition.tallies import Tallies, Tally
 
 Box = tuple[float, float, float, float]  # the ends of λ, then of μ
+Side = tuple[Tally, int]  # a tally times 1 or −1, so that both of its ends are upper limits
 
 
 class Split(NamedTuple):
@@ -22,6 +23,11 @@ class Split(NamedTuple):
     kind: Literal["count", "failure_rate", "repair_rate"]
     subsystem: int
     at: float
+
+
+class TallySplit(NamedTuple):
+    tally: Tally
+    at: int
 
 
 class Menu:
@@ -43,21 +49,7 @@ class Menu:
         time = np.where(settled, np.inf, instance.mission_time)[owner]
         costs = (copies * data.a[owner], data.p[owner], copies * data.b[owner], data.q[owner])
         self.subproblems = np.array([n, time, *costs, *log_box(self.boxes[owner]).T])
-        alike = defaultdict(list)
-        for i, subsystem in enumerate(instance.subsystems if instance.structure.is_series else ()):
-            alike[type(subsystem), tuple(value for key, value in vars(subsystem).items() if key != "name")].append(i)
-        self.twins = {i: np.array(group) for group in alike.values() if len(group) > 1 for i in group}
-
-    def narrow_counts(self, low: Ints, high: Ints, subsystem: int, at: int, first: bool) -> None:
-        """Apply a split in place. As in the checker, counts never rise along interchangeable subsystems."""
-        if (twins := self.twins.get(subsystem)) is None:
-            (high if first else low)[subsystem] = at if first else at + 1
-        elif first:
-            later = twins[twins >= subsystem]
-            high[later] = np.minimum(high[later], at)
-        else:
-            earlier = twins[twins <= subsystem]
-            low[earlier] = np.maximum(low[earlier], at + 1)
+        self.tallies = Tallies(data)
 
 
 def log_box(boxes: Floats) -> Floats:
@@ -66,12 +58,13 @@ def log_box(boxes: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """Ranges of counts, and the boxes of rates that have been narrowed. Arrays over options list only its own."""
+    """Ranges of counts, narrowed boxes of rates, and limits on tallies. Arrays over options list only its own."""
 
     menu: Menu
     low: Ints
     high: Ints
     narrowed: dict[int, Box] = field(default_factory=dict)
+    sides: dict[Side, int] = field(default_factory=dict)
 
     @cached_property
     def sizes(self) -> Ints:
@@ -80,7 +73,7 @@ class Domain:
     @cached_property
     def first(self) -> Ints:
         """Where each subsystem's options start."""
-        return self.sizes.cumsum() - self.sizes
+        return np.asarray(self.sizes.cumsum() - self.sizes)
 
     @cached_property
     def owner(self) -> Ints:
@@ -123,6 +116,10 @@ class Domain:
         spans = [(box, int(self.first[i]), int(self.sizes[i])) for i, box in self.narrowed.items()]
         return [(j, (int(self.options[j]), box)) for box, start, size in spans for j in range(start, start + size)]
 
+    def tallied(self, tally: Tally) -> Ints:
+        """What each option adds to a tally."""
+        return tally.units[self.owner] * (self.counts > tally.above)
+
     def box(self, subsystem: int) -> Box:
         return self.narrowed.get(subsystem) or tuple(self.menu.boxes[subsystem].tolist())
 
@@ -136,13 +133,22 @@ class Domain:
         return np.lexsort((values, self.owner))[self.first]
 
     def pinned(self, counts: Ints) -> Domain:
-        return replace(self, low=counts, high=counts)
+        return Domain(self.menu, counts, counts, self.narrowed)
 
-    def child(self, split: Split, first: bool) -> Domain:
+    def can_split(self, split: Split | TallySplit) -> bool:
+        if isinstance(split, TallySplit):
+            low, high = self.sides.get((split.tally, -1), 0), self.sides.get((split.tally, 1), split.tally.units.sum())
+            return bool(-low <= split.at < high)
+        return split.kind != "count" or bool(self.low[split.subsystem] <= split.at < self.high[split.subsystem])
+
+    def child(self, split: Split | TallySplit, first: bool) -> Domain:
+        if isinstance(split, TallySplit):
+            side = {(split.tally, 1): split.at} if first else {(split.tally, -1): -split.at - 1}
+            return replace(self, sides=self.sides | side)
         if split.kind == "count":
             low, high = self.low.copy(), self.high.copy()
-            self.menu.narrow_counts(low, high, split.subsystem, int(split.at), first)
-            return Domain(self.menu, low, high, self.narrowed)
+            (high if first else low)[split.subsystem] = split.at + (not first)
+            return replace(self, low=low, high=high)
         ends = list(self.box(split.subsystem))
         ends[2 * (split.kind == "repair_rate") + first] = split.at
         return replace(self, narrowed=self.narrowed | {split.subsystem: (ends[0], ends[1], ends[2], ends[3])})

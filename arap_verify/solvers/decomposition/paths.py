@@ -60,7 +60,7 @@ class PathsObjective:
             else:
                 start = max(tables, key=lambda t: t.at(domain)[FLOOR] @ mix + t.offset(budget)).at(domain)[:, used]
                 rates, price = local.optimise(np.append(start[X], start[Y]), budget, accuracy)
-            return Settled(*rates.reshape(2, -1), self._table(local.levels(rates)[0], price))
+            return Settled(rates[: len(used)], rates[len(used) :], self._table(local.levels(rates)[0], price))
 
     def _table(self, levels: Floats, price: float) -> Table:
         """Asking about the subsystems that matter most first keeps the bound close to log U far from the tangent."""
@@ -87,9 +87,10 @@ class _Local:
 
     def levels(self, rates: Floats) -> tuple[Floats, Floats]:
         """Each subsystem's log q, and its slopes in x and in y."""
-        s, s_x, s_y, *_ = log_down(*rates.reshape(2, -1), self.box.time)
+        x, y = rates.reshape(2, -1)
+        s, s_x, s_y, *_ = log_down(x, y, self.box.time)
         weight = self.mix * self.box.n
-        return np.bincount(self.owner, weight * s), np.array([s_x, s_y]) * weight
+        return np.bincount(self.owner, weight * s).astype(float), np.array([s_x, s_y]) * weight
 
     def objective(self, rates: Floats) -> tuple[float, Floats]:
         levels, slopes = self.levels(rates)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arap_verify.problem.arrays import Floats
+from arap_verify.problem.arrays import Floats, Ints
 
 NO_REPAIR = -700.0  # log μ of a non-repairable subsystem
 _TINY = 1e-300
@@ -45,7 +45,7 @@ class Loss(NamedTuple):
         odds = 1 / np.expm1(-capped)
         slope = np.maximum(self.alpha + self.gamma * odds, 0) * (v <= self.peak)
         bend = self.gamma * odds / (slope + _TINY) * (1 + odds)
-        return self.alpha * capped + self.gamma * np.log1p(odds), slope, np.minimum(np.maximum(bend, -1e6), 1e6)
+        return self.alpha * capped + self.gamma * np.log1p(odds), slope, _within(bend, -1e6, 1e6)
 
 
 def log_down(x: Floats, y: Floats, time: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats]:
@@ -81,7 +81,12 @@ def minimise(problems: Subproblems, loss: Loss, price: float, starts: Floats) ->
     return found if len(owner) == len(tries) else found[:, np.lexsort((found[0], owner))[first]]
 
 
-def _spread(low: Floats, high: Floats, step: Floats, steps: Floats) -> Floats:
+def _within(values: Floats, low: Floats | float, high: Floats | float) -> Floats:
+    """As ``np.clip``, whose overhead is most of the time on small arrays."""
+    return np.minimum(np.maximum(values, low), high)
+
+
+def _spread(low: Floats, high: Floats, step: Ints, steps: Ints) -> Floats:
     return np.minimum(low + (high - low) * np.where(steps > 1, step / np.maximum(steps - 1, 1), 0.5), high)
 
 
@@ -139,10 +144,10 @@ def _step(box: Subproblems, state: Floats, damping: Floats) -> tuple[Floats, Flo
     xy, yx = xy * coupled, yx * coupled
 
     def dx_given(dy: Floats) -> Floats:
-        return np.minimum(np.maximum(-(balance_x + xy * dy) / xx, box.x_low - x), box.x_high - x)
+        return _within(-(balance_x + xy * dy) / xx, box.x_low - x, box.x_high - x)
 
     def within_y(dy: Floats) -> Floats:
-        return np.minimum(np.maximum(dy, box.y_low - y), box.y_high - y)
+        return _within(dy, box.y_low - y, box.y_high - y)
 
     dy = within_y((yx * balance_x / xx - balance_y) / np.maximum(yy - yx * xy / xx, 1e-6))
     dx = dx_given(dy)

@@ -14,6 +14,8 @@ from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.solvers.decomposition.domain import Domain
 from arap_verify.solvers.decomposition.table import FLOOR, Multipliers, Table
 
+_BREACH = 1e4
+
 
 class Relaxation:
     def __init__(self, budget: float, digits: int) -> None:
@@ -43,43 +45,54 @@ class Relaxation:
         # A hopeless option may be 1e15 gaps worse than the rest; so much less says the same to the LP.
         reach = 1 + headroom - np.minimum(rises, 0).sum(axis=1)
         rises = np.minimum(rises, 1e4 * reach[:, None])
-        uses = domain.usage[:, moves] - domain.usage[:, origin]
-        room = np.maximum(domain.menu.limits, domain.usage[:, domain.first].sum(axis=1))
-        room -= domain.usage[:, base].sum(axis=1)
-        units = np.concatenate([np.maximum(reach / 1e3, 1), np.abs(uses).max(axis=1) + 1e-300])
+        usage = np.vstack([domain.usage, *(sign * domain.tallied(tally) for tally, sign in domain.sides)])
+        limits = np.maximum(domain.menu.limits, domain.usage[:, domain.first].sum(axis=1))
+        room = np.append(limits, list(domain.sides.values())) - usage[:, base].sum(axis=1)
+        uses = usage[:, moves] - usage[:, origin]
+        spans = np.abs(uses).max(axis=1)
+        units = np.concatenate([np.maximum(reach / 1e3, 1), np.where(spans > 0, spans, 1)])
         rows = np.vstack([rises, uses]) / units[:, None]
         upper = np.minimum(np.concatenate([headroom, room]) / units, 1e12)
-        if not self._run(rows, upper, -1 / units[: len(tables)], domain.owner[moves]):
+        height, breach = np.zeros((2, len(units)))
+        height[: len(tables)], breach[len(tables) + 2 :] = -1, -1
+        if not self._run(rows, upper, np.array([height, breach]) / units, domain.owner[moves]):
             return None
         solution = self.highs.getSolution()
-        mix[moves] = solution.col_value[:-1]
+        mix[moves] = solution.col_value[:-2]
         mix[base] -= np.bincount(domain.owner[moves], mix[moves], len(base))
         duals = np.maximum(-np.array(solution.row_dual[: len(units)]), 0) / units
         shares = tuple((table, self._short(d)) for table, d in zip(tables, duals, strict=False) if d > 0)
-        prices = np.array([self._short(dual * scale) for dual in duals[-2:]])
-        return (Multipliers(shares, prices), np.where(mix > 1e-7, mix, 0)) if shares else None
+        weight, volume, *others = (self._short(dual * scale) for dual in duals[len(tables) :])
+        sides = tuple((side, price) for side, price in zip(domain.sides, others, strict=True) if price > 0)
+        if not shares:
+            return None
+        return Multipliers(shares, np.array([weight, volume]), sides), np.where(mix > 1e-7, mix, 0)
 
     def _short(self, value: float) -> float:
         return float(f"{value:.{self.digits}g}")
 
-    def _run(self, rows: Floats, upper: Floats, objective_column: Floats, owners: Ints) -> bool:
-        """Minimise the last variable subject to rows ≤ upper, with at most one move made in each subsystem."""
+    def _run(self, rows: Floats, upper: Floats, last_columns: Floats, owners: Ints) -> bool:
+        """Keep rows ≤ upper with at most one move in each subsystem, and minimise the height.
+
+        Tallies may be breached at a high price. So the LP is always feasible, and a node that they leave empty is
+        closed by an ordinary bound.
+        """
         dense, moves = rows.shape
         group = np.append(0, np.diff(owners) > 0).cumsum()
         index = np.empty((moves, dense + 1), dtype=np.int32)
         index[:, :dense], index[:, dense] = np.arange(dense), dense + group
-        values = np.append(np.vstack([rows, np.ones(moves)]).T, objective_column)
+        values = np.append(np.vstack([rows, np.ones(moves)]).T, last_columns)
         if not (np.isfinite(values).all() and np.isfinite(upper).all()):
             return False
-        upper = np.append(upper, np.ones(group[-1] + 1))
+        upper, zeros = np.append(upper, np.ones(group[-1] + 1)), np.zeros(moves)
         self.highs.passModel(
-            *(moves + 1, len(upper), len(values), 1, 1, 0.0),  # sizes, stored by column, minimised, no offset
-            *(np.append(np.zeros(moves), 1.0), np.append(np.zeros(moves), -np.inf), np.append(np.ones(moves), np.inf)),
+            *(moves + 2, len(upper), len(values), 1, 1, 0.0),  # sizes, stored by column, minimised, no offset
+            *(np.append(zeros, (1, _BREACH)), np.append(zeros, (-np.inf, 0)), np.append(zeros + 1, (np.inf, np.inf))),
             *(np.full(len(upper), -np.inf), upper),
-            np.arange(moves + 1, dtype=np.int32) * (dense + 1),
-            np.append(index, np.arange(len(objective_column), dtype=np.int32)),
+            np.append(np.arange(moves + 1) * (dense + 1), index.size + dense).astype(np.int32),
+            np.append(index, index[[0, 0], :dense]),
             values,
-            np.zeros(moves + 1, dtype=np.int32),
+            np.zeros(moves + 2, dtype=np.int32),
         )
         self.highs.run()
         return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)

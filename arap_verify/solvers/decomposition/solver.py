@@ -24,8 +24,7 @@ from arap_verify.solvers.decomposition.writer import bound_certificate, infeasib
 from arap_verify.solvers.solution import Solution
 
 _FINEST_GAP = 2e-11  # doubles can't steer a search to less
-_SEARCH_SHARE = 0.5  # of the time limit; writing and checking the certificate take about as long again
-_AFTER_INTERRUPT = 1.0  # seconds of search whose proof is still checked after Ctrl-C
+_AFTER_INTERRUPT = 1.0  # seconds to spend on checking after Ctrl-C; the tree is cut back to fit
 _EFFORTS = 3
 
 Stop = Literal["time limit", "interrupt"] | None
@@ -65,8 +64,7 @@ class Decomposition:
             if incumbent.best.design is None:
                 message = "the cheapest design meets a limit so nearly that 128 bits can't tell on which side it is"
                 return solution(seconds=time.monotonic() - started, message=message)
-            left = started + time_limit - time.monotonic()
-            search = Search(self.menu, incumbent, self.tables, time.monotonic() + _SEARCH_SHARE * left)
+            search = Search(self.menu, incumbent, self.tables, started + time_limit)
             stopped = _run(search)
             design = incumbent.best.design
             self.designs, self.tables = [design], search.tables
@@ -114,7 +112,7 @@ def _certify(search: Search, hurry: bool) -> tuple[str, float, str]:
     assert design is not None
     reached = search.root.bound()
     if hurry and search.history:
-        early = bisect(search.history, (search.history[0][0] + _AFTER_INTERRUPT, math.inf))
+        early = bisect(search.history, (_AFTER_INTERRUPT, math.inf))
         reached = min([reached, *(bound for _, bound in search.history[early : early + 1])])
     bound = min(objective.unavailability(reached), unavailability)
     # The checker needs a little room to prove the floors in; a wide gap can spare more, which makes it quicker.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arap_verify.problem.arrays import Floats
-from arap_verify.solvers.decomposition.domain import Box, Domain
+from arap_verify.solvers.decomposition.domain import Box, Domain, Side
 from arap_verify.solvers.decomposition.pricing import NO_REPAIR, Loss, Subproblems, minimise
 
 FLOOR, COST, X, Y = range(4)
@@ -66,10 +66,11 @@ class Table:
 
 @dataclass(frozen=True, eq=False)
 class Multipliers:
-    """Shares of tables, and prices of weight and volume. Any such give a valid bound over any domain."""
+    """Shares of tables, and prices of weight, volume and tallies. Any such give a valid bound."""
 
     mix: tuple[tuple[Table, float], ...]
     prices: Floats
+    sides: tuple[tuple[Side, float], ...] = ()
 
     def bound(self, domain: Domain, budget: float) -> tuple[float, float, Floats]:
         """The bound, the rounding error that was taken off it, and what choosing each option adds to it."""
@@ -81,6 +82,10 @@ class Multipliers:
             terms += share / total * table.at(domain)[FLOOR]
             offset += share / total * table.offset(budget)
             size += share / total * (abs(table.constant) + table.price * budget)
+        for (tally, sign), price in self.sides:
+            terms += sign * price * domain.tallied(tally)
+            offset -= price * domain.sides[tally, sign]
+            size += price * abs(domain.sides[tally, sign])
         least, extra = domain.above_least(terms)
         noise = _NOISE * (size + abs(least))
         return offset + least - noise, noise, extra * (1 - _NOISE)

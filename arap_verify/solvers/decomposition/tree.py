@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from arap_verify.solvers.decomposition.domain import Domain, Split
+from arap_verify.solvers.decomposition.domain import Domain, Split, TallySplit
 from arap_verify.solvers.decomposition.table import Multipliers
 
 
@@ -26,9 +26,9 @@ class Node:
     """Each field is replaced in one assignment, so Ctrl-C can't leave a node half changed."""
 
     proof: Proof
-    branch: tuple[Split, Node, Node] | None = None
+    branch: tuple[Split | TallySplit, Node, Node] | None = None
 
-    def split(self, split: Split, first: Proof, second: Proof) -> tuple[Node, Node]:
+    def split(self, split: Split | TallySplit, first: Proof, second: Proof) -> tuple[Node, Node]:
         self.branch = (split, Node(first), Node(second))
         return self.branch[1:]
 
@@ -61,5 +61,5 @@ def trim(node: Node, domain: Domain, trims: Iterable[Trim]) -> tuple[Node, Domai
         if low[subsystem] <= at < high[subsystem]:
             proofs = (end.proof, proof) if above else (proof, end.proof)
             end = end.split(Split("count", subsystem, at), *proofs)[not above]
-            domain.menu.narrow_counts(low, high, subsystem, at, above)
-    return (node, domain) if end is node else (end, Domain(domain.menu, low, high, domain.narrowed))
+            (high if above else low)[subsystem] = at + (not above)
+    return (node, domain) if end is node else (end, replace(domain, low=low, high=high))

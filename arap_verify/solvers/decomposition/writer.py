@@ -17,13 +17,15 @@ from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof.checker import FORMAT, VERSION
 from arap_verify.proof.system import precision
-from arap_verify.solvers.decomposition.domain import Domain
+from arap_verify.solvers.decomposition.domain import Domain, TallySplit
 from arap_verify.solvers.decomposition.table import FLOOR, Multipliers, Table
+from arap_verify.solvers.decomposition.tallies import Tally
 from arap_verify.solvers.decomposition.tree import Node
 
 
 def infeasibility_certificate(instance: Instance) -> str:
-    return _text(instance, {"claim": {"status": "infeasible"}}, {"tables": [], "multipliers": [], "tree": [["empty"]]})
+    proof = {"tallies": [], "tables": [], "multipliers": [], "tree": [["empty"]]}
+    return _text(instance, {"claim": {"status": "infeasible"}}, proof)
 
 
 def bound_certificate(instance: Instance, design: Design, bound: float, proof: dict[str, Any]) -> str:
@@ -40,17 +42,22 @@ def proof_of(root: Node, domain: Domain, budget: float, reached: float, needed: 
     tree: list[list[Any]] = []
     multipliers: dict[Multipliers, int] = {}
     floors: dict[Table, _Floors] = {}
+    tallies: dict[Tally, int] = {}
     regions = len(domain.low)
     waiting: list[tuple[Node, Domain, dict[int, int]]] = [(root, domain, {})]
     while waiting:
         node, domain, narrowed = waiting.pop()
         if node.branch is not None and node.proof.bound < reached:
             split, first, second = node.branch
-            tree.append(list(split))
-            for offset, child in ((1, second), (0, first)):
-                own = {} if split.kind == "count" else {split.subsystem: regions + offset}
-                waiting.append((child, domain.child(split, first=not offset), narrowed | own))
-            regions += 2 * (split.kind != "count")
+            halves: list[dict[int, int]] = [{}, {}]
+            if isinstance(split, TallySplit):
+                tree.append(["tally", tallies.setdefault(split.tally, len(tallies)), split.at])
+            else:
+                tree.append(list(split))
+                if split.kind != "count":
+                    halves, regions = [{split.subsystem: regions}, {split.subsystem: regions + 1}], regions + 2
+            waiting.append((second, domain.child(split, first=False), narrowed | halves[1]))
+            waiting.append((first, domain.child(split, first=True), narrowed | halves[0]))
         elif (used := node.proof.multipliers) is None:
             tree.append(["empty"])
         else:
@@ -65,14 +72,23 @@ def proof_of(root: Node, domain: Domain, budget: float, reached: float, needed: 
                     floors[table].lean_on(domain, narrowed, slack)
     index = {table: k for k, table in enumerate(floors)}
     return {
-        "tables": [table.record() for table in floors.values()],
-        "multipliers": [
-            {"tables": [[index[table], share] for table, share in used.mix]}
-            | dict(zip(("weight", "volume"), used.prices.tolist(), strict=True))
-            for used in multipliers
+        "tallies": [
+            {"above": tally.above, "units": [[i, unit] for i, unit in enumerate(tally.units.tolist()) if unit]}
+            for tally in tallies
         ],
+        "tables": [table.record() for table in floors.values()],
+        "multipliers": [_multipliers_record(used, index, tallies) for used in multipliers],
         "tree": tree,
     }
+
+
+def _multipliers_record(used: Multipliers, tables: dict[Table, int], tallies: dict[Tally, int]) -> dict[str, Any]:
+    weight, volume = used.prices.tolist()
+    record = {"tables": [[tables[table], share] for table, share in used.mix], "weight": weight, "volume": volume}
+    prices = dict(used.sides)
+    priced = dict.fromkeys(tally for tally, _ in prices)
+    ends = [[tallies[tally], prices.get((tally, -1), 0), prices.get((tally, 1), 0)] for tally in priced]
+    return record | ({"tallies": ends} if ends else {})
 
 
 class _Floors:
