@@ -64,16 +64,24 @@ def _built_in_name(heuristic: object) -> str | None:
 
 
 def _resolve(spec: str) -> object:
-    where, _, attribute = spec.rpartition(":")  # the last colon, since a Windows path has one of its own
-    if not where or not all(part.isidentifier() for part in attribute.split(".")):
+    if ":" not in spec:
         fix = f"write {spec}:FUNCTION" if spec.lower().endswith(".py") else suggestion(spec, BUILT_IN)
         raise InputError(f"unknown heuristic {shown(spec)}; {fix} (your own is module:function or file.py:function)")
+    return load_function(spec, _SIGNATURE)
+
+
+def load_function(spec: str, signature: str) -> object:
+    """Whatever ``module:function`` or ``file.py:function`` names. ``signature`` says how to write it, if absent."""
+    where, _, attribute = spec.rpartition(":")  # the last colon, since a Windows path has one of its own
+    if not where or not all(part.isidentifier() for part in attribute.split(".")):
+        fix = f"{spec}:FUNCTION" if spec.lower().endswith(".py") else "module:function or file.py:function"
+        raise InputError(f"{shown(spec)} names no function; write {fix}")
     module = importlib.import_module(where) if spec in _NAMES else _users_module(where)
     try:
         return reduce(getattr, attribute.split("."), module)
     except AttributeError:
         known = [name for name, value in vars(module).items() if callable(value) and not name.startswith("_")]
-        fix = suggestion(attribute, known) if known else f"define it: {_SIGNATURE}"
+        fix = suggestion(attribute, known) if known else f"define it: {signature}"
         raise InputError(f"{where} has no {shown(attribute)}; {fix}") from None
 
 
@@ -82,7 +90,7 @@ def _users_module(where: str) -> ModuleType:
     try:
         path = Path(where).resolve()
         if is_file and not path.is_file():
-            raise InputError("no such file; give the path of the Python file that defines the heuristic")
+            raise InputError("no such file; give the path of the Python file that defines the function")
         # As `python file.py` and `python -m module` would, let it import its neighbours.
         if (folder := str(path.parent if is_file else Path.cwd())) not in sys.path:
             sys.path.append(folder)
