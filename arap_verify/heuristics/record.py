@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -33,17 +34,20 @@ def safe_limits(instance: Instance) -> tuple[float, float, float]:
 class Record:
     """``limit`` is the evaluation budget, or None where the heuristic's own generations end the run."""
 
-    def __init__(self, instance: Instance, limit: int | None) -> None:
+    def __init__(self, instance: Instance, limit: int | None, cancel: Event | None = None) -> None:
         self.instance = instance
         self.limit = limit
         self.spent = 0
         self.best = math.inf
         self.design: Design | None = None
         self.history: list[Improvement] = []
+        self._cancel = cancel
         self._safe = safe_limits(instance)
 
     def judge(self, counts: Floats, failure_rates: Floats, repair_rates: Floats, numbers: Sequence[int]) -> Batch:
         """Evaluate one design a row, and keep those that improve. ``numbers`` says which evaluation each one was."""
+        if self._cancel is not None and self._cancel.is_set():
+            raise KeyboardInterrupt
         batch = evaluate_batch(self.instance, counts, failure_rates, repair_rates)
         cost, weight, volume = self._safe
         safe = (batch.cost <= cost) & (batch.weight <= weight) & (batch.volume <= volume)

@@ -7,6 +7,7 @@ import traceback
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -53,11 +54,19 @@ class Run:
         }
 
 
-def run_heuristic(heuristic: Heuristic | str, instance: Instance, seed: int, max_evaluations: int | None = None) -> Run:
+def run_heuristic(
+    heuristic: Heuristic | str,
+    instance: Instance,
+    seed: int,
+    max_evaluations: int | None = None,
+    *,
+    cancel: Event | None = None,
+) -> Run:
     """The same arguments give the same run. A string is passed to ``load_heuristic``.
 
     With no ``max_evaluations``, the GA and IPSO run for their generations, and any other heuristic gets 50,000.
     A heuristic that raises, or that evaluates nothing, gives a run with ``error`` set.
+    Ctrl-C reaches only the main thread; setting ``cancel`` raises KeyboardInterrupt in a run on another.
     """
     heuristic = load_heuristic(heuristic)
     seed = settings.whole("seed", seed, 0, settings.LARGEST_SEED)
@@ -65,10 +74,10 @@ def run_heuristic(heuristic: Heuristic | str, instance: Instance, seed: int, max
         max_evaluations = settings.whole("max_evaluations", max_evaluations, 1, caps.EVALUATIONS)
     started, rng = time.perf_counter(), np.random.default_rng(seed)
     if isinstance(heuristic, settings.SelfStopping):
-        record, error = Record(instance, max_evaluations), None
+        record, error = Record(instance, max_evaluations, cancel), None
         heuristic.search(record, rng)
     else:
-        record = Record(instance, max_evaluations or DEFAULT_EVALUATIONS)
+        record = Record(instance, max_evaluations or DEFAULT_EVALUATIONS, cancel)
         error = _attempt(heuristic, record, rng)
     return Run(
         seed=seed,

@@ -1,0 +1,1 @@
+"""A comparison as terminal text, tables, plots and an HTML page."""

@@ -1,0 +1,78 @@
+"""How a comparison's numbers are printed, alike in the terminal and on the page."""
+
+from __future__ import annotations
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+
+from arap_verify.verify.compare.results import BudgetResult, HeuristicResult
+
+TABLE_2 = ("best", "worst", "median", "SD", "best gap", "median gap", "mean gap", "= counts", "+ rates")
+_LEAST_SHOWN = 1e-6  # the default proof's own gap
+
+
+def availability(unavailability: float | None, result: BudgetResult) -> str | None:
+    """Eight decimals as in the paper, and more where the optimum's nines would use them up."""
+    if unavailability is None:
+        return None
+    nines = min(16, math.floor(-math.log10(result.yardstick.best or 1e-16)))
+    return f"{1 - Decimal(unavailability):.{max(8, nines + 5)}f}"
+
+
+def percent(share: float | None) -> str | None:
+    if share is None:
+        return None
+    return f"<{_digits(_LEAST_SHOWN)}%" if 0 < share < _LEAST_SHOWN else f"{_digits(share)}%"
+
+
+def gap(unavailability: float | None, result: BudgetResult) -> str | None:
+    """One figure where the optimum is proved, and else a bracket rounded outward."""
+    if (bracket := result.yardstick.gap(unavailability)) is None:
+        return None
+    if not result.bracketed:
+        return percent(bracket.low)
+    low = _digits(bracket.low if bracket.low >= _LEAST_SHOWN else 0, ROUND_FLOOR)
+    return f"≥{low}%" if bracket.high is None else f"{low}–{_digits(bracket.high, ROUND_CEILING)}%"
+
+
+def table_2_cells(heuristic: HeuristicResult, result: BudgetResult) -> list[str | None]:
+    """The columns of TABLE_2."""
+    best, worst, median, mean, sd = heuristic.statistics
+    return [
+        *(availability(value, result) for value in (best, worst, median)),
+        None if sd is None else f"{sd:.2e}",
+        *(gap(value, result) for value in (best, median, mean)),
+        *map(percent, heuristic.mean_split or (None, None)),
+    ]
+
+
+def optimum_label(result: BudgetResult) -> str:
+    return {"optimal": "optimum", "feasible": "solver's best"}.get(result.optimum.status, result.optimum.status)
+
+
+def confirmation(result: BudgetResult) -> str | None:
+    if (second := result.confirmation) is None:
+        return None
+    if second.outcome == "open":
+        return "no bound in time" if second.gap is None else f"still open by {second.gap:.1e}"
+    return second.outcome
+
+
+def optima_table(results: tuple[BudgetResult, ...]) -> tuple[list[str], list[list[str | None]], str]:
+    """The header, rows and alignment of the table of optima."""
+    header = ["budget", "availability", "unavailability", "proved to", "status", "evidence", "solver"]
+    asked = [result.confirmation.solver for result in results if result.confirmation][:1]
+    rows = []
+    for result in results:
+        optimum = result.optimum
+        value = optimum.unavailability
+        figures = [None if value is None else f"{value:.7e}", None if optimum.gap is None else f"{optimum.gap:.1e}"]
+        row = [f"{result.budget:.15g}", availability(value, result), *figures]
+        rows.append([*row, optimum.status, optimum.evidence, optimum.solver, *(confirmation(result) for _ in asked)])
+    return header + asked, rows, ">>>>"
+
+
+def _digits(share: float, rounding: str = ROUND_HALF_EVEN) -> str:
+    """A share as a percentage of three digits."""
+    value = Context(prec=3, rounding=rounding).multiply(Decimal(repr(share)), 100)
+    return f"{value:.2e}" if value >= 10**6 else f"{value.normalize():f}"

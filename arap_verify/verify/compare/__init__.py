@@ -1,0 +1,1 @@
+"""Heuristics against proven optima, over a sweep of budgets."""

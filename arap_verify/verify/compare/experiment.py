@@ -1,0 +1,129 @@
+"""The paper's experiment with what it lacked: the optimum at each budget, and every run's distance from it."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import product
+from threading import Event
+from typing import Unpack
+
+from arap_verify import caps
+from arap_verify.errors import InputError
+from arap_verify.files.provenance import versions
+from arap_verify.heuristics import settings
+from arap_verify.heuristics.run import Run, run_heuristic
+from arap_verify.problem import values
+from arap_verify.problem.instance import Instance
+from arap_verify.solvers.api import sweep
+from arap_verify.solvers.options import SolverOptions
+from arap_verify.verify.compare.budgets import parse_budgets
+from arap_verify.verify.compare.confirm import confirm_optima
+from arap_verify.verify.compare.entrants import Heuristics, entrants_of
+from arap_verify.verify.compare.gaps import judge_budget
+from arap_verify.verify.compare.results import Comparison
+
+_LIBRARIES = ("numba", "scipy", "pyomo", "pyscipopt")
+_OPTIONAL_LIBRARIES = {"pymoo-ga": "pymoo", "bonmin": "casadi", "maingo": "maingopy"}
+
+
+def compare(
+    instance: Instance,
+    budgets: Iterable[float] | str | None = None,
+    *,
+    heuristics: Heuristics = ("ga", "ipso"),
+    runs: int = 20,
+    seed: int = 0,
+    population: int | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    workers: int | None = None,
+    confirm: float = 5.0,
+    progress: Callable[[str, int, int], None] | None = None,
+    **options: Unpack[SolverOptions],
+) -> Comparison:
+    """Solve at each budget (by default the instance's own), and run each heuristic with seeds ``seed``, ``seed + 1``, …
+
+    ``heuristics`` are as ``load_heuristic`` takes them; a mapping gives them names. ``population`` and ``generations``
+    change the built-in ones, and ``evaluations`` gives all the same evaluation budget. ``workers`` (by default one for
+    each core) changes no result. SCIP gets ``confirm`` seconds in all to confirm the optima, or none with 0.
+    ``options`` go to ``solve``. A design that beats a bound raises SolverError; a heuristic that raises only fails
+    its own run.
+    """
+    started, report = time.monotonic(), progress or (lambda stage, done, total: None)
+    wanted = distinct_budgets(instance, budgets)
+    seed = settings.whole("seed", seed, 0, settings.LARGEST_SEED - caps.RUNS)
+    seeds = range(seed, seed + settings.whole("runs", runs, 1, caps.RUNS))
+    workers = settings.whole("workers", (os.cpu_count() or 1) if workers is None else workers, 1, caps.RUNS)
+    confirm = values.non_negative("confirm", confirm)
+    sweep(instance, [], **options)  # refuses bad options and a missing solver before any work starts
+    entrants = entrants_of(heuristics, population, generations, evaluations)
+    caps.require_within(len(wanted) * len(entrants) * runs, caps.RUNS, "runs (budgets × heuristics × runs)")
+
+    with _threads(workers) as (pool, cancel):
+        for entrant in entrants:
+            if entrant.compiled:  # after an install this compiles it, while the optima are being proved
+                pool.submit(run_heuristic, entrant.heuristic, instance, seed, 1)
+        optima = sweep(instance, wanted, progress=progress, **options)
+        jobs = {
+            (index, entrant.name, each): (
+                entrant.compiled,
+                (entrant.heuristic, optimum.instance, each, entrant.max_evaluations),
+            )
+            for (index, optimum), entrant, each in product(enumerate(optima), entrants, seeds)
+            if optimum.evidence != "certificate" or not optimum.infeasible
+        }
+        # Compiled runs go on while this thread waits for SCIP. Other heuristics may not be safe on threads.
+        pending = {
+            key: pool.submit(run_heuristic, *job, cancel=cancel) for key, (compiled, job) in jobs.items() if compiled
+        }
+        confirmations = confirm_optima(optima, confirm, report)
+        finished: dict[tuple[int, str, int], Run] = {}
+        for key, (compiled, job) in jobs.items():
+            finished[key] = pending.pop(key).result() if compiled else run_heuristic(*job)
+            report("heuristic runs", len(finished), len(jobs))
+
+    results = []
+    for index, optimum in enumerate(optima):
+        own = {
+            entrant.name: [finished.get((index, entrant.name, each)) or Run(seed=each, evaluations=0) for each in seeds]
+            for entrant in entrants
+        }
+        results.append(judge_budget(optimum, own, confirmations.get(wanted[index]), options))
+        report("splitting gaps", len(results), len(optima))
+    used = (options.get("solver"), *(entrant.name for entrant in entrants))
+    return Comparison(
+        instance=instance,
+        budgets=tuple(results),
+        seeds=seeds,
+        settings={entrant.name: entrant.settings for entrant in entrants},
+        versions=versions(*_LIBRARIES, *(library for name, library in _OPTIONAL_LIBRARIES.items() if name in used)),
+        seconds=time.monotonic() - started,
+    )
+
+
+def distinct_budgets(instance: Instance, budgets: Iterable[float] | str | None) -> list[float]:
+    """In rising order, each once."""
+    if budgets is None:
+        return [instance.limits.cost]
+    distinct: set[float] = set()
+    for budget in parse_budgets(budgets) if isinstance(budgets, str) else budgets:
+        distinct.add(values.non_negative("a budget", budget))
+        caps.require_within(len(distinct), caps.BUDGETS, "budgets")
+    if not distinct:
+        raise InputError("there is no budget; give at least one, or none for the instance's own")
+    return sorted(distinct)
+
+
+@contextmanager
+def _threads(workers: int) -> Iterator[tuple[ThreadPoolExecutor, Event]]:
+    """After an error or Ctrl-C, runs that have not started are dropped, and the others stop at their next pause."""
+    pool, cancel = ThreadPoolExecutor(workers), Event()
+    try:
+        yield pool, cancel
+    finally:
+        cancel.set()
+        pool.shutdown(cancel_futures=True)

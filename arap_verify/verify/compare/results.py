@@ -1,0 +1,172 @@
+"""What ``compare`` found. Statistics are worked out on unavailabilities, so they keep their digits at twelve nines."""
+
+from __future__ import annotations
+
+import statistics
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+from arap_verify.heuristics.run import Run
+from arap_verify.problem.instance import Instance
+from arap_verify.problem.schema import instance_to_dict
+from arap_verify.solvers.solution import Solution
+
+FORMAT = 1
+
+
+class Bracket(NamedTuple):
+    """A gap is at least ``low``, and at most ``high`` where the optimum has a bound."""
+
+    low: float
+    high: float | None
+
+
+class Yardstick(NamedTuple):
+    """The optimum's unavailability U* lies from ``bound`` to ``best``, the least of any feasible design seen."""
+
+    best: float | None
+    bound: float | None
+
+    def gap(self, unavailability: float | None) -> Bracket | None:
+        """(U − U*) / U*. None where there is no design, or where U* is too small for a double."""
+        if unavailability is None or not self.best:
+            return None
+        low = max(0.0, (unavailability - self.best) / self.best)  # a mean can round to below its least term
+        return Bracket(low, max(low, (unavailability - self.bound) / self.bound) if self.bound else None)
+
+
+class Split(NamedTuple):
+    """The low end of a gap in two parts: what the best rates for those counts would leave, and what they would win."""
+
+    counts: float
+    rates: float
+
+
+class Statistics(NamedTuple):
+    """Unavailabilities of the runs that found a design. ``sd`` is the sample's (Eq. 17), and needs two runs."""
+
+    best: float | None = None
+    worst: float | None = None
+    median: float | None = None
+    mean: float | None = None
+    sd: float | None = None
+
+    def as_availabilities(self) -> dict[str, float | None]:
+        return {key: value if value is None or key == "sd" else 1 - value for key, value in self._asdict().items()}
+
+
+@dataclass(frozen=True)
+class JudgedRun:
+    run: Run
+    gap: Bracket | None
+    split: Split | None
+
+    def gap_fields(self) -> dict[str, float | None]:
+        figures = (*(self.gap or (None, None)), *(self.split or (None, None)))
+        return dict(zip(("gap", "gap_high", "gap_from_counts", "gap_from_rates"), figures, strict=True))
+
+
+@dataclass(frozen=True)
+class HeuristicResult:
+    """One heuristic's runs at one budget, in the order of their seeds."""
+
+    name: str
+    runs: tuple[JudgedRun, ...] = field(repr=False)
+
+    @cached_property
+    def found(self) -> list[JudgedRun]:
+        """The runs that found a feasible design, best first."""
+        return sorted((each for each in self.runs if each.run.design), key=lambda each: each.run.unavailability or 0)
+
+    @property
+    def failed(self) -> list[Run]:
+        return [each.run for each in self.runs if each.run.error]
+
+    @cached_property
+    def statistics(self) -> Statistics:
+        if not (sample := [each.run.unavailability or 0.0 for each in self.found]):
+            return Statistics()
+        sd = statistics.stdev(sample) if len(sample) > 1 else None
+        return Statistics(sample[0], sample[-1], statistics.median(sample), statistics.mean(sample), sd)
+
+    @property
+    def mean_split(self) -> Split | None:
+        splits = [each.split for each in self.runs if each.split]
+        return Split(*map(statistics.fmean, zip(*splits, strict=True))) if splits else None
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            **self.statistics.as_availabilities(),
+            "unavailability": self.statistics._asdict(),
+            "feasible_runs": len(self.found),
+            "failed_runs": len(self.failed),
+            "runs": [each.run.to_json() | each.gap_fields() for each in self.runs],
+        }
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    """What a Pyomo solver made of an optimum. ``gap`` is how far its own bound lies below it, relatively."""
+
+    solver: str
+    outcome: Literal["confirmed", "open", "failed", "not tried"]
+    gap: float | None = None
+    seconds: float = 0.0
+    message: str = ""
+
+
+@dataclass(frozen=True)
+class BudgetResult:
+    """``unproven_splits`` counts the count vectors whose best rates were found but not proved."""
+
+    optimum: Solution
+    yardstick: Yardstick
+    heuristics: tuple[HeuristicResult, ...]
+    confirmation: Confirmation | None = None
+    unproven_splits: int = 0
+
+    @property
+    def budget(self) -> float:
+        return self.optimum.instance.limits.cost
+
+    @property
+    def bracketed(self) -> bool:
+        """Whether the optimum is known too loosely for one figure to stand for a gap."""
+        return self.optimum.status != "optimal" or (self.optimum.gap or 0) > 1e-5
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "budget": self.budget,
+            "optimum": self.optimum.to_json(),
+            "confirmation": None if self.confirmation is None else asdict(self.confirmation),
+            "best_known_unavailability": self.yardstick.best,
+            "unproven_splits": self.unproven_splits,
+            "heuristics": [heuristic.to_json() for heuristic in self.heuristics],
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """``settings`` has an entry for each heuristic's name. Each ran once with each of ``seeds`` at each budget."""
+
+    instance: Instance = field(repr=False)
+    budgets: tuple[BudgetResult, ...]
+    seeds: range
+    settings: dict[str, dict[str, Any]]
+    versions: dict[str, str]
+    seconds: float
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "command": "compare",
+            "instance": self.instance.name,
+            "assumed": list(self.instance.assumed),
+            "seed": self.seeds.start,
+            "runs": len(self.seeds),
+            **{key: getattr(self, key) for key in ("settings", "versions", "seconds")},
+            "budgets": [result.to_json() for result in self.budgets],
+            "instance_data": instance_to_dict(self.instance),
+        }
