@@ -1,1 +1,3 @@
 """The Pyomo models, one named component per equation."""
+
+FORMULATIONS = ("conditioned", "literal")
