@@ -1,0 +1,126 @@
+"""Give the Pyomo model to a general solver, and check all that comes back."""
+
+from __future__ import annotations
+
+import math
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import pyomo.environ as pyo
+
+from arap_verify.designs.feasibility import infeasibility, is_feasible
+from arap_verify.errors import InputError, SolverError, shown, suggestion
+from arap_verify.formulation.model import origin_of, read_design, unavailability_of
+from arap_verify.formulation.writing import model_for_solvers, write_nl
+from arap_verify.problem.design import Design
+from arap_verify.problem.evaluation import evaluate
+from arap_verify.problem.instance import Instance
+from arap_verify.solvers.protocol import MODEL_FILE, Answer, Job
+from arap_verify.solvers.registry import PYOMO_SOLVERS, require_solver
+from arap_verify.solvers.solution import Solution
+
+# The solver gets this share of the gap. The rest is room for repairing its point and for weakening its bound.
+_SOLVER_SHARE = 0.75
+# SCIP's and MAiNGO's default tolerance, and the tightest that both accept.
+_LOOSEST, _TIGHTEST = 1e-6, 1e-9
+
+
+def solve_with_pyomo(
+    instance: Instance,
+    name: str,
+    *,
+    formulation: str,
+    gap: float,
+    time_limit: float,
+    executable: str | None = None,
+    known: Design | None = None,
+) -> Solution:
+    """Solve with ``scip``, ``bonmin``, ``couenne`` or ``maingo``, to a ``gap`` that is relative on the unavailability.
+
+    ``known`` is a feasible design from elsewhere. The solver never sees it: it serves to refute a false bound or a
+    false "infeasible", which raise SolverError, as a crash does.
+    """
+    if name not in PYOMO_SOLVERS:
+        raise InputError(f"unknown Pyomo solver {shown(name)}; {suggestion(name, PYOMO_SOLVERS)}")
+    if not (0 < gap < 1 and 0 < time_limit < math.inf):
+        raise InputError(f"the gap is {gap} and the time limit {time_limit}; both must be above 0, and the gap below 1")
+    route, start = require_solver(name, executable), time.perf_counter()
+    model = model_for_solvers(instance, formulation)
+    # A hundredth of the gap, in the units of the objective.
+    tolerance = min(_LOOSEST, max(_TIGHTEST, gap / 100 * pyo.value(model.minimised)))
+    with tempfile.TemporaryDirectory(prefix="arap-verify-", ignore_cleanup_errors=True) as scratch:
+        variables = write_nl(model, Path(scratch, MODEL_FILE))
+        columns = tuple(variable.name for variable in variables)
+        job = Job(instance, formulation, route, Path(scratch), columns, gap * _SOLVER_SHARE, tolerance, time_limit)
+        answer = PYOMO_SOLVERS[name].run(job)
+
+    design = _repaired(model, variables, answer)
+    solution = Solution(
+        instance=instance,
+        solver=name,
+        seconds=time.perf_counter() - start,
+        target_gap=gap,
+        design=design,
+        stopped=answer.stopped,
+        solver_status=answer.status,
+    )
+    if PYOMO_SOLVERS[name].is_global:
+        witnesses = [d for d in (design, known, origin_of(model).rough) if d is not None and is_feasible(instance, d)]
+        solution = _with_claims(solution, answer, _bound(model, answer), witnesses)
+    return replace(solution, message=_note(solution, answer))
+
+
+def _repaired(model: pyo.ConcreteModel, variables: list[pyo.Var], answer: Answer) -> Design | None:
+    if answer.values is None or not all(map(math.isfinite, answer.values)):
+        return None
+    for variable, value in zip(variables, answer.values, strict=True):
+        variable.set_value(min(max(value, variable.lb), variable.ub), skip_validation=True)
+    return read_design(model)
+
+
+def _bound(model: pyo.ConcreteModel, answer: Answer) -> float | None:
+    """The solver's bound as one on U, less its tolerance: it can't tell objectives apart that differ by so little."""
+    if answer.bound is None or answer.infeasible:
+        return None
+    weakened = answer.bound - answer.tolerance * max(1, abs(answer.bound))
+    if not weakened > 0:
+        return None
+    bound = weakened if origin_of(model).formulation == "literal" else unavailability_of(model, weakened)
+    return bound * (1 - 2**-50)  # outward, past the roundings of the line above
+
+
+def _with_claims(solution: Solution, answer: Answer, bound: float | None, witnesses: list[Design]) -> Solution:
+    """Add a global solver's bound or its "infeasible", unless a feasible design refutes it."""
+    best = min((evaluate(solution.instance, design).unavailability for design in witnesses), default=math.inf)
+    advice = "Its arithmetic has failed on this model; use the solver decomposition"
+    if answer.infeasible and not answer.stopped:
+        if witnesses:
+            raise SolverError(
+                f"{solution.solver} called the instance infeasible, but a feasible design has U = {best:.9e}. {advice}"
+            )
+        return replace(solution, infeasible=True, evidence="solver")
+    if bound is None:
+        return solution
+    if bound > best:
+        raise SolverError(
+            f"{solution.solver} gave the bound U ≥ {bound:.9e}, but a feasible design has U = {best:.9e}. {advice}"
+        )
+    return replace(solution, unavailability_bound=bound, evidence="solver")
+
+
+def _note(solution: Solution, answer: Answer) -> str:
+    """Why the status is less than the solver's own word."""
+    name = solution.solver
+    if solution.infeasible:
+        return infeasibility(solution.instance) or ""
+    if solution.design is None:
+        if answer.values is not None:
+            return f"{name}'s point breaks the limits, and no choice of rates repairs it"
+        return f"{name} found no design, which doesn't show that there is none"
+    if not PYOMO_SOLVERS[name].is_global:
+        return f"{name} is a local solver on this model, so it proves no bound"
+    if solution.status == "feasible" and not solution.stopped:
+        return f"{name} finished, but with its point made feasible and its tolerance allowed for, the gap is not met"
+    return ""
