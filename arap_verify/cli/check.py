@@ -1,0 +1,86 @@
+"""``arap-verify check``."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from arap_verify.cli import common
+from arap_verify.errors import InputError, shown
+from arap_verify.escape import plain
+
+if TYPE_CHECKING:
+    from arap_verify.verify.claims import Sweep
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_instance(parser)
+    parser.add_argument("claims", metavar="CLAIMS", help="a CSV, TSV, XLSX or JSON file, or a bundled table")
+    parser.add_argument("--exact", action="store_true", help="take each number as it is, with no room for rounding")
+    parser.add_argument(
+        "--budget", type=common.positive_number, metavar="C", help="for rows with none (default: the cost limit)"
+    )
+    common.add_proof_limits(parser)
+    parser.add_argument(
+        "--extra-time",
+        type=float,
+        metavar="S",
+        help="seconds for all solves of a design's best rates, needed with paths or slow repair (default: 10)",
+    )
+    parser.add_argument(
+        "--sweep",
+        action="append",
+        default=[],
+        metavar="KEY=LOW:HIGH[:STEPS]",
+        help="judge again over a range of one value, in 10 steps by default, as in mission_time=50:150; repeatable",
+    )
+    parser.add_argument(
+        "--out", action="append", default=[], type=Path, metavar="FILE", help="write a .html, .md or .json; repeatable"
+    )
+    parser.add_argument("--all", action="store_true", help="print every claim in full, however many there are")
+
+
+def run(args: argparse.Namespace) -> int:
+    from arap_verify.files.bundled import locate
+    from arap_verify.files.output import note_input
+    from arap_verify.report.check import check_text
+    from arap_verify.report.check_file import require_report_path, write_check_report
+    from arap_verify.report.terminal import Progress
+    from arap_verify.verify.claims import check_claims
+
+    instance, sweeps = common.instance_from(args), [_sweep(text) for text in args.sweep]
+    if (source := locate(args.claims, ".csv")) is not None:
+        note_input(source)
+    for path in args.out:
+        require_report_path(path)
+    limits = {"gap": args.gap, "time_limit": args.time_limit, "extra_time": args.extra_time}
+    result = check_claims(instance, args.claims, exact=args.exact, sweeps=sweeps, progress=Progress(), **limits)
+    for path in args.out:
+        write_check_report(result, path)
+    common.emit(args, result.to_json, lambda: check_text(result, everything=args.all))
+    if result.unreadable:
+        others = len(result.unreadable) - 1
+        more = f" (and {others:,} more)" if others else ""
+        print(plain(f"arap-verify: error: {args.claims}: {result.unreadable[0]}{more}"), file=sys.stderr)
+        return common.BAD_INPUT
+    if any(claim.refuted for claim in result.claims):
+        return common.FINDING
+    return common.UNDECIDED if result.tally["undecided"] else common.HOLDS
+
+
+def _sweep(text: str) -> Sweep:
+    from arap_verify.verify.claims import Sweep
+
+    key, _, reach = text.rpartition("=")
+    try:
+        low, high, *steps = reach.split(":", 2)
+        ends, count = (float(low), float(high)), [int(word) for word in steps]
+    except ValueError:
+        key = ""
+    if not key.strip():
+        raise InputError(
+            f"--sweep {shown(text)}: write KEY=LOW:HIGH or KEY=LOW:HIGH:STEPS, as in mission_time=50:150:20"
+        )
+    return Sweep(key.strip(), *ends, *count)

@@ -1,0 +1,11 @@
+"""Judging other people's designs and statistics. docs/checking.md gives the rules.
+
+Doubles may let a claim stand, but never refute one: every refutation is made in exact or ball arithmetic.
+"""
+
+from arap_verify.verify.claims.check import check_claims
+from arap_verify.verify.claims.findings import VERDICTS, Finding, Verdict
+from arap_verify.verify.claims.result import CheckResult, Judgement
+from arap_verify.verify.claims.sweep import Sweep, SweepResult
+
+__all__ = ["VERDICTS", "CheckResult", "Finding", "Judgement", "Sweep", "SweepResult", "Verdict", "check_claims"]

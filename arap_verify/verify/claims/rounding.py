@@ -1,0 +1,81 @@
+"""What a printed number may have been before it was printed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from flint import fmpq
+
+from arap_verify.files.printed import Printed
+
+ULPS = 1e-15
+"""The relative error allowed to a number that has been through a few operations on doubles."""
+_FULL_DIGITS = Decimal("1e-13")  # a last digit worth this share of the value, or less, shows a double's own error
+
+
+def rational(number: Decimal | float) -> fmpq:
+    """A float stands for its shortest decimal, as everywhere in an instance."""
+    return fmpq(*Decimal(str(number)).as_integer_ratio())
+
+
+class Span(NamedTuple):
+    """An exact range of values."""
+
+    low: fmpq
+    high: fmpq
+    open_low: bool = False
+    open_high: bool = False
+
+    def below(self, other: Span) -> bool:
+        """Whether every value here is less than every value of ``other``."""
+        return bool(self.high < other.low or (self.high == other.low and (self.open_high or other.open_low)))
+
+    def misses(self, other: Span) -> bool:
+        return self.below(other) or other.below(self)
+
+    def widened(self, by: fmpq) -> Span:
+        return Span(self.low - by, self.high + by)
+
+    def complement(self) -> Span:
+        """From availability to unavailability, or back."""
+        return Span(1 - self.high, 1 - self.low, self.open_high, self.open_low)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How numbers are read: as the ranges that their digits allow, or, if ``exact``, as they are.
+
+    ``noise`` is the error allowed to a figure that was computed in doubles over all subsystems: absolute for an
+    availability, and relative for a cost, weight or volume.
+    """
+
+    exact: bool
+    noise: fmpq
+
+    @classmethod
+    def of(cls, size: int, exact: bool) -> Reading:
+        return cls(exact, (10 + size) * rational(ULPS))
+
+    @property
+    def literal(self) -> Reading:
+        """The reading under which a claim that stands only by its rounding fails."""
+        return Reading(True, self.noise)
+
+    @property
+    def however(self) -> str:
+        """The words that end a refutation."""
+        return "" if self.exact else ", however the digits were rounded"
+
+    def span(self, number: Printed) -> Span:
+        """Rounding reaches half a digit either way, and cutting a whole digit away from zero."""
+        value, unit = rational(number.value), rational(0 if self.exact else number.unit)
+        down, up = unit > 0 and value <= 0, unit > 0 and value >= 0
+        span = Span(value - (unit if down else unit / 2), value + (unit if up else unit / 2), down, up)
+        in_full = self.exact or number.unit <= _FULL_DIGITS * abs(number.value)
+        return span.widened(abs(value) * rational(ULPS) / 2) if in_full else span
+
+    def computed(self, number: Printed) -> Span:
+        """The range of an availability, or of a statistic of availabilities."""
+        return self.span(number).widened(self.noise)

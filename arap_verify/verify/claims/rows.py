@@ -1,0 +1,86 @@
+"""The first pass over a claim: all that needs no optimum, kept in far less memory than the claim itself."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from arap_verify.errors import InputError, shown
+from arap_verify.files.claims import Claim, Printed, PrintedDesign, Unreadable
+from arap_verify.problem import values
+from arap_verify.problem.instance import Instance
+from arap_verify.verify.claims.design import DesignExaminer, Figures
+from arap_verify.verify.claims.findings import Finding
+from arap_verify.verify.claims.rounding import Reading
+from arap_verify.verify.claims.statistics import STATISTICS, examine_statistics
+
+_LARGEST, _SMALLEST = 100, -400  # decimal exponents; exact arithmetic on 1e999999 would never end
+_FIGURES = ("budget", "claimed", "runs", *STATISTICS, "sd")
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """``values`` holds the availabilities that were printed, the one that the verdict is about first."""
+
+    label: str
+    place: str
+    budget: float
+    own_budget: bool
+    values: dict[str, Printed]
+    design: Figures | None
+    findings: list[Finding]
+
+
+class RowExaminer:
+    def __init__(self, instance: Instance, reading: Reading) -> None:
+        self.instance, self.reading, self.designs = instance, reading, DesignExaminer(instance, reading)
+
+    def __call__(self, claim: Claim) -> Row | Unreadable:
+        try:
+            self._validate(claim)
+            budget = self.instance.limits.cost if claim.budget is None else _not_below(claim.budget.value)
+        except InputError as error:
+            return Unreadable(label=claim.label, place=claim.place, message=str(error))
+        figures, findings = None, list[Finding]()
+        if claim.design is not None:
+            figures, findings = self.designs.examine(claim.design, claim.claimed, claim.budget and claim.budget.value)
+        findings += examine_statistics(claim, self.reading)
+        printed = {name: number for name in ("claimed", *STATISTICS) if (number := getattr(claim, name)) is not None}
+        if "claimed" not in printed and "best" not in printed:  # the highest is then the nearest to a best
+            printed = dict(sorted(printed.items(), key=lambda item: -item[1].value))
+        return Row(claim.label, claim.place, budget, claim.budget is not None, printed, figures, findings)
+
+    def _validate(self, claim: Claim) -> None:
+        """The reader keeps to all this but the sizes; a caller in Python may not."""
+        if claim.design is not None and not self._fits(claim.design):
+            raise InputError(
+                f"the design doesn't fit {self.instance.name}; give each of its {self.instance.size} subsystems a "
+                "count, and either λ and μ (repairable), or λ or r (non-repairable)"
+            )
+        for number in _numbers(claim):
+            sizes = (number.value.adjusted(), number.unit.adjusted())
+            if not number.value.is_finite() or max(sizes) > _LARGEST or min(sizes) < _SMALLEST:
+                raise InputError(f"{shown(number.text)} can't be judged; write a number below 1e100, to 400 decimals")
+        if claim.runs is not None and (claim.runs.value < 1 or claim.runs.value != int(claim.runs.value)):
+            raise InputError(f"runs is {shown(claim.runs.text)}; write a whole number from 1 up")
+
+    def _fits(self, design: PrintedDesign) -> bool:
+        columns = (design.counts, design.failure_rates, design.reliabilities, design.repair_rates)
+        return all(len(column) == self.instance.size for column in columns) and all(
+            (rate is None) != (r is None) and (repair is not None) == repairable and not (repairable and r)
+            for repairable, _, rate, r, repair in zip(self.instance.arrays.repairable.tolist(), *columns, strict=True)
+        )
+
+
+def _numbers(claim: Claim) -> Iterator[Printed]:
+    yield from filter(None, (getattr(claim, name) for name in _FIGURES))
+    if design := claim.design:
+        yield from filter(None, (*design.counts, *design.failure_rates, *design.reliabilities, *design.repair_rates))
+
+
+def _not_below(budget: Decimal) -> float:
+    """The budget to solve at. A bound proved at a slightly higher budget holds at the printed one too."""
+    nearest = values.non_negative("the budget", float(budget))
+    return nearest if Decimal(repr(nearest)) >= budget else math.nextafter(nearest, math.inf)
