@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from arap_verify import caps
 from arap_verify.files.output import json_text
 from arap_verify.solvers.options import FORMULATIONS, SOLVER_NAMES, SolverOptions
 
@@ -88,6 +89,12 @@ def add_solver(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--executable", metavar="PATH", help="the Couenne or Bonmin program to run")
     add_proof_limits(parser)
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    workers = whole_number(1, caps.WORKERS)
+    parser.add_argument("--workers", type=workers, metavar="N", help="local processes (default: one for each core)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, as in tcp://HOST:8786")
 
 
 def solver_options(args: argparse.Namespace) -> SolverOptions:
