@@ -32,11 +32,16 @@ def note_input(path: Path) -> None:
 
 def require_writable(path: Path) -> None:
     """Refuse an output path before the work that would fill it is done."""
-    if _identity(path) in (_inputs.get() or ()):
+    try:
+        target = path.resolve()  # absent/../input.csv is the input, though the system finds no such file
+        is_folder = target.is_dir()
+        folder = next((parent for parent in target.parents if parent.exists()), None)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"can't write {path}: {getattr(error, 'strerror', error)}; choose another output") from None
+    if _identity(target) in (_inputs.get() or ()):
         raise InputError(f"{path} is an input of this command and won't be overwritten; choose another output")
-    if path.is_dir():
+    if is_folder:
         raise InputError(f"{path} is a folder; name a file in it")
-    folder = next((parent for parent in path.absolute().parents if parent.exists()), None)
     if folder is None or not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"can't write {path}: {folder} is not a writable folder; choose another output")
 
