@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import MISSING, asdict, fields
 from typing import Any
 
@@ -15,12 +15,15 @@ from arap_verify.problem.subsystem import KINDS, Subsystem
 FORMAT = 1
 LIMIT_KEYS = tuple(field.name for field in fields(Limits))
 TOP_KEYS = ("format", "name", "description", "source", *SCALARS, "assumed", "limits", "subsystem")
+KEYS_OF_KIND = {name: ("kind", *(field.name for field in fields(kind))) for name, kind in KINDS.items()}
+SUBSYSTEM_KEYS = tuple(dict.fromkeys(key for keys in KEYS_OF_KIND.values() for key in keys))
 _REQUIRED = ("format", "name", "mission_time", "operating_time", "limits", "subsystem")
-_RANGES = ("count", "failure_rate", "reliability", "repair_rate")
+RANGE_KEYS = ("count", "failure_rate", "reliability", "repair_rate")
 _EXAMPLES = {"format": "format = 1", "limits": "a [limits] table", "subsystem": "a [[subsystem]] table for each"}
 
 
-def instance_from_dict(data: object) -> Instance:
+def instance_from_dict(data: object, places: Sequence[str] = ()) -> Instance:
+    """``places`` tells where each subsystem stands in its file, for the messages."""
     if isinstance(data, Mapping) and (isinstance(version := data.get("format", FORMAT), bool) or version != FORMAT):
         raise InputError(f"format is {shown(version)}, and this release reads format {FORMAT}; correct it, or upgrade")
     top = _table(data, TOP_KEYS, _REQUIRED)
@@ -31,7 +34,17 @@ def instance_from_dict(data: object) -> Instance:
     if not isinstance(rows, list):
         raise InputError(f"subsystem is {shown(rows)}; write a list of tables, [[subsystem]] in TOML")
     caps.require_within(len(rows), caps.SUBSYSTEMS, "subsystems")
-    return Instance(limits=limits, subsystems=tuple(_subsystem(i, row) for i, row in enumerate(rows, 1)), **top)
+    subsystems = []
+    for index, row in enumerate(rows):
+        with located((f"{places[index]}, " if places else "") + subsystem_place(index, row)):
+            subsystems.append(_subsystem(row))
+    return Instance(limits=limits, subsystems=tuple(subsystems), **top)
+
+
+def subsystem_place(index: int, row: object) -> str:
+    """What a message calls a subsystem that may yet lack a name."""
+    name = row.get("name") if isinstance(row, Mapping) else None
+    return f"subsystem {shown(name)}" if isinstance(name, str) else f"subsystem {index + 1}"
 
 
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
@@ -61,8 +74,7 @@ def apply_overrides(data: Mapping[str, Any], overrides: Mapping[str, object]) ->
                 target, known = result, [*TOP_KEYS[:-2], *(f"limits.{limit}" for limit in LIMIT_KEYS)]
             elif owner in rows:
                 target = rows[owner]
-                kinds = [KINDS[kind]] if (kind := str(target.get("kind"))) in KINDS else list(KINDS.values())
-                known = [name for kind_of_row in kinds for name in _keys(kind_of_row)]
+                known = list(KEYS_OF_KIND.get(str(target.get("kind")), SUBSYSTEM_KEYS))
             elif owner == "limits":
                 target, known = {}, list(LIMIT_KEYS)
             else:
@@ -72,7 +84,7 @@ def apply_overrides(data: Mapping[str, Any], overrides: Mapping[str, object]) ->
         if field in ("failure_rate", "reliability"):
             target.pop("reliability" if field == "failure_rate" else "failure_rate", None)
         if isinstance(target, dict):  # anything else is named by the validation that follows
-            target[field] = [value, value] if field in _RANGES and isinstance(value, int | float) else value
+            target[field] = [value, value] if field in RANGE_KEYS and isinstance(value, int | float) else value
     return result
 
 
@@ -94,10 +106,6 @@ def _plain(value: object) -> Any:
     return [_plain(item) for item in value] if isinstance(value, tuple) else value
 
 
-def _keys(kind: type[Subsystem]) -> list[str]:
-    return ["kind", *(field.name for field in fields(kind))]
-
-
 def _table(data: object, known: Collection[str], required: Collection[str]) -> dict[str, Any]:
     if not isinstance(data, Mapping):
         raise InputError(f"found {shown(data)}; write a table with the keys {', '.join(required)}")
@@ -106,21 +114,18 @@ def _table(data: object, known: Collection[str], required: Collection[str]) -> d
             raise InputError(f"unknown key {shown(key)}; {suggestion(key, known)}")
     for key in required:
         if key not in data:
-            example = _EXAMPLES.get(key, f"{key} = [low, high]" if key in _RANGES else f"{key} = ...")
+            example = _EXAMPLES.get(key, f"{key} = [low, high]" if key in RANGE_KEYS else f"{key} = ...")
             raise InputError(f"missing key {key!r}; add {example}")
     return dict(data)
 
 
-def _subsystem(position: int, row: object) -> Subsystem:
-    name = row.get("name") if isinstance(row, Mapping) else None
-    with located(f"subsystem {shown(name)}" if isinstance(name, str) else f"subsystem {position}"):
-        every_key = dict.fromkeys(key for kind in KINDS.values() for key in _keys(kind))
-        given = _table(row, every_key, ("name", "kind"))
-        kind_name = given.pop("kind")
-        if not isinstance(kind_name, str) or kind_name not in KINDS:
-            raise InputError(f"kind is {shown(kind_name)}; {suggestion(kind_name, KINDS)}")
-        kind = KINDS[kind_name]
-        for key in given:
-            if key not in _keys(kind):
-                raise InputError(f"a {kind_name} subsystem has no {key!r}; remove it, or change kind")
-        return kind(**_table(given, _keys(kind), [field.name for field in fields(kind) if field.default is MISSING]))
+def _subsystem(row: object) -> Subsystem:
+    given = _table(row, SUBSYSTEM_KEYS, ("name", "kind"))
+    kind_name = given.pop("kind")
+    if not isinstance(kind_name, str) or kind_name not in KINDS:
+        raise InputError(f"kind is {shown(kind_name)}; {suggestion(kind_name, KINDS)}")
+    kind = KINDS[kind_name]
+    for key in given:
+        if key not in KEYS_OF_KIND[kind_name]:
+            raise InputError(f"a {kind_name} subsystem has no {key!r}; remove it, or change kind")
+    return kind(**_table(given, SUBSYSTEM_KEYS, [field.name for field in fields(kind) if field.default is MISSING]))

@@ -1,0 +1,74 @@
+"""A small instance to edit into one's own."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from arap_verify.errors import InputError
+from arap_verify.files.instances.writer import suffix_of, write_commented
+from arap_verify.files.output import require_writable
+from arap_verify.problem.instance import Instance, Limits
+from arap_verify.problem.subsystem import NonRepairable, Repairable
+from arap_verify.problem.values import CountRange, Range
+
+_COMMENTS = {
+    "format": ["An availability-redundancy allocation problem. The figures are made up: replace them with yours."],
+    "mission_time": ["t: the time at which availability is taken. Give all times and rates in one unit."],
+    "operating_time": ["T: the time for which a component must work. It enters the cost of non-repairable ones."],
+    "availability": ["point (at time t) or steady-state."],
+    "interconnect_scale": ["s1 in exp(n/s1). If left out it is the number of non-repairable subsystems."],
+    "paths": ["The subsystems are in series unless you list paths: sets of subsystems that keep the system up."],
+    "assumed": ["List the values that your source doesn't give as assumed. Verdicts that rest on them say so."],
+    "limits": ["The budget and the greatest total weight and volume."],
+    "subsystem": [
+        "A subsystem is n identical components in parallel. It weighs weight*n*exp(n/s1) and fills volume*n^2.",
+        "count and the rates are ranges to choose from. Equal ends pin a value.",
+        "A non-repairable subsystem costs alpha*(T/(lambda*t))^beta*(n + exp(n/s1)).",
+        "A repairable subsystem costs n*(a*lambda^p + b*mu^q) with p <= 0.",
+        "lambda is failure_rate and mu is repair_rate. Mean times will do in their place: mttf and mttr.",
+        "A non-repairable subsystem may give its reliability at time t in place of failure_rate.",
+    ],
+}
+_TOML_EXAMPLES = {
+    "paths": ['paths = [["sensor", "pump"], ["valve", "pump"]]'],
+    "assumed": ['assumed = ["operating_time", "pump.volume"]'],
+}
+_TABLE_EXAMPLES = {
+    "paths": ["Give each path a row such as: path | sensor | pump"],
+    "assumed": ["Give them a row such as: assumed | operating_time | pump.volume"],
+}
+
+
+def write_starter(path: str | Path, *, overwrite: bool = False) -> Instance:
+    """Write a commented instance in the format that the suffix names. An existing file stays unless ``overwrite``."""
+    examples = _TOML_EXAMPLES if suffix_of(path) == ".toml" else _TABLE_EXAMPLES
+    require_writable(Path(path))
+    if not overwrite and Path(path).resolve().exists():
+        raise InputError(f"{path} exists already; choose another name, or replace it with --force")
+    counts, rates = CountRange(1, 5), Range(0.0004, 0.002)
+    instance = Instance(
+        name="starter",
+        description="Two non-repairable subsystems and a repairable one in series. The figures are made up.",
+        mission_time=100,
+        operating_time=1000,
+        interconnect_scale=4,
+        limits=Limits(cost=500, weight=120, volume=90),
+        subsystems=(
+            NonRepairable(name="sensor", count=counts, failure_rate=rates, alpha=2e-5, beta=1.5, weight=4, volume=1),
+            NonRepairable(name="valve", count=counts, failure_rate=rates, alpha=1e-5, beta=1.5, weight=7, volume=3),
+            Repairable(
+                name="pump",
+                count=counts,
+                failure_rate=rates,
+                repair_rate=Range(0.1, 0.5),
+                a=0.05,
+                b=40,
+                p=-0.8,
+                q=0.6,
+                weight=9,
+                volume=4,
+            ),
+        ),
+    )
+    write_commented(instance, path, {key: lines + examples.get(key, []) for key, lines in _COMMENTS.items()})
+    return instance

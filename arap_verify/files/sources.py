@@ -1,0 +1,49 @@
+"""The one way in for users' files: tell the format, and give back a document or tables."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from arap_verify.errors import InputError
+from arap_verify.files.documents import parse_json, parse_toml
+from arap_verify.files.tables.delimited import read_delimited
+from arap_verify.files.tables.table import Table
+from arap_verify.files.text import decode, read_bytes
+
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as .xlsx with no password",
+    b"%PDF-": "a PDF; copy its table into a spreadsheet or a text file",
+    b"\x1f\x8b": "compressed with gzip; unpack it",
+}
+_JSON_START = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[{\]])')
+_TOML_TABLE = re.compile(r"^[ \t]*+\[\[? *(?:subsystem|limits) *\]", re.MULTILINE | re.IGNORECASE)
+
+
+class Document(NamedTuple):
+    """What a TOML or JSON file holds."""
+
+    content: object
+
+
+def read_source(path: Path, is_heading: Callable[[str], bool]) -> Document | list[Table]:
+    """The content outranks the suffix. ``is_heading`` helps to find the separator of a text table."""
+    data = read_bytes(path)
+    if data.startswith(b"PK\x03\x04"):
+        from arap_verify.files.tables.workbook import read_workbook  # openpyxl is slow to import
+
+        return read_workbook(data)
+    for start, advice in _OTHER_FORMATS.items():
+        if data.startswith(start):
+            raise InputError(f"this is {advice}")
+    text, suffix = decode(data), path.suffix.lower()
+    del data
+    if not text or text.isspace():
+        raise InputError("the file is empty; save or export it again")
+    if suffix == ".json" or _JSON_START.match(text):
+        return Document(parse_json(text))
+    if suffix == ".toml" or (suffix not in (".csv", ".tsv") and _TOML_TABLE.search(text)):
+        return Document(parse_toml(text))
+    return [read_delimited(text, is_heading)]
