@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--population", type=whole(2, caps.POPULATION), metavar="N", help="default: 100")
     add("--generations", type=whole(1, caps.GENERATIONS), metavar="N", help="default: 500")
     add("--evaluations", type=whole(1, caps.EVALUATIONS), metavar="N", help="for each run, in place of generations")
-    add("--workers", type=whole(1, 1024), metavar="N", help="changes no result (default: one for each core)")
+    add("--workers", type=whole(1, caps.WORKERS), metavar="N", help="changes no result (default: one for each core)")
     add(
         "--confirm",
         type=float,

@@ -5,24 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator, MultipleLocator, PercentFormatter
 from numpy.typing import ArrayLike
 
 from arap_verify.escape import plot_label
 from arap_verify.problem.arrays import Floats
-from arap_verify.report.compare.figures import percent
+from arap_verify.report.compare.figures import LEAST_SHOWN, percent
 from arap_verify.report.plots import INK, MUTED, series_style, svg
 from arap_verify.verify.compare.results import BudgetResult, Comparison, HeuristicResult
 
 Item = TypeVar("Item")
 PANELS = 8
-_FLOOR = 1e-6  # a smaller gap is drawn at this one
 _DOTS = 50  # the most runs drawn for one heuristic at one budget
 
 
@@ -50,18 +49,31 @@ def _front(results: Sequence[BudgetResult], figure: Figure) -> None:
     axes, budgets = figure.subplots(), np.array([result.budget for result in results])
     best, bound = (_nines(values) for values in zip(*(result.yardstick for result in results), strict=True))
     proved = all(result.optimum.status == "optimal" for result in results)
-    axes.plot(budgets, best, color=INK, marker="*", markersize=9, label="proven optimum" if proved else "best known")
+    ring: dict[str, Any] = {
+        "marker": "o",
+        "markersize": 10,
+        "markerfacecolor": "white",
+    }  # a heuristic that reaches it shows inside
+    axes.plot(budgets, best, color=INK, **ring, label="proven optimum" if proved else "best known")
     if any(result.bracketed and result.yardstick.bound for result in results):
         axes.plot(budgets, bound, color=MUTED, marker="_", markersize=12, linestyle=":", label="bound")
-    step = 0.008 * (np.ptp(budgets) or budgets[0])
+    step = 0.01 * budgets[0] if len(results) == 1 else 0  # with one budget, the heuristics stand side by side
     for index, own, shift in _series(results):
         high, low, median = (_nines(getattr(h.statistics, key) for h in own) for key in ("best", "worst", "median"))
-        style, x = series_style(index), budgets + 3 * step * shift
-        axes.vlines(x, low, high, color=style["color"], linewidth=3, alpha=0.35)
+        style, x = series_style(index), budgets + 8 * step * shift
+        axes.vlines(
+            x + np.ptp(budgets) * shift * len(results[0].heuristics) / 220,
+            low,
+            high,
+            color=style["color"],
+            linewidth=3,
+            alpha=0.35,
+        )
         axes.plot(x, median, **style, linewidth=1, linestyle="--", label=f"{_label(own[0])}: median, best to worst")
-    if len(results) <= 12:
-        axes.set_xticks(budgets if _roomy(budgets) else axes.get_xticks()[1:-1])
+    if np.diff(budgets).min(initial=math.inf) > np.ptp(budgets) / 12:
+        axes.set_xticks(budgets)
     if len(results) == 1:
+        axes.axhline(best[0], color=INK, zorder=1)
         axes.set_xlim(budgets[0] - 8 * step, budgets[0] + 8 * step)
     axes.set(xlabel="budget", ylabel="availability in nines, −log₁₀ U")
     _legend(figure, axes)
@@ -79,7 +91,7 @@ def _spread(results: Sequence[BudgetResult], figure: Figure) -> None:
                 x += [centre + 0.8 * width * ((0.5 + 0.618 * k) % 1 - 0.5) for k in range(len(drawn))]
                 y += _log_gaps(drawn).tolist()
                 median = _log_gaps([np.median(gaps)] * 2)
-                axes.plot([centre - width / 2, centre + width / 2], median, color=INK, zorder=3)
+                axes.plot([centre - width / 2, centre + width / 2], median, color=INK, linewidth=1)
         axes.plot(x, y, **style, linestyle="", markersize=4, markeredgewidth=0, alpha=0.7, label=_label(own[0]))
     _budget_axis(axes, results)
     _gap_axis(axes)
@@ -92,12 +104,16 @@ def _split(results: Sequence[BudgetResult], figure: Figure) -> None:
     for index, own, shift in _series(results):
         counts, rates = np.array([heuristic.mean_split or (0, 0) for heuristic in own]).T
         x, colour = np.arange(len(results)) + 0.8 * shift, series_style(index)["color"]
+        totals = counts + rates
+        counts, rates = np.where(totals < LEAST_SHOWN, 0, [counts, rates] / np.maximum(totals, LEAST_SHOWN))
         axes.bar(x, counts, width, color=colour, label=f"{_label(own[0])}: counts")
         axes.bar(x, rates, width, counts, color=colour, alpha=0.35, label=f"{_label(own[0])}: rates")
+        for place, height, total, heuristic in zip(x, counts + rates, totals.tolist(), own, strict=True):
+            if heuristic.found:
+                axes.text(place, height + 0.03, str(percent(total)), ha="center", rotation=90, fontsize="small")
     _budget_axis(axes, results)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    axes.set_ylabel("mean gap")
-    axes.set_ylim(0, max(axes.get_ylim()[1], 100 * _FLOOR))
+    axes.set(ylabel="share of the mean gap", ylim=(0, 1.4), yticks=[0, 0.5, 1])
     _legend(figure, axes)
 
 
@@ -115,7 +131,7 @@ def _convergence(results: Sequence[BudgetResult], figure: Figure) -> None:
     for unused in panels[len(results) :]:
         unused.set_visible(False)
     _gap_axis(panels[0])
-    panels[0].xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    panels[0].xaxis.set_major_locator(MultipleLocator(1))
     panels[0].xaxis.set_major_formatter(lambda power, _: _short(10**power))
     figure.supxlabel("evaluations", fontsize="medium")
     figure.supylabel("gap", fontsize="medium")
@@ -138,7 +154,7 @@ def _quartiles(heuristic: HeuristicResult, result: BudgetResult) -> tuple[Floats
 
 
 def _measurable(comparison: Comparison) -> list[BudgetResult]:
-    return [result for result in comparison.budgets if result.yardstick.best]
+    return [result for result in comparison.budgets if result.yardstick.gap(result.yardstick.best)]
 
 
 def _series(results: Sequence[BudgetResult]) -> Iterator[tuple[int, Sequence[HeuristicResult], float]]:
@@ -158,11 +174,7 @@ def _nines(unavailabilities: Iterable[float | None]) -> Floats:
 
 
 def _log_gaps(gaps: ArrayLike) -> Floats:
-    return np.asarray(np.log10(np.maximum(gaps, _FLOOR)))
-
-
-def _roomy(budgets: Floats) -> bool:
-    return bool(np.diff(budgets).min(initial=math.inf) > np.ptp(budgets) / 14)
+    return np.asarray(np.log10(np.maximum(gaps, LEAST_SHOWN)))
 
 
 def _short(number: float) -> str:

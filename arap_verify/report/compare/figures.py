@@ -7,22 +7,24 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 
 from arap_verify.verify.compare.results import BudgetResult, HeuristicResult
 
-TABLE_2 = ("best", "worst", "median", "SD", "best gap", "median gap", "mean gap", "= counts", "+ rates")
-_LEAST_SHOWN = 1e-6  # the default proof's own gap
+STATISTICS = ("best", "worst", "median", "SD")
+GAPS = ("best gap", "median gap", "mean gap", "= counts", "+ rates")
+LEAST_SHOWN = 1e-6  # the default proof's own gap
 
 
 def availability(unavailability: float | None, result: BudgetResult) -> str | None:
-    """Eight decimals as in the paper, and more where the optimum's nines would use them up."""
+    """Eight decimals as in the paper, more where the optimum's nines would use them up, and past twelve nines 1 − U."""
     if unavailability is None:
         return None
-    nines = min(16, math.floor(-math.log10(result.yardstick.best or 1e-16)))
+    if (nines := math.floor(-math.log10(result.yardstick.best or 1e-300))) > 12:
+        return f"1 − {unavailability:.5e}"
     return f"{1 - Decimal(unavailability):.{max(8, nines + 5)}f}"
 
 
 def percent(share: float | None) -> str | None:
     if share is None:
         return None
-    return f"<{_digits(_LEAST_SHOWN)}%" if 0 < share < _LEAST_SHOWN else f"{_digits(share)}%"
+    return f"<{_digits(LEAST_SHOWN)}%" if 0 < share < LEAST_SHOWN else f"{_digits(share)}%"
 
 
 def gap(unavailability: float | None, result: BudgetResult) -> str | None:
@@ -31,19 +33,25 @@ def gap(unavailability: float | None, result: BudgetResult) -> str | None:
         return None
     if not result.bracketed:
         return percent(bracket.low)
-    low = _digits(bracket.low if bracket.low >= _LEAST_SHOWN else 0, ROUND_FLOOR)
-    return f"≥{low}%" if bracket.high is None else f"{low}–{_digits(bracket.high, ROUND_CEILING)}%"
+    if bracket.high is None:
+        return at_least(bracket.low)
+    return f"{_low_digits(bracket.low)}–{_digits(bracket.high, ROUND_CEILING)}%"
 
 
-def table_2_cells(heuristic: HeuristicResult, result: BudgetResult) -> list[str | None]:
-    """The columns of TABLE_2."""
-    best, worst, median, mean, sd = heuristic.statistics
-    return [
-        *(availability(value, result) for value in (best, worst, median)),
-        None if sd is None else f"{sd:.2e}",
-        *(gap(value, result) for value in (best, median, mean)),
-        *map(percent, heuristic.mean_split or (None, None)),
-    ]
+def at_least(share: float) -> str:
+    return f"≥{_low_digits(share)}%"
+
+
+def statistics_cells(heuristic: HeuristicResult, result: BudgetResult) -> list[str | None]:
+    """The columns of STATISTICS, which are those of the paper's Table 2."""
+    best, worst, median, _, sd = heuristic.statistics
+    return [*(availability(value, result) for value in (best, worst, median)), None if sd is None else f"{sd:.2e}"]
+
+
+def gap_cells(heuristic: HeuristicResult, result: BudgetResult) -> list[str | None]:
+    """The columns of GAPS."""
+    best, _, median, mean, _ = heuristic.statistics
+    return [*(gap(value, result) for value in (best, median, mean)), *map(percent, heuristic.mean_split or [None] * 2)]
 
 
 def optimum_label(result: BudgetResult) -> str:
@@ -72,7 +80,11 @@ def optima_table(results: tuple[BudgetResult, ...]) -> tuple[list[str], list[lis
     return header + asked, rows, ">>>>"
 
 
+def _low_digits(share: float) -> str:
+    return _digits(share if share >= LEAST_SHOWN else 0, ROUND_FLOOR)
+
+
 def _digits(share: float, rounding: str = ROUND_HALF_EVEN) -> str:
     """A share as a percentage of three digits."""
     value = Context(prec=3, rounding=rounding).multiply(Decimal(repr(share)), 100)
-    return f"{value:.2e}" if value >= 10**6 else f"{value.normalize():f}"
+    return f"{value.normalize():{'e' if value >= 10**7 else ',f'}}"

@@ -6,7 +6,7 @@ import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
-from arap_verify.report.compare.figures import percent
+from arap_verify.report.compare.figures import at_least, percent
 from arap_verify.solvers.api import DEFAULT_PYOMO_GAP
 from arap_verify.verify.compare.results import BudgetResult, Comparison, HeuristicResult
 
@@ -30,10 +30,10 @@ def headlines(comparison: Comparison) -> Iterator[str]:
         found = [(result, each) for result, heuristic in own for each in heuristic.found]
         if not (gaps := [each.gap.low for _, each in found if each.gap]):
             continue
-        at_least = "at least " if any(result.bracketed for result, _ in found) else ""
+        shown = at_least if any(result.bracketed for result, _ in found) else percent
         splits = [each.split for _, each in found if each.split]
-        line = f"{name}: median gap {at_least}{percent(statistics.median(gaps))} over {_count(len(gaps), 'run')}"
-        line += f", best {at_least}{percent(min(gaps))}" if len(gaps) > 1 else ""
+        line = f"{name}: median gap {shown(statistics.median(gaps))} over {_count(len(gaps), 'run')}"
+        line += f", best {shown(min(gaps))}" if len(gaps) > 1 else ""
         if sum(gaps) > 1e-5 * len(gaps):
             share = sum(split.counts for split in splits) / sum(gaps)
             line += f"; wrong counts cause {share:.0%} of the mean gap and wrong rates {1 - share:.0%}"
@@ -59,6 +59,16 @@ def warnings(comparison: Comparison) -> Iterator[str]:
             yield f"{name} found no feasible design in {empty} of {_count(len(runs), 'run')}."
 
 
+def caveats(comparison: Comparison) -> Iterator[str]:
+    """Our GA and IPSO are not their authors' code, which a reader of their gaps must know."""
+    if all(result.optimum.infeasible for result in comparison.budgets):
+        return
+    if any("tournament_size" in settings for settings in comparison.settings.values()):
+        yield "The paper leaves the GA's tournament size and penalty open, and its gaps depend on them."
+    if any("own_reach" in settings for settings in comparison.settings.values()):
+        yield "IPSO is a reconstruction, and may differ from its authors' code."
+
+
 def _budget_warnings(result: BudgetResult) -> Iterator[str]:
     optimum = result.optimum
     reasons = [f"stopped by the {optimum.stopped}" if optimum.stopped else "", optimum.message]
@@ -70,7 +80,7 @@ def _budget_warnings(result: BudgetResult) -> Iterator[str]:
         yield f"{optimum.solver} found no design{why}, so gaps are measured from the best that a heuristic led to"
     elif not optimum.unavailability_bound:
         yield f"{optimum.solver} gave no bound{why}, so a gap is known only from below"
-    elif result.bracketed:
+    elif optimum.status != "optimal":
         yield f"the optimum is only bracketed{why}, and so is each gap"
     if result.unproven_splits:
         yield "the best rates for some runs' counts were not proved, so the counts' part of a gap may be overstated"

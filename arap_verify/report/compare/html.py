@@ -12,7 +12,7 @@ from arap_verify.problem.evaluation import Evaluation, evaluate
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.subsystem import NonRepairable
 from arap_verify.report.compare import charts, figures
-from arap_verify.report.compare.findings import headlines, warnings
+from arap_verify.report.compare.findings import caveats, headlines, warnings
 from arap_verify.report.page import render
 from arap_verify.verify.compare.results import BudgetResult, Comparison
 
@@ -33,6 +33,7 @@ def comparison_html(comparison: Comparison, front: Markup | None = None) -> str:
         instance=comparison.instance,
         headlines=list(headlines(comparison)),
         warnings=list(warnings(comparison)),
+        caveats=list(caveats(comparison)),
         front=front or charts.front_svg(comparison),
         charts=charts.run_svgs(comparison),
         panels=charts.PANELS,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from arap_verify.escape import plain
 from arap_verify.problem.schema import value_of
 from arap_verify.report.compare import figures
-from arap_verify.report.compare.findings import headlines, warnings
+from arap_verify.report.compare.findings import caveats, headlines, warnings
 from arap_verify.report.terminal import table
 from arap_verify.verify.compare.results import Comparison
 
@@ -14,22 +14,21 @@ def comparison_text(comparison: Comparison) -> str:
     """The optima, then the paper's Table 2 with the optimum and the gaps."""
     instance, seeds = comparison.instance, comparison.seeds
     blocks = [f"{plain(instance.name)}: optima", table(*figures.optima_table(comparison.budgets))]
+    header = ("budget", "method", "found", *figures.STATISTICS, *figures.GAPS)
     rows: list[list[str | None]] = []
     for result in comparison.budgets:
         if result.optimum.infeasible:
             continue
         best = figures.availability(result.optimum.unavailability, result)
-        rows.append(
-            [f"{result.budget:.15g}", figures.optimum_label(result), "", best, *[""] * (len(figures.TABLE_2) - 1)]
-        )
+        rows.append([f"{result.budget:.15g}", figures.optimum_label(result), "", best, *[""] * (len(header) - 4)])
         for heuristic in result.heuristics:
-            found = f"{len(heuristic.found)}/{len(seeds)}"
-            rows.append(["", heuristic.name, found, *figures.table_2_cells(heuristic, result)])
+            cells = figures.statistics_cells(heuristic, result) + figures.gap_cells(heuristic, result)
+            rows.append(["", heuristic.name, f"{len(heuristic.found)}/{len(seeds)}", *cells])
     if rows:
         seeded = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
         blocks.append(f"Availabilities over {seeded}. A gap is (U − U*)/U*, where U = 1 − availability.")
-        blocks.append(table(("budget", "method", "found", *figures.TABLE_2), rows, "><" + ">" * 10))
-    lines = [*headlines(comparison), *warnings(comparison)]
+        blocks.append(table(header, rows, "><" + ">" * 10))
+    lines = [*headlines(comparison), *warnings(comparison), *caveats(comparison)]
     if instance.assumed:
         lines.append("Assumed: " + ", ".join(f"{key} = {value_of(instance, key)}" for key in instance.assumed) + ".")
     return "\n\n".join([*blocks, "\n".join(map(plain, lines))])

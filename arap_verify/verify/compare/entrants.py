@@ -18,13 +18,21 @@ Heuristics = str | Sequence[str | Heuristic] | Mapping[str, str | Heuristic] | H
 
 
 class Entrant(NamedTuple):
+    """``spec`` is where a user's function is loaded from, afresh for each run, so that runs can't affect each other."""
+
     name: str
     heuristic: Heuristic
+    spec: str | None
     max_evaluations: int | None
 
     @property
     def compiled(self) -> bool:
         return isinstance(self.heuristic, settings.SelfStopping)
+
+    @property
+    def portable(self) -> bool:
+        """Whether another process can run it. A function passed in Python may rely on the state of this one."""
+        return bool(self.spec or heuristic_settings(self.heuristic))
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -54,7 +62,8 @@ def entrants_of(
         heuristic: Any = load_heuristic(spec)
         if changes := {key: value for key, value in given.items() if key in heuristic_settings(heuristic)}:
             heuristic = replace(heuristic, **changes)
-        entrant = Entrant(name, heuristic, evaluations)
+        users_spec = spec if isinstance(spec, str) and not heuristic_settings(heuristic) else None
+        entrant = Entrant(name, heuristic, users_spec, evaluations)
         entrants.append(entrant if entrant.compiled else entrant._replace(max_evaluations=evaluations or allowance))
     if not entrants:
         raise InputError("there is no heuristic to compare; name at least one, such as ga")

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from itertools import product
-from threading import Event
+from collections.abc import Callable, Iterable
+from contextlib import closing
 from typing import Unpack
 
 from arap_verify import caps
-from arap_verify.errors import InputError
+from arap_verify.errors import InputError, shown
 from arap_verify.files.provenance import versions
 from arap_verify.heuristics import settings
-from arap_verify.heuristics.run import Run, run_heuristic
+from arap_verify.heuristics.run import Run
 from arap_verify.problem import values
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.api import sweep
@@ -25,6 +22,7 @@ from arap_verify.verify.compare.confirm import confirm_optima
 from arap_verify.verify.compare.entrants import Heuristics, entrants_of
 from arap_verify.verify.compare.gaps import judge_budget
 from arap_verify.verify.compare.results import Comparison
+from arap_verify.verify.compare.runner import Key, Runner
 
 _LIBRARIES = ("numba", "scipy", "pyomo", "pyscipopt")
 _OPTIONAL_LIBRARIES = {"pymoo-ga": "pymoo", "bonmin": "casadi", "maingo": "maingopy"}
@@ -57,42 +55,26 @@ def compare(
     wanted = distinct_budgets(instance, budgets)
     seed = settings.whole("seed", seed, 0, settings.LARGEST_SEED - caps.RUNS)
     seeds = range(seed, seed + settings.whole("runs", runs, 1, caps.RUNS))
-    workers = settings.whole("workers", (os.cpu_count() or 1) if workers is None else workers, 1, caps.RUNS)
+    workers = settings.whole("workers", (os.cpu_count() or 1) if workers is None else workers, 1, caps.WORKERS)
     confirm = values.non_negative("confirm", confirm)
     sweep(instance, [], **options)  # refuses bad options and a missing solver before any work starts
     entrants = entrants_of(heuristics, population, generations, evaluations)
     caps.require_within(len(wanted) * len(entrants) * runs, caps.RUNS, "runs (budgets × heuristics × runs)")
 
-    with _threads(workers) as (pool, cancel):
-        for entrant in entrants:
-            if entrant.compiled:  # after an install this compiles it, while the optima are being proved
-                pool.submit(run_heuristic, entrant.heuristic, instance, seed, 1)
+    with closing(Runner(entrants, seeds, workers)) as runner:
+        runner.warm_up(instance)
         optima = sweep(instance, wanted, progress=progress, **options)
-        jobs = {
-            (index, entrant.name, each): (
-                entrant.compiled,
-                (entrant.heuristic, optimum.instance, each, entrant.max_evaluations),
-            )
-            for (index, optimum), entrant, each in product(enumerate(optima), entrants, seeds)
-            if optimum.evidence != "certificate" or not optimum.infeasible
-        }
-        # Compiled runs go on while this thread waits for SCIP. Other heuristics may not be safe on threads.
-        pending = {
-            key: pool.submit(run_heuristic, *job, cancel=cancel) for key, (compiled, job) in jobs.items() if compiled
-        }
+        runner.start([each.instance for each in optima if not (each.infeasible and each.evidence == "certificate")])
         confirmations = confirm_optima(optima, confirm, report)
-        finished: dict[tuple[int, str, int], Run] = {}
-        for key, (compiled, job) in jobs.items():
-            finished[key] = pending.pop(key).result() if compiled else run_heuristic(*job)
-            report("heuristic runs", len(finished), len(jobs))
+        finished = runner.finish(report)
 
     results = []
-    for index, optimum in enumerate(optima):
+    for budget, optimum in zip(wanted, optima, strict=True):
         own = {
-            entrant.name: [finished.get((index, entrant.name, each)) or Run(seed=each, evaluations=0) for each in seeds]
+            entrant.name: [finished.get(Key(budget, entrant.name, s)) or Run(seed=s, evaluations=0) for s in seeds]
             for entrant in entrants
         }
-        results.append(judge_budget(optimum, own, confirmations.get(wanted[index]), options))
+        results.append(judge_budget(optimum, own, confirmations.get(budget), options))
         report("splitting gaps", len(results), len(optima))
     used = (options.get("solver"), *(entrant.name for entrant in entrants))
     return Comparison(
@@ -109,6 +91,8 @@ def distinct_budgets(instance: Instance, budgets: Iterable[float] | str | None) 
     """In rising order, each once."""
     if budgets is None:
         return [instance.limits.cost]
+    if not isinstance(budgets, Iterable):
+        raise InputError(f"budgets is {shown(budgets)}; give a list of them, such as [1000, 1500]")
     distinct: set[float] = set()
     for budget in parse_budgets(budgets) if isinstance(budgets, str) else budgets:
         distinct.add(values.non_negative("a budget", budget))
@@ -116,14 +100,3 @@ def distinct_budgets(instance: Instance, budgets: Iterable[float] | str | None) 
     if not distinct:
         raise InputError("there is no budget; give at least one, or none for the instance's own")
     return sorted(distinct)
-
-
-@contextmanager
-def _threads(workers: int) -> Iterator[tuple[ThreadPoolExecutor, Event]]:
-    """After an error or Ctrl-C, runs that have not started are dropped, and the others stop at their next pause."""
-    pool, cancel = ThreadPoolExecutor(workers), Event()
-    try:
-        yield pool, cancel
-    finally:
-        cancel.set()
-        pool.shutdown(cancel_futures=True)

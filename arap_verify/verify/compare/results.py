@@ -13,6 +13,7 @@ from arap_verify.problem.schema import instance_to_dict
 from arap_verify.solvers.solution import Solution
 
 FORMAT = 1
+_SMALLEST = 1e-300  # a ratio to any less might overflow
 
 
 class Bracket(NamedTuple):
@@ -30,10 +31,12 @@ class Yardstick(NamedTuple):
 
     def gap(self, unavailability: float | None) -> Bracket | None:
         """(U − U*) / U*. None where there is no design, or where U* is too small for a double."""
-        if unavailability is None or not self.best:
+        if unavailability is None or self.best is None or self.best < _SMALLEST:
             return None
         low = max(0.0, (unavailability - self.best) / self.best)  # a mean can round to below its least term
-        return Bracket(low, max(low, (unavailability - self.bound) / self.bound) if self.bound else None)
+        if self.bound is None or self.bound < _SMALLEST:
+            return Bracket(low, None)
+        return Bracket(low, max(low, (unavailability - self.bound) / self.bound))
 
 
 class Split(NamedTuple):

@@ -1,0 +1,156 @@
+"""``arap-verify compare``: its output, its files and its exit status."""
+
+import csv
+import json
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from arap_verify.proof.checker import check_certificate_text
+
+QUICK = ("--runs", 3, "--generations", 20, "--confirm", 0)
+EXAMPLES = Path(__file__).parents[1] / "examples"
+MINE = """
+import os
+
+def noisy(problem, rng):
+    print("from Python")
+    os.write(1, b"from C")
+    problem.evaluate(problem.sample(rng, 500))
+
+def broken(problem, rng):
+    raise ValueError("<b>oops</b>")
+
+def fatal(problem, rng):
+    os._exit(7)
+
+def hopeless(problem, rng):
+    problem.evaluate(problem.upper)
+"""
+
+
+@pytest.fixture
+def mine(tmp_path):
+    (tmp_path / "mine.py").write_text(MINE, encoding="utf-8")
+
+
+def rows(path):
+    with Path(path).open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def page():
+    return Path("out/report.html").read_text(encoding="utf-8")
+
+
+def test_the_papers_sweep_fills_the_folder(cli):
+    outcome = cli("compare", "zoulfaghari-2015", "--budgets", "1000:4500:500", *QUICK, "--out", "out")
+    assert outcome.status == 0
+    assert "heuristic runs: 48/48" in outcome.err
+    assert re.search(r"1000 +0\.99710002 .* optimal +certificate", outcome.out)
+    assert "Assumed: mission_time = 100" in outcome.out
+    document = json.loads(Path("out/compare.json").read_text(encoding="utf-8"))
+    runs = [run for entry in document["budgets"] for heuristic in entry["heuristics"] for run in heuristic["runs"]]
+    assert document["format"] == 1
+    assert [(float(row["gap"]), float(row["mu10"])) for row in rows("out/runs.csv")] == [
+        (run["gap"], run["design"]["repair_rates"][9]) for run in runs
+    ]
+    assert [float(row["sd"]) for row in rows("out/summary.csv")] == [
+        heuristic["sd"] for entry in document["budgets"] for heuristic in entry["heuristics"]
+    ]
+    assert [row["status"] for row in rows("out/optima.csv")] == ["optimal"] * 8
+    assert float(rows("out/convergence.csv")[-1]["unavailability"]) == runs[-1]["unavailability"]
+    certificates = list(Path("out/certificates").iterdir())
+    assert [check_certificate_text(path.read_text(encoding="utf-8")).valid for path in certificates] == [True] * 8
+    assert "proven optimum" in list(ElementTree.parse("out/front.svg").getroot().itertext())
+    assert page().count("<svg") == 4
+    assert all(words in page() for words in ("S10.weight", "each seed from 0 to 2", "numba", "0.99710002"))
+    assert all(target.startswith(("#", "data:")) for target in re.findall(r'(?:href|src)="([^"]*)"', page()))
+
+
+def test_an_infeasible_budget_is_a_finding_and_the_rest_are_still_compared(cli):
+    outcome = cli("compare", "series", "--budgets", "5,175", *QUICK, "--json", "--out", "out")
+    low, high = outcome.json["budgets"]
+    assert (outcome.status, low["optimum"]["status"], high["optimum"]["status"]) == (1, "infeasible", "optimal")
+    assert low["heuristics"][0]["best"] is None
+    assert [low["heuristics"][0]["runs"][0][key] for key in ("unavailability", "gap", "design")] == [None] * 3
+    assert "the least that would do is 17.92" in page()
+
+
+def test_with_no_feasible_budget_there_is_still_a_report(cli):
+    outcome = cli("compare", "series", "--set", "limits.weight=1", *QUICK, "--out", "out")
+    assert outcome.status == 1
+    assert "the weight limit of 1 can't be met" in outcome.out
+    assert "<svg" not in page()
+
+
+def test_a_local_solver_gives_gaps_from_below_only(cli):
+    pytest.importorskip("casadi")
+    outcome = cli("compare", "mixed-4", "--solver", "bonmin", *QUICK, "--json", "--out", "out")
+    (entry,) = outcome.json["budgets"]
+    assert (outcome.status, entry["optimum"]["status"], entry["confirmation"]) == (0, "feasible", None)
+    assert all(run["gap"] > 0 and run["gap_high"] is None for run in entry["heuristics"][0]["runs"])
+    assert "proven optimum" not in page()
+    assert not Path("out/certificates").exists()
+
+
+@pytest.mark.usefixtures("mine")
+def test_a_heuristics_noise_stays_out_of_the_json(cli):
+    outcome = cli("compare", "mixed-4", "--heuristic", "mine.py:noisy", "--workers", 1, *QUICK, "--json")
+    (heuristic,) = outcome.json["budgets"][0]["heuristics"]
+    assert (outcome.status, heuristic["name"], heuristic["runs"][0]["evaluations"]) == (0, "noisy", 500)
+    assert "from Python" in outcome.err
+    assert "from C" in outcome.err
+
+
+@pytest.mark.usefixtures("mine")
+def test_runs_that_find_nothing_are_told_and_are_no_error(cli):
+    outcome = cli("compare", "series", "--heuristic", "mine.py:hopeless", "--workers", 1, *QUICK, "--out", "out")
+    assert outcome.status == 0
+    assert "hopeless found no feasible design in 3 of 3 runs" in outcome.out
+    assert page().count("<svg") == 1
+
+
+@pytest.mark.usefixtures("mine")
+def test_a_heuristic_that_raises_or_dies_fails_its_own_runs_only(cli):
+    names = [word for name in ("mine.py:broken", "mine.py:fatal", "ipso") for word in ("--heuristic", name)]
+    outcome = cli("compare", "series", *names, *QUICK, "--runs", 1, "--workers", 2, "--json", "--out", "out")
+    broken, fatal, ipso = outcome.json["budgets"][0]["heuristics"]
+    assert outcome.status == 2
+    assert broken["runs"][0]["error"] == "ValueError: <b>oops</b> (mine.py, line 10)"
+    assert "exit status 7" in fatal["runs"][0]["error"]
+    assert (ipso["feasible_runs"], ipso["sd"]) == (1, None)
+    assert "Traceback" not in outcome.err
+    assert "&lt;b&gt;oops" in page()
+
+
+def test_names_stay_text_and_many_nines_keep_their_digits(cli):
+    name = "=../<script>$x$"
+    loose = [f"--set={setting}" for setting in (f"name={name}", "limits.weight=1e4", "limits.volume=1e4")]
+    outcome = cli("compare", "overspeed", *loose, "--budgets", "1e5", *QUICK, "--out", "out")
+    assert outcome.status == 0
+    assert re.search(r"optimum +1 − 9\.05997e-23", outcome.out)
+    assert "<script" not in page()
+    assert [path.parent for path in Path().rglob("*.cert.json")] == [Path("out/certificates")]
+
+
+@pytest.mark.parametrize("spec", ["hill_climb.py:hill_climb", "with_pymoo.py:pymoo_de", "with_scipy.py:rand_de"])
+def test_the_examples_search_well(cli, spec):
+    options = ("--runs", 1, "--evaluations", 4000, "--confirm", 0, "--workers", 1, "--json")
+    outcome = cli("compare", "series", "--heuristic", EXAMPLES / spec, *options)
+    (run,) = outcome.json["budgets"][0]["heuristics"][0]["runs"]
+    assert (outcome.status, run["evaluations"]) == (0, 4000)
+    assert run["gap"] < 1  # as many random points leave a gap of about 4
+
+
+@pytest.mark.parametrize(
+    "words",
+    [("--budgets", "9:1:1"), ("--runs", 0), ("--heuristic", "gaa"), ("--confirm", "nan"), ("--out", "taken")],
+)
+def test_bad_usage_is_refused_before_any_work(cli, words):
+    Path("taken").touch()
+    outcome = cli("compare", "series", *words)
+    assert (outcome.status, outcome.out) == (2, "")
+    assert outcome.err.startswith("arap-verify: error: ")
