@@ -1,0 +1,1 @@
+"""Test a formulation: ours against itself and against first principles, the solvers, and a user's own against ours."""

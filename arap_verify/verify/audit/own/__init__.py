@@ -1,0 +1,1 @@
+"""A user's own formulation: where it differs from ours, a small counter-example, and the likely cause."""

@@ -1,0 +1,87 @@
+"""What an audit found: a list of checks, each with its outcome and its evidence."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
+
+from arap_verify.problem.instance import Instance
+
+Outcome = Literal["passed", "failed", "note", "skipped"]
+FORMAT, VERSION = "arap-verify audit", 1
+
+
+@dataclass(frozen=True)
+class AuditCheck:
+    """``name`` is ``group.check``. ``summary`` and ``details`` put the numbers in ``evidence`` into words."""
+
+    name: str
+    outcome: Outcome
+    summary: str
+    evidence: Mapping[str, Any] = field(default_factory=dict)
+    details: Sequence[str] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: _strict(value) for key, value in vars(self).items()}
+
+
+@dataclass(frozen=True)
+class Audit:
+    """``audit["sanity.range"]`` is the check of that name."""
+
+    instance: Instance = field(repr=False)
+    seed: int
+    checks: tuple[AuditCheck, ...]
+
+    def __getitem__(self, name: str) -> AuditCheck:
+        return {check.name: check for check in self.checks}[name]
+
+    @property
+    def passed(self) -> bool:
+        """No check failed. Notes and skipped checks don't count against it."""
+        return not self.totals["failed"]
+
+    @property
+    def totals(self) -> dict[str, int]:
+        return {outcome: sum(check.outcome == outcome for check in self.checks) for outcome in get_args(Outcome)}
+
+    @property
+    def causes(self) -> tuple[str, ...]:
+        """The codes of the known misreadings that reproduce the numbers of a user's formulation where it fails."""
+        named = (check.evidence.get("causes", ()) for check in self.checks if check.outcome == "failed")
+        return tuple(dict.fromkeys(code for codes in named for code in codes))
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "instance": self.instance.name,
+            "assumed": list(self.instance.assumed),
+            "seed": self.seed,
+            "passed": self.passed,
+            "totals": self.totals,
+            "causes": list(self.causes),
+            "checks": [check.to_json() for check in self.checks],
+        }
+
+
+def verdict(holds: object) -> Outcome:
+    return "passed" if holds else "failed"
+
+
+def listed(words: Sequence[str], most: int = 8) -> str:
+    """The first few, and how many more there are."""
+    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
+
+
+def _strict(value: object) -> object:
+    """JSON has no NaN, infinity or complex number, and a faulty formulation yields all three: they become text."""
+    if isinstance(value, Mapping):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if isinstance(value, complex):
+        return str(value) if value.imag else _strict(value.real)
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
