@@ -15,15 +15,15 @@ from arap_verify.problem.evaluation import evaluate, subsystem_terms
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.subsystem import NonRepairable, Repairable
 
-# Solvers have no log1p, and to them 1 − u^n is 1 once u^n is near their tolerances.
-_LARGEST_LOG_SCALE = 1e5
+# Solvers have no log1p: as u^n shrinks, their tolerance on 1 − u^n grows to the size of the gap, and they stall.
+_LARGEST_LOG_SCALE = 100
 _LARGEST_LOG_DOWN = 1 - 1e-6
 # Up to here, the first term that _log_started leaves out is under 1e-17.
 _SHORT_EXPOSURE = 0.01
 
 
 def is_logarithmic(instance: Instance, scale: float) -> bool:
-    """Whether the objective is K·Σ −log(1 − u^n), which is separable and closes faster, rather than K·U."""
+    """Whether the objective is K·Σ −log(1 − u^n), which closes faster where U is large, rather than K·U."""
     worst = evaluate(instance, cheapest_design(instance)).unavailability
     return instance.structure.is_series and scale <= _LARGEST_LOG_SCALE and worst <= _LARGEST_LOG_DOWN
 
