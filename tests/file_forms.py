@@ -50,6 +50,7 @@ TYPED = {
     "padded cells": lambda rows: joined([[f"\xa0{cell} " for cell in row] for row in rows]),
     "title": lambda rows: joined([["Table 4: the best of all results"], [], ["Exported", "2024-01-31"], *rows]),
     "bare separators": lambda rows: joined([line for row in rows for line in (row, [""] * _width(rows))]),
+    "a row of dashes": lambda rows: joined([rows[0], ["-"] * _width(rows), *rows[1:]]),
     "margins": lambda rows: joined([["", *row, ""] for row in rows]),
     "markdown": lambda rows: "".join(f"| {' | '.join(row)} |\n|---|:-:|\n" for row in rows),
 }

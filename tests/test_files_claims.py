@@ -266,6 +266,21 @@ Values in bold are the best
         assert expected in note
 
 
+def test_remarks_beside_a_turned_table_are_no_claim(read, notes):
+    rows = rows_of(SHAPES["a claim in each column"])
+    table = joined([[*rows[0], "Remarks"], *([*row, "checked"] for row in rows[1:])])
+    assert list(map(digits, read(table))) == EXPECTED
+    assert notes == ["not read, and so not judged: 'Remarks'"]
+
+
+@pytest.mark.parametrize("table", ["best\n0.9", "best,0.9,0.8", "n,1,1,1,1\nlambda,1,1,1,1\nmu,-,-,1,1"])
+def test_a_budget_in_a_title_is_read_or_noted(read, notes, table):
+    assert read(f"Solution 1 with cost=700\n{table}")[0].budget is None
+    assert "line 1 is taken for a title" in notes.pop()
+    budget = read(f"budget = 700\n{table}")[0].budget
+    assert budget.text == "700" if budget else "line 1 is taken for a title" in notes.pop()
+
+
 def test_a_workbook_s_printed_digits_are_those_shown(read, tmp_path):
     row = [(0.998754291, "0.0000"), (0.9, "0.00%"), (0.00068194, "0.000E+00"), 0.95, (1500, "#,##0")]
     (claim,) = read(write_workbook(tmp_path / "c.xlsx", [["best", "worst", "sd", "mean", "budget"], row]))

@@ -25,7 +25,8 @@ PLANT = Instance(
     ],
 )
 SETTINGS = "mission_time,100\noperating_time,1000\nlimits.cost,600.5\nlimits.weight,120\nlimits.volume,90\n"
-SUBSYSTEMS = """name,kind,count_low,count_high,failure_rate_low,failure_rate_high,repair_rate,weight,volume,alpha,beta,a,b,p,q
+SUBSYSTEMS = """\
+name,kind,count_low,count_high,failure_rate_low,failure_rate_high,repair_rate,weight,volume,alpha,beta,a,b,p,q
 détecteur,non-repairable,1,5,0.0004,0.002,,7,1,2.33e-5,1.125,,,,
 pump,repairable,1,5,0.0004,0.002,0.1:0.5,9,4,,,0.05,40,-0.8,0.6
 """

@@ -93,7 +93,7 @@ def test_limits_of_a_number(text):
         ("1,500", ["0,99"], "1.5"),
         ("1,500", ["2,000.5"], "1500"),
         ("1.500", [], "1.5"),
-        ("1.500", ["0.99", "0,99"], "1.5"),
+        ("1.500", ["0.99", "[2,10]"], "1.5"),
         ("1.500", ["2.000,5"], "1500"),
     ],
 )
@@ -102,7 +102,15 @@ def test_the_table_settles_a_separator(text, neighbours, value):
 
 
 @pytest.mark.parametrize(
-    ("text", "neighbours"), [("1,000", []), ("1,000", ["0.99"]), ("1,000", ["0.9", "0,9"]), ("1.000", ["0,99"])]
+    ("text", "neighbours"),
+    [
+        ("1,000", []),
+        ("1,000", ["0.99"]),
+        ("1,000", ["0.9", "0,9"]),
+        ("1.000", ["0,99"]),
+        ("1.000", ["0,9", "6.8e-4"]),
+        ("1.000", ["(0,5; 0,6)"]),
+    ],
 )
 def test_an_unsettled_separator_gets_both_readings(text, neighbours):
     with pytest.raises(InputError, match=r"ambiguous: it may be 1000 or 1\.000; write 1000 for the first, or 1 for"):

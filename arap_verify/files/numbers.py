@@ -36,6 +36,7 @@ _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,
 _AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _RANGE_SIGN = re.compile(r"\.{2,3}|…|to|[-:;~,]", re.IGNORECASE)
 _VECTOR_START = re.compile(r"[(\[{] *[-−–.0-9]|[-−–.0-9]+[,; ]+[-−–.0-9]")
+_ZERO_COMMA = re.compile(r"(?<![0-9.eE+-])0,[0-9]")
 _BRACKETS = ("()", "[]", "{}")
 _FORMS = "write a finite number, such as 0.9987, 2.33e-5, 2.33×10^-5 or 99.87%"
 
@@ -105,7 +106,7 @@ class Notation:
         decimal, grouping = self._marks
         if mark in grouping and mark not in decimal:
             return True
-        if mark not in grouping and (decimal == {","} if mark == "," else decimal != {","}):
+        if mark not in grouping and (decimal == {","} if mark == "," else "," not in decimal):
             return False
         whole, fraction = (text := _ascii(cell)).replace(mark, ""), text.replace(mark, ".")
         small = fraction.rstrip("0").rstrip(".")
@@ -123,6 +124,8 @@ class Notation:
             if isinstance(cell, Numeric | Faulty) or ("." in decimal and "," not in cell and cell.count(".") < 2):
                 continue
             if len(cell) > caps.NUMBER_CHARACTERS or not (parts := _NUMBER.fullmatch(_ascii(cell))):
+                if _ZERO_COMMA.search(cell) and "." not in cell:  # in a vector or a range
+                    decimal.add(",")
                 continue
             digits = (parts["digits"] or "").replace(" ", "")
             if _AMBIGUOUS.fullmatch(digits) and not (parts["exponent"] or parts["percent"]):
@@ -156,7 +159,7 @@ def split_vector(cell: str, sizes: Collection[int], *, whole: bool = False) -> l
         return [cell]
     text = re.sub(r" ?([×*·]) ?| (?=%)", r"\1", " ".join(_unbracketed(cell).split())).removesuffix(",")
     separators = [";"] if ";" in text else [", "] if ", " in text else [" "]
-    if "," in text and ";" not in text and (whole or not re.search(r"(?<![0-9.eE+-])0,[0-9]", text)):
+    if "," in text and ";" not in text and (whole or not _ZERO_COMMA.search(text)):
         separators.append(",")
     readings = [[item.strip() for item in text.split(separator, caps.SUBSYSTEMS)] for separator in separators]
     return next((items for items in readings if len(items) in sizes), max(readings, key=len))

@@ -27,6 +27,7 @@ _TIMES = {
 }
 _OTHER_UNITS = frozenset(["", "kg", "g", "lb", "t", "l", "m3", "cm3", "dm3", "usd", "eur", "gbp", "units"])
 LONGEST_HEADING = 200
+REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 
 
 def squash(text: str) -> str:

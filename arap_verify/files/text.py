@@ -21,6 +21,7 @@ _MARKS = (
 # What Western text in Windows-1252 doesn't hold: a whole word outside ASCII (Cyrillic, Chinese, Korean), the lead
 # bytes of Japanese kana, or the UTF-8 of a Latin or Greek letter or of a sign.
 _NOT_WINDOWS_1252 = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\x81\x83]|[\xc2\xc3\xce\xcf][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
+_ACCENTED = re.compile(r"[a-zA-Z]?[^\0-\x7f]{1,100}")
 _OPENING_FENCE = re.compile(r"\s*+(```\w*) *\n")
 
 
@@ -48,7 +49,12 @@ def decode(data: bytes) -> str:
     text = _characters(data).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     if (fence := _OPENING_FENCE.match(text)) and (body := text.rstrip()).endswith("\n```"):
         text = body[: fence.start(1)] + body[fence.end(1) : -3]
-    return unicodedata.normalize("NFC", text)
+    return composed(text)
+
+
+def composed(text: str) -> str:
+    """Accents joined to their letters, a few at a time: sorting one long run of them would take quadratic time."""
+    return text if text.isascii() else _ACCENTED.sub(lambda run: unicodedata.normalize("NFC", run[0]), text)
 
 
 def _characters(data: bytes) -> str:

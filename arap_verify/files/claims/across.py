@@ -6,20 +6,25 @@ from collections.abc import Iterator
 
 from arap_verify.errors import InputError
 from arap_verify.files.claims.claim import Unreadable
-from arap_verify.files.claims.header import Note, read_header
+from arap_verify.files.claims.header import Note, note_title, note_unread, read_header
 from arap_verify.files.claims.headings import Headings
-from arap_verify.files.claims.records import Record, label_in
+from arap_verify.files.claims.records import Entry, Record, label_in
+from arap_verify.files.spelling import REMARKS, squash
 from arap_verify.files.tables.table import Row, Table
 
 
 def claims_across(table: Table, column: int, headings: Headings, note: Note) -> Iterator[Record | Unreadable]:
     """A claim in each column, to the right of the headings in ``column``."""
-    rows = {row.line: row for row in table.rows() if any(row.cells[column + 1 :]) or headings.find(row.cell(column))}
-    first = next(line for line, row in rows.items() if _is_field(row, column, headings))
-    labels = next((rows.pop(line) for line in reversed([*rows]) if line < first), None)
-    if labels and (own := headings.find(labels.cell(column))) and own.key == "label":
-        rows[labels.line] = labels
-    body = {line: row for line, row in rows.items() if line >= first or row is labels}
+    rows = list(table.rows())
+    first = next(position for position, row in enumerate(rows) if _is_field(row, column, headings))
+    labels = next((row for row in reversed(rows[:first]) if any(row.cells[column + 1 :])), None)
+    body = {}
+    for position, row in enumerate(rows):
+        is_headed = headings.find(row.cell(column)) is not None
+        if any(row.cells[column + 1 :]) and (is_headed or position >= first):
+            body[row.line] = row
+        elif row is not labels:
+            note_title(row, table.place(row.line), note)
     cells = [(line, row.cell(column) or table.place(line)) for line, row in body.items()]
     header = read_header(cells, headings, lambda line: table.place(line, column), note)
     labels = labels if header.label is None else body[header.label]
@@ -27,8 +32,12 @@ def claims_across(table: Table, column: int, headings: Headings, note: Note) -> 
     if table.sheet is None:
         _require_even(table, [*filter(None, [labels]), *(row for _, row in fields)], column)
     for index in sorted({index for _, row in fields for index, _ in row.filled() if index > column}):
-        entries = [(heading, row.cell(index), row.line, index) for heading, row in fields]
-        yield Record(labels and label_in(labels.cell(index)), [*entries], table.place, column=index)
+        label = labels.cell(index) if labels else ""
+        if squash(label) in (*REMARKS, "unit", "units"):
+            note_unread([label], note)
+            continue
+        entries: list[Entry] = [(heading, row.cell(index), row.line, index) for heading, row in fields]
+        yield Record(label_in(label), entries, table.place, column=index)
 
 
 def _is_field(row: Row, column: int, headings: Headings) -> bool:

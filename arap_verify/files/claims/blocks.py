@@ -7,11 +7,15 @@ from dataclasses import dataclass, field
 
 from arap_verify.errors import InputError, located, shown
 from arap_verify.files.claims.claim import Unreadable
-from arap_verify.files.claims.header import Note, note_unread, read_header
+from arap_verify.files.claims.header import Note, assigned, note_title, note_unread, read_header
 from arap_verify.files.claims.headings import FIGURES, VARIABLES, Heading, Headings
 from arap_verify.files.claims.records import Record, label_in
 from arap_verify.files.numbers import looks_numeric
+from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row, Table
+
+# What heads the column of n, λ and μ without naming a claim.
+_CORNERS = ("parameter", "parameters", "variable", "variables")
 
 
 @dataclass
@@ -43,7 +47,7 @@ def _blocks(table: Table, column: int, headings: Headings, note: Note) -> list[_
             blocks.append(_Block(blocks[-1].header))
         return blocks[-1]
 
-    for row in table.rows():
+    for row in (assigned(row, headings, column) for row in table.rows()):
         block, key, rest = blocks[-1], row.cell(column), [cell for cell in row.cells[column + 1 :] if cell]
         with located(table.place(row.line, column)):
             heading = headings.require(key)
@@ -54,16 +58,17 @@ def _blocks(table: Table, column: int, headings: Headings, note: Note) -> list[_
                 slot in block.rows or (bool(block.label and block.rows) and beside not in ("", block.label))
             )
             block.rows[slot], block.label = (heading, row), beside or block.label
-        elif heading and heading.key == "label" and len(set(rest)) == 1:
+        elif heading and heading.key == "label" and rest and not _lists_subsystems(heading, key, rest, headings):
             begin_if(bool(block.label)).label = rest[0]
         elif _lists_subsystems(heading, key, rest, headings):
             block = begin_if("n" in block.rows)
             if headings.names_subsystem(key) and len(rest) == headings.size - 1:  # pasting drops the empty corner
                 block.header = Row(row.line, ["", *row.cells])
             else:
-                block.header, block.title = row, block.title or ("" if heading else key)
+                block.header, block.title = row, block.title or ("" if heading or squash(key) in _CORNERS else key)
         elif len(row.filled()) == 1:
             begin_if("n" in block.rows).title = row.filled()[0][1]
+            note_title(row, table.place(row.line), note)
         else:
             unread.setdefault(key or table.place(row.line), row.line)
     present = {heading for block in blocks for heading, _ in block.rows.values()}

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from arap_verify.errors import InputError, located, shown
 from arap_verify.files.cells import is_blank
 from arap_verify.files.claims.claim import Unreadable
-from arap_verify.files.claims.header import Header, Note, note_unread, read_header
+from arap_verify.files.claims.header import Header, Note, assigned, note_title, note_unread, read_header
 from arap_verify.files.claims.headings import FIGURES, VARIABLES, Headings
 from arap_verify.files.claims.records import Entry, Record, label_in
 from arap_verify.files.numbers import looks_numeric
 from arap_verify.files.spelling import is_scaled, is_unit, scale_error, squash
-from arap_verify.files.tables.table import Row, Table
+from arap_verify.files.tables.table import Row, Table, is_footnote
 
 
 def claims_down(table: Table, line: int, headings: Headings, note: Note) -> Iterator[Record | Unreadable]:
@@ -46,25 +46,25 @@ def _claim_row(table: Table, top: Row, header: Header, row: Row, shared: list[En
 
 
 def _shared(table: Table, row: Row, headings: Headings, note: Note) -> list[Entry]:
-    (_, first), *rest = row.filled()
-    key, *value = (part.strip() for part in first.replace(":", "=").split("=", 1))
-    index, cell = rest[0] if rest else (0, "".join(value))
-    if (heading := headings.find(key)) and heading.key in ("budget", "runs") and looks_numeric(cell):
-        return [(heading, cell, row.line, index)]
-    if any(map(looks_numeric, row.cells)):
-        note(f"{table.place(row.line)} stands above the header, and was not read")
+    (_, key), *values = assigned(row, headings).filled()
+    if values and (heading := headings.find(key)) and heading.key in ("budget", "runs") and looks_numeric(values[0][1]):
+        return [(heading, cell, row.line, index) for index, cell in values if looks_numeric(cell)]
+    note_title(row, table.place(row.line), note)
     return []
 
 
 def _body(table: Table, top: Row, header: Header, rows: Iterator[Row], note: Note) -> Iterator[Row]:
     """The rows that are meant as claims: not a repeated header, a row of units, a caption or a total."""
+    unheaded = [index for index in range(header.fields[0][0]) if not top.cell(index) and index != header.label]
     for count, row in enumerate(rows):
+        for index in filter(row.cell, unheaded):
+            note(f"{table.place(None, index)} has no heading, and was not read")
         label = "" if header.label is None else row.cell(header.label)
         if row.cells == top.cells:
             continue
         if count == 0 and _is_units(table, row, header):
             what = "a row of units"
-        elif not any(row.cells[1:]) and row.cells[0].count(" ") >= 3 and not looks_numeric(row.cells[0]):
+        elif is_footnote(row):
             what = "a caption"
         elif label.lower().rstrip(":") in ("total", "totals", "sum"):
             what = "a row of totals"

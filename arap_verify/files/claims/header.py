@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from arap_verify.errors import InputError, located, shown
-from arap_verify.files.claims.headings import LABELS, Heading, Headings
+from arap_verify.files.claims.headings import FIGURES, LABELS, Heading, Headings
+from arap_verify.files.numbers import looks_numeric
 from arap_verify.files.spelling import squash
+from arap_verify.files.tables.table import Row
 
 Note = Callable[[str], None]
 _LISTED = 12
+_TITLE_WITH_BUDGET = re.compile(r"(budget|cost|\bC\b)\D{0,12}\d", re.IGNORECASE)
 
 
 class Header(NamedTuple):
@@ -34,9 +38,8 @@ def read_header(
                 unread[position] = text
     _require_distinct(known, locate)
     for position, text in unread.items():
-        if not text.startswith("#"):
-            with located(locate(position)):
-                headings.require_no_slip(text, known.values())
+        with located(locate(position)):
+            headings.require_no_slip(text, known.values())
     labels = sorted((p for p in known if known[p].key == "label"), key=lambda p: _precedence(known[p].text))
     note_unread([*unread.values(), *(known[position].text for position in labels[1:])], note)
     keys = {heading.key for heading in known.values()}
@@ -47,6 +50,21 @@ def read_header(
         labels[0] if labels else None,
         next((position for position, heading in known.items() if heading.key == "subsystem"), None),
     )
+
+
+def assigned(row: Row, headings: Headings, column: int = 0) -> Row:
+    """A lone cell such as "budget = 1000" as two cells, the first in ``column``. Any other row stays as it is."""
+    (_, first), *rest = row.filled()
+    key, *value = (part.strip() for part in re.split("[=:]", first, maxsplit=1))
+    if not rest and value and (heading := headings.find(key)) and heading.key in FIGURES:
+        return Row(row.line, [""] * column + [key, *value])
+    return row
+
+
+def note_title(row: Row, place: str, note: Note) -> None:
+    """A title is passed over without a word, unless it may hold a figure that matters."""
+    if any(looks_numeric(cell) or _TITLE_WITH_BUDGET.search(cell) for cell in row.cells):
+        note(f"{place} is taken for a title, and was not read; a budget needs a row or a column headed budget")
 
 
 def note_unread(texts: list[str], note: Note) -> None:

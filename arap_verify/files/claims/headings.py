@@ -97,7 +97,7 @@ class Headings:
         """Refuse an unknown heading that looks like a known one which the table lacks."""
         word = squash(spelling.split_unit(text[:LONGEST_HEADING])[0])
         stem = word.rstrip("0123456789")
-        if _UNREAD.fullmatch(stem):
+        if _UNREAD.fullmatch(stem) or text.startswith("#") or self.find(text):
             return
         alike = [known for known in _SUGGESTED if known[0] == stem[:1] and abs(len(known) - len(stem)) <= 3]
         for known in difflib.get_close_matches(stem, alike, n=1, cutoff=0.75):
@@ -170,4 +170,4 @@ def _numbered(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
 
 
 def _position(text: str) -> int | None:
-    return int(number[1]) - 1 if (number := _numbered(_POSITION, text[:LONGEST_HEADING])) else None
+    return int(number[1]) - 1 if (number := _numbered(_POSITION, text[:LONGEST_HEADING].removesuffix(".0"))) else None

@@ -14,7 +14,7 @@ from arap_verify.problem.schema import LIMIT_KEYS, RANGE_KEYS, SUBSYSTEM_KEYS, T
 
 RANGES = (*RANGE_KEYS, *RATE_OF_TIME)
 SETTINGS = (*TOP_KEYS[:-2], "path", "budget", *(f"limits.{key}" for key in LIMIT_KEYS))
-_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "source", "i", "no", "id")
+_REMARKS = (*spelling.REMARKS, "description", "source", "i", "no", "id")
 _LEAST_HEADINGS = 4
 
 

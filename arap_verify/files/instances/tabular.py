@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -17,10 +16,8 @@ from arap_verify.files.instances.columns import RANGES, Column, is_header, read_
 from arap_verify.files.instances.respelling import respell_value
 from arap_verify.files.instances.settings import Settings, Written, as_setting, require_not_misspelt
 from arap_verify.files.numbers import Notation
-from arap_verify.files.tables.table import Row, Table
+from arap_verify.files.tables.table import Row, Table, is_footnote
 from arap_verify.problem.schema import KEYS_OF_KIND, LIMIT_KEYS
-
-_ROWS = 2 * (caps.SUBSYSTEMS + caps.PATHS) + 100_000
 
 
 @dataclass
@@ -69,7 +66,7 @@ def require_settings(document: dict[str, Any]) -> None:
 def _sort_rows(table: Table) -> _Sheet:
     sheet, header = _Sheet(table), None
     for count, row in enumerate(table.rows(), 1):
-        caps.require_within(count, _ROWS, "rows")
+        caps.require_within(count, caps.INSTANCE_ROWS, "rows")
         if header is None:
             if is_header(row):
                 header = row
@@ -115,15 +112,14 @@ def _is_caption(row: Row) -> bool:
     """A footnote, or a line such as "Repairable" over a group of rows. A name with no figures is neither."""
     (_, first), *rest = row.filled()
     group = spelling.squash(first).removesuffix("subsystems")
-    return not rest and (first.count(" ") >= 3 or vocabulary.word_for("kind", group) is not None)
+    return is_footnote(row) or (not rest and vocabulary.word_for("kind", group) is not None)
 
 
 def _numbers(sheets: list[_Sheet]) -> Iterator[str]:
     for sheet in sheets:
         yield from (written.cells[0] for written in sheet.settings if written.cells and written.is_numeric)
         indices = [i for i, column in sheet.columns.items() if column and column.key not in ("name", "count")]
-        for row in sheet.subsystems:
-            yield from (part for i in indices for part in re.split(r"[\[\];:]|, ", row.cell(i)))
+        yield from (row.cell(index) for row in sheet.subsystems for index in indices)
 
 
 def _subsystem(sheet: _Sheet, row: Row, number: int, notation: Notation, settings: Settings) -> dict[str, object]:

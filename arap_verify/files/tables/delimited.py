@@ -14,7 +14,7 @@ from itertools import islice
 from arap_verify import caps
 from arap_verify.errors import InputError, located
 from arap_verify.files.cells import trimmed
-from arap_verify.files.tables.table import Row, Table, is_comment
+from arap_verify.files.tables.table import Row, Table, has_content
 
 # The comma comes last so that it loses a tie: in a table of one column it is a decimal mark.
 _SEPARATORS = ("\t", ";", "|", ",")
@@ -22,7 +22,6 @@ _SPACES = ("  ", " ")
 _DECLARED = re.compile(r'"?sep=([\t;|,])"?[\t;|, ]*\n', re.IGNORECASE)
 _CONTENT = re.compile(r"[^\s,;|]")
 _UNSPLIT = re.compile(r"[\t;|,]| [-–] ")
-_RULE = re.compile(r"[-=:+|\s]*")
 _SAMPLE_CHARACTERS, _SAMPLE_ROWS, _SAMPLE_CELLS = 200_000, 100, 50
 
 
@@ -73,7 +72,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         if end - begin > caps.CELL_CHARACTERS and max(map(len, cells)) > caps.CELL_CHARACTERS:
             raise InputError(f"line {line}: a cell is too long: the limit is {caps.CELL_CHARACTERS:,} characters")
         row = Row(line, list(map(str.strip if record.isascii() else trimmed, cells)))
-        if any(row.cells) and not _RULE.fullmatch(record) and not ("#" in record and is_comment(row)):
+        if has_content(row):
             yield row
         line += text.count("\n", begin, end) + 1
         start = end + 1

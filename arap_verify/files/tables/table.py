@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -41,10 +42,18 @@ class Table:
         return f"sheet {shown(self.sheet)}, {'cell' if line else 'column'} {_letters(index)}{line or ''}"
 
 
-def is_comment(row: Row) -> bool:
-    """A row that starts with "# ". A heading "#" over a column of row numbers, and a label "# 1", are not comments."""
-    first, *rest = (cell for cell in row.cells if cell)
-    return first.startswith("#") and (not rest or (first.startswith(("# ", "##")) and not first[2:].isdigit()))
+def has_content(row: Row) -> bool:
+    """False for an empty row, a rule of dashes and a comment. A heading "#" and a label "# 1" start no comment."""
+    if not any(cell.strip("-–—=:+") for cell in row.cells):
+        return False
+    first, *rest = filter(None, row.cells)
+    return not (first[0] == "#" and (not rest or (first.startswith(("# ", "##")) and not first[2:].isdigit())))
+
+
+def is_footnote(row: Row) -> bool:
+    """One cell of prose. With decimals in it, it may be a row that was pasted without its separators."""
+    first, *rest = filter(None, row.cells)
+    return not rest and first.count(" ") >= 3 and not re.search(r"[0-9][.,][0-9]|[0-9] [0-9]", first)
 
 
 def _letters(index: int) -> str:

@@ -7,7 +7,6 @@ merged or hidden cells, and gives a formula that was never calculated as an empt
 from __future__ import annotations
 
 import re
-import unicodedata
 import zipfile
 import zlib
 from bisect import bisect_left, bisect_right
@@ -22,9 +21,20 @@ from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import Faulty, Numeric, trimmed
 from arap_verify.files.tables.cell_formats import shown_number
 from arap_verify.files.tables.package import Attributes, Package
-from arap_verify.files.tables.table import Row, Table, is_comment
+from arap_verify.files.tables.table import Row, Table, has_content
+from arap_verify.files.text import composed
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError, LookupError, ValueError, RuntimeError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    expat.ExpatError,
+    EOFError,
+    OSError,
+    LookupError,
+    ValueError,
+    RuntimeError,
+    ArithmeticError,
+)
 _UNCALCULATED = "the cell's formula has no stored result; open the workbook in a spreadsheet, and save it again"
 # The built-in formats that depend on the language are all dates.
 _LOCAL_DATES = dict.fromkeys([*range(27, 37), *range(50, 59)], "yyyy")
@@ -36,7 +46,7 @@ def read_workbook(data: bytes) -> list[Table]:
         return _Workbook(Package(data)).tables()
     except InputError:
         raise
-    except (*_DAMAGE, OverflowError) as error:
+    except _DAMAGE as error:
         raise InputError(f"the workbook is damaged or cut off ({shown(str(error))}); save it again as .xlsx") from None
 
 
@@ -78,7 +88,7 @@ class _Workbook:
         sheet, hidden = _Sheet(self), attributes.get("state", "visible") != "visible"
         if not hidden:
             self._package.walk(path, sheet.visit)
-        rows = [row for row in sheet.rows if not is_comment(row)]
+        rows = list(filter(has_content, sheet.rows))
         return Table(rows.__iter__, attributes["name"], hidden, tuple(sheet.hidden_rows))
 
     def _elements(self, part: str, parent: str) -> list[Attributes]:
@@ -187,4 +197,4 @@ class _Sheet:
 
 
 def _text(runs: list[str]) -> str:
-    return trimmed(unicodedata.normalize("NFC", unescape("".join(runs))))
+    return trimmed(composed(unescape("".join(runs))))
