@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from arap_verify import caps
 from arap_verify.cli import common
+from arap_verify.cli.console import stdout_to_stderr
 from arap_verify.escape import plain
 
 if TYPE_CHECKING:
@@ -59,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
     given = {key: getattr(args, key) for key in _PASSED_ON if getattr(args, key) is not None}
     if args.heuristic:
         given["heuristics"] = args.heuristic
-    with _stdout_to_stderr():
+    with stdout_to_stderr():
         comparison = compare(instance, budgets, progress=Progress(), **given, **common.solver_options(args))
     if args.out:
         print(f"wrote {plain(str(write_comparison(comparison, args.out)))} and its data", file=sys.stderr)
@@ -77,18 +75,3 @@ def _status(comparison: Comparison) -> int:
     if "infeasible" in statuses:
         return common.FINDING
     return common.UNDECIDED if "unknown" in statuses else common.HOLDS
-
-
-@contextmanager
-def _stdout_to_stderr() -> Iterator[None]:
-    """Keep what a user's heuristic prints, from Python or from C, out of our output."""
-    sys.stdout.flush()
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    finally:
-        sys.stdout.flush()
-        os.dup2(saved, 1)
-        os.close(saved)

@@ -1,10 +1,13 @@
-"""Output that survives a console whose encoding lacks Greek letters."""
+"""Output that survives a console whose encoding lacks Greek letters, and users' code that prints."""
 
 from __future__ import annotations
 
 import codecs
 import io
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 
 _SPELLINGS = {
     **{"λ": "lambda", "μ": "mu", "α": "alpha", "β": "beta", "ε": "epsilon", "θ": "theta", "∞": "infinity"},
@@ -23,3 +26,18 @@ def spell_out_missing_symbols() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="spell-out")
+
+
+@contextmanager
+def stdout_to_stderr() -> Iterator[None]:
+    """Keep what a user's heuristic prints, from Python or from C, out of our output."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)

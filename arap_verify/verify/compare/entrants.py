@@ -58,7 +58,7 @@ def entrants_of(
             raise InputError("both generations and evaluations say when a run ends; give one of them")
     allowance = given.get("population", settings.POPULATION) * given.get("generations", settings.GENERATIONS)
     entrants = []
-    for name, spec in _named(heuristics).items():
+    for name, spec in named_heuristics(heuristics).items():
         heuristic: Any = load_heuristic(spec)
         if changes := {key: value for key, value in given.items() if key in heuristic_settings(heuristic)}:
             heuristic = replace(heuristic, **changes)
@@ -70,7 +70,7 @@ def entrants_of(
     return entrants
 
 
-def _named(heuristics: Heuristics) -> dict[str, str | Heuristic]:
+def named_heuristics(heuristics: Heuristics) -> dict[str, str | Heuristic]:
     """Heuristics that would share a name get the whole of their spec, or else their position."""
     if isinstance(heuristics, Mapping):
         return {values.text("a heuristic's name", name): spec for name, spec in heuristics.items()}
