@@ -39,6 +39,6 @@ def repair(instance: Instance, counts: ArrayLike, failure_rates: ArrayLike, repa
     while step - low > 1e-14:
         grid = np.linspace(low, step, 17)
         step = float(affordable(grid).min(initial=step))
-        low = float(grid[grid < step].max(initial=step))
+        low = float(grid[grid < step].max(initial=low))
     design = Design.from_arrays(instance, n, *cheapened(np.array(step)))
     return design if is_feasible(instance, design) else None

@@ -135,6 +135,7 @@ def _subsystems(key: str, given: object) -> tuple[Subsystem, ...]:
     if not isinstance(given, list | tuple) or not given or not all(isinstance(s, Subsystem) for s in given):
         raise InputError("there is no subsystem; add at least one [[subsystem]]")
     caps.require_within(len(given), caps.SUBSYSTEMS, key)
+    caps.require_within(sum(s.count.high - s.count.low + 1 for s in given), caps.CHOICES, "choices of count in all")
     name, uses = Counter(s.name for s in given).most_common(1)[0]
     if uses > 1:
         raise InputError(f"{uses} subsystems are named {shown(name)}; give each its own name")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+from arap_verify.designs.feasibility import is_feasible
 from arap_verify.errors import SolverError
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import Evaluation, evaluate
@@ -38,8 +39,8 @@ class Solution:
     certificate: str | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        if self.evaluation is not None and (self.infeasible or not self.evaluation.feasible):
-            raise SolverError(f"{self.solver} returned a design together with a verdict that rules it out")
+        if self.design is not None and (self.infeasible or not is_feasible(self.instance, self.design)):
+            raise SolverError(f"{self.solver} returned a design that is infeasible, or that it calls so")
         if (self.evidence == "none") == (self.infeasible or self.unavailability_bound is not None):
             raise SolverError(f"{self.solver} returned a bound with no evidence, or evidence for no bound")
         if self.gap is not None and self.gap < 0:
@@ -50,7 +51,12 @@ class Solution:
 
     @cached_property
     def evaluation(self) -> Evaluation | None:
-        return None if self.design is None else evaluate(self.instance, self.design)
+        """A total that meets its limit exactly may be summed a last bit above it, and is then given as the limit."""
+        if self.design is None:
+            return None
+        figures = evaluate(self.instance, self.design)
+        cost, weight, volume = (min(getattr(figures, key), limit) for key, limit in vars(self.instance.limits).items())
+        return Evaluation(figures.unavailability, cost, weight, volume, feasible=True)
 
     @property
     def unavailability(self) -> float | None:

@@ -17,12 +17,12 @@ from arap_verify.problem.subsystem import NonRepairable, Repairable, Subsystem, 
 from arap_verify.problem.values import CountRange, Range
 from arap_verify.suites.limits import COST_UNIT, common_down, priced_limits
 from arap_verify.suites.networks import SMALLEST, draw_paths
+from arap_verify.suites.options import STRUCTURES
 from arap_verify.suites.stream import ARITHMETIC, Stream, decimal, power, short
 
 GENERATOR = 1
 """Any change to what a seed draws, or to which draws are kept, needs a new number here."""
 
-STRUCTURES = tuple(SMALLEST)
 _MISSION_TIME, _OPERATING_TIME = 100, 1000
 
 
@@ -73,6 +73,9 @@ class Family:
     def label(self) -> str:
         return f"{self.structure}-n{self.non_repairable}-r{self.repairable}"
 
+    def name_of(self, seed: int, index: int) -> str:
+        return f"{self.label}-s{seed}-{index:03}"
+
 
 def _between(low: float, high: float, key: str, value: object) -> float:
     if not low <= (result := values.number(key, value)) <= high:
@@ -96,7 +99,7 @@ def draw_instance(family: Family, seed: int, index: int, attempt: int = 0) -> In
         target = power(Decimal(10), -decimal(family.nines))
         down = common_down(build_structure(family.size, paths or [range(family.size)]), target)
         unlimited = Instance(
-            name=f"{family.label}-s{seed}-{index:03}",
+            name=family.name_of(seed, index),
             source=f"arap-verify generator {GENERATOR}: seed {seed}, index {index}, attempt {attempt}",
             mission_time=_MISSION_TIME,
             operating_time=_OPERATING_TIME,

@@ -36,7 +36,7 @@ def common_down(structure: Structure, unavailability: Decimal) -> Decimal:
 def priced_limits(
     instance: Instance, target: Decimal, down: Decimal, tightness: Mapping[str, float], stream: Stream
 ) -> Limits:
-    """Each limit is at least what one design uses. At tightness 0.5, that design's unavailability is near ``target``."""
+    """Each limit is at least what one design uses. At tightness 0.5, its unavailability is near ``target``."""
     menus = [_menu(instance, subsystem) for subsystem in instance.subsystems]
     stakes = _importances(instance.structure, down)
     most = instance.subsystems[0].count.high

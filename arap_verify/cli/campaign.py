@@ -1,0 +1,62 @@
+"""``arap-verify campaign``."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+
+from arap_verify import caps
+from arap_verify.cli import common
+from arap_verify.cli.console import stdout_to_stderr
+from arap_verify.escape import plain
+from arap_verify.suites.options import RUN_SECONDS, RUNS
+
+_PASSED_ON = ("heuristics", "runs", "seed", "evaluations", "time_limit", "retry_failed", "workers", "scheduler")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add, whole = parser.add_argument, common.whole_number
+    add("suite", type=Path, metavar="DIR", help="a folder of instances, with or without their certificates")
+    add("--out", type=Path, required=True, metavar="DIR", help="for the runs and the report; the same command resumes")
+    add(
+        "--heuristic",
+        action="append",
+        dest="heuristics",
+        metavar="NAME",
+        help="ga, ipso, pymoo-ga, scipy-de, module:function or file.py:function; repeatable (default: ga and ipso)",
+    )
+    add("--runs", type=whole(1, caps.RUNS), metavar="N", help=f"of each heuristic on each instance (default: {RUNS})")
+    add("--seed", type=whole(0, 2**64), metavar="S", help="runs have the seeds S, S + 1, ... (default: 0)")
+    budget = parser.add_mutually_exclusive_group().add_argument
+    budget("--evaluations", type=whole(1, caps.EVALUATIONS), metavar="N", help="for every run (default: 50000)")
+    budget("--own-budgets", action="store_true", help="unequal evaluations: the GA and IPSO run for 500 generations")
+    add(
+        "--time-limit",
+        type=common.positive_number,
+        metavar="S",
+        help=f"seconds after which a run is stopped and has failed (default: {RUN_SECONDS:g})",
+    )
+    add("--retry-failed", action="store_true", help="make the runs that failed again")
+    common.add_workers(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from arap_verify.report.campaign.folder import write_campaign
+    from arap_verify.report.campaign.text import campaign_text
+    from arap_verify.report.terminal import Progress
+    from arap_verify.suites.campaign.experiment import run_campaign
+
+    given = {key: getattr(args, key) for key in _PASSED_ON if getattr(args, key) is not None}
+    if args.own_budgets:
+        given["evaluations"] = None
+    try:
+        with stdout_to_stderr():
+            campaign = run_campaign(args.suite, args.out, progress=Progress(), **given)
+        page = write_campaign(campaign)
+    except KeyboardInterrupt:
+        print("\nThe finished runs are kept, and the same command goes on from here.", file=sys.stderr)
+        raise
+    print(f"wrote {plain(str(page))} and its data", file=sys.stderr)
+    common.emit(args, campaign.to_json, lambda: campaign_text(campaign))
+    return common.HOLDS

@@ -1,0 +1,133 @@
+"""One worker process, seen from outside.
+
+It is a fresh interpreter that never imports the caller's script, so no ``if __name__ == "__main__"`` is needed.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from arap_verify.errors import ArapError
+from arap_verify.parallel import child
+
+_LOADING_SECONDS = 600.0
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_SERVE = "import sys; sys.path[:] = sys.argv[1:]; from arap_verify.parallel.child import serve; serve()"
+# A worker stuck in C code can't notice that we were killed. This second process can: its input ends when we do.
+_GUARD = "import os, sys; sys.stdin.read(); getattr(os, 'killpg', os.kill)(int(sys.argv[1]), 9)"
+
+
+@dataclass(frozen=True)
+class Lost:
+    """A call that gave no answer. ``started`` tells whether it had got as far as ``start_clock``."""
+
+    reason: str
+    started: bool
+    timed_out: bool = False
+
+
+class Worker:
+    def __init__(self) -> None:
+        path = [*map(str, sys.path), str(Path(__file__).parents[2])]
+        # A fixed hash seed keeps the order of a set, and so a run that leans on it, the same in every worker.
+        environment = _ONE_THREAD | dict(os.environ) | {"PYTHONHASHSEED": "0"}
+        try:
+            self._process = _start(["-c", _SERVE, *path], stdout=subprocess.PIPE, env=environment)
+            self._guard = _start(["-I", "-S", "-c", _GUARD, str(self._process.pid)], stderr=subprocess.DEVNULL)
+        except OSError as error:
+            raise ArapError(f"can't start a worker process: {error}; ask for fewer workers") from None
+        self._ready = self._overdue = self._closed = False
+        self._lock = threading.Lock()
+
+    def call(self, payload: bytes, time_limit: float | None) -> object:
+        """What the pickled call returns, or Lost, after which the worker is closed. Its errors are raised here."""
+        assert self._process.stdin is not None
+        assert self._process.stdout is not None
+        answers, started = self._process.stdout, False
+        try:
+            with self._deadline(time_limit and max(time_limit, _LOADING_SECONDS)):
+                self._ready = self._ready or any(line.endswith(child.READY) for line in answers)
+                self._process.stdin.write(pickle.dumps(payload))
+                self._process.stdin.flush()
+                kind, value = pickle.load(answers)
+            if started := kind == child.STARTED:
+                with self._deadline(time_limit):
+                    kind, value = pickle.load(answers)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            self.close()
+            if self._overdue:
+                return Lost(f"it was stopped at the time limit of {time_limit:g} s", started, timed_out=True)
+            return Lost(f"its process ended with {_ending(self._process.returncode)}", started)
+        if kind == child.RAISED:
+            raise value
+        return value
+
+    @property
+    def usable(self) -> bool:
+        return not self._closed
+
+    def kill(self) -> None:
+        """End the worker, and on POSIX all that it started. Safe from any thread; a call in progress is Lost."""
+        with self._lock:
+            if self._closed:
+                return
+            self._closed = True
+            self._guard.kill()
+            with suppress(OSError):
+                if sys.platform == "win32":
+                    self._process.kill()
+                else:
+                    os.killpg(self._process.pid, signal.SIGKILL)
+
+    def close(self) -> None:
+        self.kill()
+        for process in (self._process, self._guard):
+            with suppress(OSError), process:  # leaving the block closes its pipes
+                process.wait()
+
+    @contextmanager
+    def _deadline(self, seconds: float | None) -> Iterator[None]:
+        if seconds is None:
+            yield
+            return
+        timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), self._expire)
+        timer.daemon = True
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+
+    def _expire(self) -> None:
+        self._overdue = True
+        self.kill()
+
+
+def _start(
+    arguments: list[str], stdout: int = subprocess.DEVNULL, stderr: int | None = None, env: dict[str, str] | None = None
+) -> subprocess.Popen[bytes]:
+    """In a group of its own, so that Ctrl-C reaches only us."""
+    return subprocess.Popen(
+        [sys.executable, *arguments],
+        stdin=subprocess.PIPE,
+        stdout=stdout,
+        stderr=stderr,
+        env=env,
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+
+
+def _ending(status: int) -> str:
+    with suppress(ValueError):
+        return f"signal {signal.Signals(-status).name}"
+    return f"exit status {status}"

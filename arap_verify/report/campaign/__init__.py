@@ -1,0 +1,1 @@
+"""A campaign as terminal text, data files and a page."""

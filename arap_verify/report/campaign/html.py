@@ -1,0 +1,27 @@
+"""A campaign as one self-contained page."""
+
+from __future__ import annotations
+
+from arap_verify.report.campaign import tables
+from arap_verify.report.campaign.charts import campaign_svgs
+from arap_verify.report.compare.figures import percent
+from arap_verify.report.page import render
+from arap_verify.suites.campaign.ranks import LEVEL
+from arap_verify.suites.campaign.results import TARGETS, Campaign
+
+
+def campaign_html(campaign: Campaign) -> str:
+    failures = [
+        [name, *failure] for name, own in zip(campaign.heuristics, campaign.failures, strict=True) for failure in own
+    ]
+    return render(
+        "campaign.html",
+        campaign=campaign,
+        suite=campaign.suite.resolve().name,
+        settings=campaign.plan["settings"],
+        tables=tables,
+        figures=campaign_svgs(campaign),
+        targets=", ".join(str(percent(target)) for target in TARGETS),
+        level=LEVEL,
+        failures=failures,
+    )

@@ -1,0 +1,123 @@
+"""Run what is left of a campaign."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from itertools import product, starmap
+from pathlib import Path
+from typing import Any
+
+from arap_verify import caps
+from arap_verify.errors import ArapError, InputError
+from arap_verify.files.output import require_writable
+from arap_verify.files.provenance import versions
+from arap_verify.heuristics.loading import heuristic_settings, load_heuristic
+from arap_verify.heuristics.run import DEFAULT_EVALUATIONS, Run
+from arap_verify.heuristics.settings import LARGEST_SEED, whole
+from arap_verify.parallel.executors import open_executor, run_tasks
+from arap_verify.parallel.worker import Lost
+from arap_verify.problem import values
+from arap_verify.suites.campaign.parcel import pack
+from arap_verify.suites.campaign.references import instance_digest, read_suite, references_of
+from arap_verify.suites.campaign.results import Campaign, summarise
+from arap_verify.suites.campaign.store import STORE, Slot, open_store
+from arap_verify.suites.campaign.trial import checked, trial
+from arap_verify.suites.folder import differences
+from arap_verify.suites.options import HEURISTICS, RESULT_FILES, RUN_SECONDS, RUNS
+from arap_verify.verify.compare.entrants import Heuristics, named_heuristics
+from arap_verify.version import __version__
+
+
+def run_campaign(
+    suite: str | Path,
+    out: str | Path,
+    *,
+    heuristics: Heuristics = HEURISTICS,
+    runs: int = RUNS,
+    seed: int = 0,
+    evaluations: int | None = DEFAULT_EVALUATIONS,
+    time_limit: float = RUN_SECONDS,
+    retry_failed: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Campaign:
+    """Run each heuristic ``runs`` times, from the seeds ``seed``, ``seed`` + 1, ..., on each instance in ``suite``.
+
+    Every run gets the same ``evaluations``; with None, the GA and IPSO run for their generations instead. A run that
+    lasts ``time_limit`` seconds has failed. Finished runs are kept in the folder ``out``, and the same call does only
+    those that are missing. ``workers`` and ``scheduler``, a Dask address, change no result.
+    """
+    suite, out, report = Path(suite), Path(out), progress or (lambda stage, done, total: None)
+    runs, seed = whole("runs", runs, 1, caps.RUNS), whole("seed", seed, 0, LARGEST_SEED - caps.RUNS)
+    evaluations = None if evaluations is None else whole("evaluations", evaluations, 1, caps.EVALUATIONS)
+    time_limit = values.positive("time_limit", time_limit)
+    if out.resolve() == suite.resolve():
+        raise InputError(
+            f"results in {out} would be taken for instances; choose another folder, such as {out / 'runs'}"
+        )
+    instances, parcels, described = read_suite(suite), [], {}
+    for name, spec in named_heuristics(heuristics).items():
+        heuristic = load_heuristic(spec)
+        parcels.append(pack(name, heuristic))
+        described[name] = {"digest": parcels[-1].digest, "settings": heuristic_settings(heuristic)}
+    if not parcels:
+        raise InputError("there is no heuristic to run; name at least one, such as ga")
+    total = len(instances) * len(parcels) * runs
+    caps.require_within(total, caps.CAMPAIGN_RUNS, "runs (instances × heuristics × seeds)")
+    for file in RESULT_FILES.values():
+        require_writable(out / file)
+        if (out / file).exists() and not (out / STORE).exists():
+            raise InputError(f"{out / file} is not from a campaign in that folder; move it, or choose another folder")
+    settings = {"runs": runs, "seed": seed, "evaluations": evaluations, "time_limit": time_limit}
+    plan = {
+        "settings": settings | {"arap-verify": __version__},
+        "instances": {name: instance_digest(instance) for name, instance in instances.items()},
+        "heuristics": described,
+        "versions": versions("scipy", "numba", "pymoo"),
+    }
+
+    with open_executor(workers, scheduler, progress) as executor, open_store(out) as store:
+        if not len(store):
+            store.begin(plan)
+        elif changes := _changes(store.plan, plan):
+            raise InputError(
+                f"{out} holds another campaign: {changes}. Undo that to resume it, or choose another folder"
+            )
+        references = references_of(instances, suite, out / "certificates", executor, report)
+        if retry_failed:
+            store.drop_failed()
+        resumed = len(store)
+        tasks = (
+            (
+                slot,
+                partial(
+                    trial, parcels[slot.heuristic], references[slot.instance].instance, seed + slot.run, evaluations
+                ),
+            )
+            for slot in starmap(Slot, product(range(len(references)), range(len(parcels)), range(runs)))
+            if slot not in store
+        )
+        for done, (slot, run) in enumerate(run_tasks(executor, tasks, time_limit), resumed + 1):
+            name = parcels[slot.heuristic].name
+            if isinstance(run, Lost):
+                if not run.started:
+                    raise ArapError(f"a worker could not load heuristic {name}: {run.reason}")
+                run = Run(seed=seed + slot.run, evaluations=0, error=run.reason)
+            store.add(slot, checked(run, references[slot.instance], name))
+            report("runs", done, total)
+        return summarise(store, suite, out, references, resumed)
+
+
+def _changes(before: Mapping[str, Any], now: Mapping[str, Any]) -> str:
+    found = [differences(before["settings"], now["settings"])]
+    for kind, what in (("instance", "its values have"), ("heuristic", "its source code or settings have")):
+        old, new = before[f"{kind}s"], now[f"{kind}s"]
+        found += [f"{kind} {name} is gone" for name in old if name not in new]
+        found += [f"{kind} {name} is new" for name in new if name not in old]
+        found += [f"{kind} {name}: {what} changed" for name in new if old.get(name, new[name]) != new[name]]
+        if old == new and list(old) != list(new):
+            found.append(f"the order of the {kind}s was {', '.join(old)}")
+    found = [change for change in found if change]
+    return "; ".join(found[:5]) + (f"; and {len(found) - 5:,} more" if len(found) > 5 else "")

@@ -1,0 +1,173 @@
+"""What a campaign found. Every statistic is over all runs: one that failed or found nothing has an infinite gap."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from arap_verify.heuristics.run import Run
+from arap_verify.problem.arrays import Floats, Ints
+from arap_verify.suites.campaign.references import Reference
+from arap_verify.suites.campaign.store import Store
+from arap_verify.suites.campaign.trial import checkpoints
+from arap_verify.verify.compare.results import Yardstick
+
+if TYPE_CHECKING:
+    from arap_verify.suites.campaign.ranks import Ranking
+
+FORMAT = 1
+TARGETS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4)
+_FAILURES_KEPT = 5
+
+
+class Standing(NamedTuple):
+    """One heuristic on some instances.
+
+    ``quartiles`` of the gap and ``success``, the share of runs within each of TARGETS, cover only those instances
+    whose optimum is proved, and are None if there are none.
+    """
+
+    runs: int
+    failed: int
+    no_design: int
+    quartiles: tuple[float, ...] | None
+    success: tuple[float, ...] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Campaign:
+    """The first two axes of each array are instance and heuristic.
+
+    ``unavailabilities`` has an entry for each run, infinite if it has no design. ``hits`` counts the pairs of a run and
+    a target that were met by each of ``checkpoints``. ``failures`` has the first few of each heuristic, as instance,
+    seed and reason. ``resumed`` runs were already in the store.
+    """
+
+    suite: Path
+    folder: Path
+    plan: dict[str, Any] = field(repr=False)
+    references: Sequence[Reference] = field(repr=False)
+    resumed: int
+    unavailabilities: Floats = field(repr=False)
+    failed: Ints = field(repr=False)
+    evaluations: Ints = field(repr=False)
+    seconds: Floats = field(repr=False)
+    checkpoints: list[int] = field(repr=False)
+    hits: Ints = field(repr=False)
+    failures: list[list[tuple[str, int, str]]] = field(repr=False)
+
+    @property
+    def heuristics(self) -> list[str]:
+        return list(self.plan["heuristics"])
+
+    @cached_property
+    def yardsticks(self) -> list[Yardstick]:
+        least = self.unavailabilities.min(axis=(1, 2)).tolist()
+        return [Yardstick(min(r.best, u), r.bound) for r, u in zip(self.references, least, strict=True)]
+
+    @cached_property
+    def by_size(self) -> dict[int, list[int]]:
+        """The positions of the instances whose optimum is proved, by their number of subsystems."""
+        groups: dict[int, list[int]] = {}
+        for position, reference in enumerate(self.references):
+            if reference.proved:
+                groups.setdefault(reference.instance.size, []).append(position)
+        return dict(sorted(groups.items()))
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        from arap_verify.suites.campaign.ranks import rank  # SciPy is slow to import
+
+        return rank(self.unavailabilities)
+
+    def standing(self, heuristic: int, instances: Sequence[int] | None = None) -> Standing:
+        chosen = list(range(len(self.references)) if instances is None else instances)
+        found, failed = self.unavailabilities[chosen, heuristic], int(self.failed[chosen, heuristic].sum())
+        counts = found.size, failed, int(np.isinf(found).sum()) - failed
+        if not (proved := [position for position in chosen if self.references[position].proved]):
+            return Standing(*counts, None, None)
+        found = self.unavailabilities[proved, heuristic]
+        best, bound = np.array([self.yardsticks[position] for position in proved]).T[..., None]
+        success = tuple(float((found <= bound * (1 + target)).mean()) for target in TARGETS)
+        return Standing(*counts, quartiles((found - best) / best), success)
+
+    def to_json(self) -> dict[str, Any]:
+        """An infinite gap is null."""
+        names, ranking = self.heuristics, self.ranking
+        return {
+            "format": FORMAT,
+            "settings": self.plan["settings"],
+            "versions": self.plan["versions"],
+            "runs": self.unavailabilities.size,
+            "failed": int(self.failed.sum()),
+            "resumed": self.resumed,
+            "targets": TARGETS,
+            "heuristics": [
+                {"name": name, **self.plan["heuristics"][name], **_figures(self.standing(h))}
+                | {"mean_rank": ranking.mean_ranks[h]}
+                | {"by_size": [{"subsystems": s} | _figures(self.standing(h, at)) for s, at in self.by_size.items()]}
+                for h, name in enumerate(names)
+            ],
+            "friedman_p": ranking.friedman_p,
+            "pairs": [
+                pair._asdict()
+                | {"first": names[pair.first], "second": names[pair.second]}
+                | {"better": None if pair.better is None else names[pair.better]}
+                for pair in ranking.pairs
+            ],
+            "instances": [
+                {"name": r.name, "subsystems": r.instance.size, "proved": r.proved}
+                | {"unavailability": r.best, "unavailability_bound": r.bound}
+                | {"heuristics": [{"name": name} | _figures(self.standing(h, [i])) for h, name in enumerate(names)]}
+                for i, r in enumerate(self.references)
+            ],
+        }
+
+
+def quartiles(values: Floats) -> tuple[float, ...]:
+    """Each is a value, or the mean of two; NumPy's own interpolation would turn infinities into NaN."""
+    low, high = (np.quantile(values, [0.25, 0.5, 0.75], method=method) for method in ("lower", "higher"))
+    return tuple(((low + high) / 2).tolist())
+
+
+def _figures(standing: Standing) -> dict[str, Any]:
+    gaps = [gap if gap < math.inf else None for gap in standing.quartiles or [math.inf] * 3]
+    return standing._asdict() | {"quartiles": gaps, "median_gap": gaps[1]}
+
+
+def best_so_far(run: Run, points: Sequence[int], otherwise: float) -> Floats:
+    """The run's unavailability at each checkpoint, and ``otherwise`` until it has a design."""
+    reached = np.searchsorted([step.evaluations for step in run.history], points, side="right")
+    return np.array([otherwise, *(step.unavailability for step in run.history)])[reached]
+
+
+def summarise(store: Store, suite: Path, folder: Path, references: Sequence[Reference], resumed: int) -> Campaign:
+    """Reads the store as a stream, and keeps one number for each run."""
+    plan = store.plan
+    shape = len(references), len(plan["heuristics"])
+    points = checkpoints(plan["settings"]["evaluations"] or max(1, *(run.evaluations for _, run in store.runs())))
+    found, seconds = np.full((*shape, plan["settings"]["runs"]), math.inf), np.zeros(shape)
+    failed, evaluations = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+    hits, factors = np.zeros((*shape, len(points)), np.int64), 1 + np.array(TARGETS)[:, None]
+    failures: list[list[tuple[str, int, str]]] = [[] for _ in plan["heuristics"]]
+    for slot, run in store.runs():
+        cell, reference = (slot.instance, slot.heuristic), references[slot.instance]
+        if run.error:
+            failed[cell] += 1
+            if len(failures[slot.heuristic]) < _FAILURES_KEPT:
+                failures[slot.heuristic].append((reference.name, run.seed, run.error))
+            continue
+        evaluations[cell] += run.evaluations
+        seconds[cell] += run.seconds
+        if run.unavailability is not None:
+            found[slot] = run.unavailability
+            hits[cell] += (best_so_far(run, points, math.inf) <= reference.bound * factors).sum(axis=0)
+    return Campaign(
+        suite, folder, plan, references, resumed, found, failed, evaluations, seconds, points, hits, failures
+    )

@@ -1,0 +1,20 @@
+"""Names and defaults that the command line shows without loading a solver."""
+
+STRUCTURES = ("series", "series-parallel", "bridge", "network")
+HARDNESS = ("either", "close", "rounding", "both")
+STANDARD = "standard-1"
+COUNT = 10
+
+HEURISTICS = ("ga", "ipso")
+RUNS = 20
+RUN_SECONDS = 600.0
+RESULT_FILES = {
+    "runs": "runs.csv",
+    "iohanalyzer": "iohanalyzer.csv",
+    "latex": "table.tex",
+    "json": "summary.json",
+    "html": "report.html",
+}
+
+PROVED_GAP = 1e-4
+"""A looser bracket is never taken for the optimum, whatever gap was asked for."""

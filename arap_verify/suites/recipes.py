@@ -1,0 +1,115 @@
+"""From a recipe to one instance: draw, solve and screen until a draw is kept."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from arap_verify.errors import InputError, shown, suggestion
+from arap_verify.problem.instance import Instance
+from arap_verify.solvers.api import solve
+from arap_verify.solvers.solution import Solution
+from arap_verify.suites import screening
+from arap_verify.suites.families import Family, draw_instance
+from arap_verify.suites.options import HARDNESS
+from arap_verify.suites.screening import Optimum, Undecided
+
+SCREENED_SERIES, SCREENED_NETWORK = 100, 8
+"""Up to these sizes draws are turned down until one passes. Past them that could hang on the clock, so none is."""
+
+_SCREENING_SECONDS = 600.0
+
+Check = Callable[[Optimum], bool]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """``attempt`` names the draw to keep, where that is already known."""
+
+    name: str
+    family: Family
+    seed: int
+    index: int
+    hard: str | None = None
+    attempt: int | None = None
+
+    def __post_init__(self) -> None:
+        family, tight = self.family, self.family.tightness
+        if self.hard is not None and self.hard not in HARDNESS:
+            raise InputError(f"hard is {shown(self.hard)}; {suggestion(self.hard, HARDNESS)}")
+        if not any(tight.values()):
+            raise InputError("with every tightness at 0 the optimum is at a corner; set at least one above 0")
+        if family.size == 1 and tight["weight"] and tight["volume"]:
+            raise InputError("weight and volume can't both bind on one subsystem; set the tightness of one to 0")
+        if self.hard and not self.screened:
+            raise InputError(
+                f"only systems of up to {SCREENED_SERIES} subsystems in series, or {SCREENED_NETWORK} in other "
+                "structures, can be screened for hardness; make it smaller, or drop that option"
+            )
+
+    @property
+    def screened(self) -> bool:
+        return self.family.size <= (SCREENED_SERIES if self.family.structure == "series" else SCREENED_NETWORK)
+
+    def draw(self, attempt: int) -> Instance:
+        return replace(draw_instance(self.family, self.seed, self.index, attempt), name=self.name)
+
+
+@dataclass(frozen=True)
+class Made:
+    solution: Solution
+    attempt: int
+    checks: dict[str, bool | None]
+
+
+def make(recipe: Recipe, gap: float | None, time_limit: float) -> Made:
+    """The instance never depends on ``gap`` or ``time_limit``, which govern only the solution that comes with it."""
+    family, checks = recipe.family, _checks(recipe)
+    if recipe.attempt is not None or not recipe.screened:
+        solution = solve(recipe.draw(recipe.attempt or 0), gap=gap, time_limit=time_limit)
+        optimum = Optimum(solution.instance, time_limit, solution)
+        return Made(solution, recipe.attempt or 0, {name: _answer(check, optimum) for name, check in checks.items()})
+
+    attempts = min(300, max(30, 2000 // family.size)) if family.structure == "series" else 60
+    failures: Counter[str] = Counter()
+    for attempt in range(attempts):
+        solution = solve(recipe.draw(attempt), gap=gap, time_limit=time_limit)
+        optimum = Optimum(solution.instance, max(time_limit, _SCREENING_SECONDS), solution)
+        try:
+            failed = next((name for name, check in checks.items() if not check(optimum)), None)
+        except Undecided:
+            raise InputError(
+                f"{recipe.name} could not be screened in {optimum.time_limit:g} s a solve, and a guess would "
+                "make the suite depend on this machine; raise the time limit above that, or make the system smaller"
+            ) from None
+        if failed is None:
+            return Made(solution, attempt, dict.fromkeys(checks, True))
+        failures[failed] += 1
+    tally = ", ".join(f"{times} failed '{name}'" for name, times in failures.most_common())
+    raise InputError(
+        f"none of {attempts} draws for {recipe.name} would do: {tally}. Bring the three tightnesses nearer "
+        "to 0.5, set one to 0 so that its limit need not bind, add subsystems, or ask for less hardness"
+    )
+
+
+def _checks(recipe: Recipe) -> dict[str, Check]:
+    """The cheapest come first."""
+    tight = recipe.family.tightness
+    checks: dict[str, Check] = {"off corner": partial(screening.off_corner, rates_matter=bool(tight["cost"]))}
+    checks |= {f"{limit} binds": partial(screening.binds, limit=limit) for limit in tight if tight[limit]}
+    if recipe.hard in ("rounding", "both"):
+        checks["rounding fails"] = screening.rounding_fails
+    if recipe.hard in ("close", "both"):
+        checks["runner-up is close"] = screening.runner_up_is_close
+    if recipe.hard == "either":
+        checks["hard"] = lambda optimum: screening.rounding_fails(optimum) or screening.runner_up_is_close(optimum)
+    return checks
+
+
+def _answer(check: Check, optimum: Optimum) -> bool | None:
+    try:
+        return check(optimum)
+    except Undecided:
+        return None

@@ -1,0 +1,258 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from arap_verify.designs.feasibility import is_feasible
+from arap_verify.errors import InputError
+from arap_verify.files.instances import load_instance
+from arap_verify.problem.evaluation import evaluate_batch
+from arap_verify.problem.instance import Instance, Limits
+from arap_verify.problem.schema import with_overrides
+from arap_verify.problem.subsystem import NonRepairable, Repairable
+from arap_verify.proof.checker import check_certificate_text
+from arap_verify.solvers.api import optimise_rates, solve, sweep
+from arap_verify.solvers.decomposition import search, solver, table
+from arap_verify.suites.families import Family, draw_instance
+from tests.exact import by_enumeration
+from tests.strategies import REFERENCE, instances
+
+# Its budget falls in a jump of the best rates as the price of cost moves, so no price alone can prove the optimum.
+NOT_CONVEX = Instance(
+    name="not-convex",
+    mission_time=100,
+    operating_time=1000,
+    interconnect_scale=4,
+    limits=Limits(75, 100, 100),
+    subsystems=[
+        Repairable(
+            name="R",
+            count=(1, 1),
+            weight=1,
+            volume=1,
+            failure_rate=(0.001, 0.001),
+            repair_rate=(0.001, 0.1),
+            a=0,
+            b=300,
+            p=0,
+            q=0.3,
+        )
+    ],
+)
+
+
+def kinds_of_split(solution):
+    return {node[0] for node in json.loads(solution.certificate)["tree"]}
+
+
+def assert_proved(solution, gap=1e-6):
+    assert (solution.status, solution.evidence) == ("optimal", "certificate"), solution.message
+    assert 0 <= solution.gap <= gap
+    assert is_feasible(solution.instance, solution.design)
+
+
+@pytest.mark.parametrize("gap", [1e-6, 1e-9])
+@pytest.mark.parametrize(("name", "budget"), REFERENCE)
+def test_every_reference_optimum_is_certified(name, budget, gap):
+    solution = solve(load_instance(name).with_budget(budget), gap=gap)
+    assert_proved(solution, gap)
+    assert solution.unavailability == pytest.approx(REFERENCE[name, budget], rel=1e-7)
+
+
+@settings(max_examples=40)
+@given(instances(max_size=3, max_count=3))
+def test_agrees_with_enumeration(instance):
+    solution, enumerated = solve(instance), by_enumeration(instance)
+    assert_proved(solution)
+    assert solution.unavailability_bound <= enumerated
+    assert solution.unavailability == pytest.approx(enumerated, rel=2e-6)
+
+
+@settings(max_examples=8)
+@given(instances(max_size=3, max_count=3))
+def test_agrees_with_scip(instance):
+    ours, theirs = solve(instance), solve(instance, solver="scip", gap=1e-3, time_limit=20)
+    assert theirs.status == "optimal"
+    assert ours.unavailability_bound <= theirs.unavailability
+    assert theirs.unavailability_bound <= ours.unavailability
+
+
+@settings(max_examples=100)
+@given(instances(max_size=5))
+def test_no_sampled_design_beats_the_bound(instance):
+    """Half of the samples are near the optimum, where a bound that is a little too high would show."""
+    solution, data, rng = solve(instance), instance.arrays, np.random.default_rng(0)
+    assert_proved(solution)
+    shape = (2000, instance.size)
+    counts, failure, mend = solution.design.to_arrays()
+    spread = np.geomspace(1e-7, 3, shape[0])[:, None]
+    sampled = evaluate_batch(
+        instance,
+        np.where(spread > 1e-3, rng.integers(data.count_low, data.count_high + 1, shape), counts),
+        np.clip(failure * np.exp(spread * rng.normal(size=shape)), data.failure_low, data.failure_high),
+        np.clip(mend * np.exp(spread * rng.normal(size=shape)), data.repair_low, data.repair_high),
+    )
+    assert (sampled.unavailability[sampled.feasible] >= solution.unavailability_bound).all()
+
+
+@settings(max_examples=25)
+@given(instances(), st.floats(1, 3))
+def test_more_budget_never_lowers_the_optimum(instance, factor):
+    poorer, richer = solve(instance), solve(instance.with_budget(instance.limits.cost * factor))
+    assert richer.unavailability_bound <= poorer.unavailability
+
+
+def test_slow_repair_needs_splits_on_rates():
+    solution = solve(NOT_CONVEX)
+    assert_proved(solution)
+    assert "repair_rate" in kinds_of_split(solution)
+    assert solution.design.repair_rates[0] == pytest.approx((75 / 300) ** (1 / 0.3), rel=1e-5)
+
+
+def test_a_missed_minimum_is_caught_by_the_checker_and_searched_for_again(monkeypatch):
+    """With one start, Newton's method stops in the wrong one of two valleys, and the floor that it gives is false."""
+    monkeypatch.setattr(table, "_FAST_REPAIR", 0)
+    decomposition = solver.Decomposition(NOT_CONVEX)
+    assert_proved(decomposition.solve(75, 1e-6, 30))
+    assert decomposition.effort > 0
+
+
+def test_no_certificate_is_claimed_unless_the_checker_passes(monkeypatch):
+    honest = table.minimise
+    monkeypatch.setattr(table, "minimise", lambda *args: honest(*args) * [[1.01], [1], [1], [1]])
+    solution = solve(load_instance("series"))
+    assert (solution.status, solution.evidence, solution.certificate) == ("feasible", "none", None)
+    assert "rejected" in solution.message
+
+
+def test_identical_subsystems_are_counted_not_permuted():
+    """There are C(40, 20) equal optima here, and a split on single counts would visit them all."""
+    one = load_instance("zoulfaghari-2015").subsystems[0]
+    instance = Instance(
+        name="alike",
+        mission_time=100,
+        operating_time=1000,
+        interconnect_scale=4,
+        limits=Limits(8000, 1e4, 505),
+        subsystems=[replace(one, name=f"S{i}") for i in range(40)],
+    )
+    solution = solve(instance)
+    assert_proved(solution)
+    assert "tally" in kinds_of_split(solution)
+    assert sorted(solution.design.counts) == [3] * 20 + [4] * 20
+
+
+def test_a_hundred_subsystems_close():
+    assert_proved(solve(draw_instance(Family(non_repairable=50, repairable=50), seed=1, index=0)))
+
+
+def test_sixteen_nines_are_resolved():
+    instance = with_overrides(load_instance("overspeed"), {"cost": 1e5, "weight": 1e4, "volume": 1e4})
+    solution = solve(instance)
+    assert_proved(solution)
+    assert 0 < solution.unavailability < 1e-16
+
+
+def test_limits_met_exactly_in_decimal_but_not_in_doubles():
+    """0.1 + 0.2 is above 0.3 in doubles. The one design of this instance is feasible all the same."""
+    parts = [
+        Repairable(
+            name=name,
+            count=(1, 2),
+            weight=0,
+            volume=share,
+            failure_rate=(0.001, 0.001),
+            repair_rate=(0.1, 0.1),
+            a=share,
+            b=0,
+            p=0,
+            q=0,
+        )
+        for name, share in (("A", 0.1), ("B", 0.2))
+    ]
+    instance = replace(NOT_CONVEX, limits=Limits(0.3, 0, 0.3), subsystems=parts)
+    solution = solve(instance)
+    assert_proved(solution)
+    assert (solution.design.counts, solution.to_json()["cost"], solution.to_json()["volume"]) == ((1, 1), 0.3, 0.3)
+    assert solve(instance.with_budget(0.2999999999999999)).status == "infeasible"
+
+
+def test_an_unavailability_too_small_for_doubles_claims_nothing():
+    part = NonRepairable(name="A", count=(1, 90), weight=0, volume=0, alpha=0, beta=1, failure_rate=(1e-9, 1e-8))
+    solution = solve(replace(NOT_CONVEX, subsystems=[part]))
+    assert (solution.status, solution.evidence) == ("feasible", "none")
+    assert "too small" in solution.message
+
+
+@pytest.mark.parametrize("limit", ["cost", "weight", "volume"])
+def test_the_least_limit_that_is_named_would_do(limit):
+    instance = load_instance("zoulfaghari-2015")
+    refused = solve(with_overrides(instance, {limit: 1}))
+    assert (refused.status, refused.evidence) == ("infeasible", "certificate")
+    assert f"the {limit} limit" in refused.message
+    least = float(refused.message.split()[-1])
+    assert_proved(solve(with_overrides(instance, {limit: least})))
+    assert solve(with_overrides(instance, {limit: least * (1 - 1e-8)})).status == "infeasible"
+
+
+def test_a_time_limit_leaves_a_design_and_a_certified_bound():
+    solution = solve(load_instance("bridge"), time_limit=1e-9)
+    assert (solution.status, solution.evidence, solution.stopped) == ("feasible", "certificate", "time limit")
+    assert solution.unavailability_bound <= REFERENCE["bridge", 175] <= solution.unavailability
+
+
+@pytest.mark.parametrize("owner", [search.Search, solver])
+@pytest.mark.parametrize("calls", [1, 4])
+def test_ctrl_c_leaves_a_design_and_a_certified_bound(monkeypatch, owner, calls):
+    """During the search, early and late, and during the check."""
+    name = "_cut" if owner is search.Search else "check_certificate_text"
+    real, left = getattr(owner, name), iter(range(calls if owner is search.Search else 1, -99, -1))
+
+    def interrupted(*args, **options):
+        if next(left) == 1:
+            raise KeyboardInterrupt
+        return real(*args, **options)
+
+    monkeypatch.setattr(owner, name, interrupted)
+    solution = solve(load_instance("pharmaceutical"))
+    assert (solution.status, solution.stopped) == ("feasible", "interrupt")
+    assert check_certificate_text(solution.certificate).unavailability_bound == solution.unavailability_bound
+    assert solution.unavailability_bound <= REFERENCE["pharmaceutical", 553] <= solution.unavailability * (1 + 1e-7)
+
+
+def test_a_sweep_keeps_the_order_given_and_reuses_work(monkeypatch):
+    real, calls = table.minimise, []
+    monkeypatch.setattr(table, "minimise", lambda *args: calls.append(1) or real(*args))
+    instance, budgets = load_instance("zoulfaghari-2015"), [4500, 100, *range(1000, 4500, 500)]
+    swept = sweep(instance, budgets)
+    together = len(calls)
+    for budget, solution in zip(budgets, swept, strict=True):
+        alone = solve(instance.with_budget(budget))
+        assert (solution.instance, solution.status) == (alone.instance, alone.status)
+        assert alone.infeasible or solution.unavailability == pytest.approx(alone.unavailability, rel=1e-6)
+    assert together < len(calls) - together
+
+
+def test_rates_are_optimised_at_given_counts():
+    instance = load_instance("series")
+    assert optimise_rates(instance, [3, 2, 2, 3, 3]).unavailability == pytest.approx(REFERENCE["series", 175], rel=1e-7)
+    assert optimise_rates(instance, [2] * 5).unavailability_bound > REFERENCE["series", 175]
+    assert optimise_rates(instance, [9] * 5).status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    ("options", "named"),
+    [
+        ({"solver": "scpi"}, "did you mean 'scip'"),
+        ({"gap": 0}, "above 0"),
+        ({"gap": float("nan")}, "above 0"),
+        ({"time_limit": -1}, "above 0"),
+        ({"executable": "couenne"}, "only run by"),
+    ],
+)
+def test_bad_options_are_named(options, named):
+    with pytest.raises(InputError, match=named):
+        solve(load_instance("series"), **options)
