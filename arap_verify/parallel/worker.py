@@ -45,7 +45,8 @@ class Worker:
             self._guard = _start(["-I", "-S", "-c", _GUARD, str(self._process.pid)], stderr=subprocess.DEVNULL)
         except OSError as error:
             raise ArapError(f"can't start a worker process: {error}; ask for fewer workers") from None
-        self._ready = self._overdue = self._closed = False
+        self._ready = self._closed = False
+        self._overran = 0.0
         self._lock = threading.Lock()
 
     def call(self, payload: bytes, time_limit: float | None) -> object:
@@ -64,8 +65,8 @@ class Worker:
                     kind, value = pickle.load(answers)
         except (EOFError, OSError, pickle.UnpicklingError):
             self.close()
-            if self._overdue:
-                return Lost(f"it was stopped at the time limit of {time_limit:g} s", started, timed_out=True)
+            if self._overran:
+                return Lost(f"it was stopped at the time limit of {self._overran:g} s", started, timed_out=True)
             return Lost(f"its process ended with {_ending(self._process.returncode)}", started)
         if kind == child.RAISED:
             raise value
@@ -99,7 +100,7 @@ class Worker:
         if seconds is None:
             yield
             return
-        timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), self._expire)
+        timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), self._expire, [seconds])
         timer.daemon = True
         timer.start()
         try:
@@ -107,8 +108,8 @@ class Worker:
         finally:
             timer.cancel()
 
-    def _expire(self) -> None:
-        self._overdue = True
+    def _expire(self, seconds: float) -> None:
+        self._overran = seconds
         self.kill()
 
 

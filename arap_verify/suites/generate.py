@@ -34,7 +34,7 @@ def generate(
     scheduler: str | None = None,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> Suite:
-    """Write ``count`` instances of a family (10, from seed 0), or the suite named ``standard-1``, to the folder ``out``.
+    """Write ``count`` instances of a family (10, from seed 0), or the suite named ``standard-1``, into ``out``.
 
     ``hard`` keeps only instances whose runner-up is ``close``, or on which ``rounding`` fails, or ``either``, or
     ``both``. The instances depend on the family, ``seed`` and ``hard`` alone. ``gap`` and ``time_limit`` are those of

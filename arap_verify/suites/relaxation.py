@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from arap_verify.problem.arrays import Floats
+from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate_batch
 from arap_verify.problem.instance import Instance
@@ -20,8 +20,8 @@ def relaxed_counts(instance: Instance, start: Design) -> Floats:
     """The counts of the local optimum that SLSQP reaches from ``start``, working on the logarithms of everything."""
     data, size = instance.arrays, instance.size
 
-    def point(counts: object, failure_rates: Floats, repair_rates: Floats) -> Floats:
-        return np.log(np.concatenate([np.asarray(counts), failure_rates, repair_rates[data.repairable]]))
+    def point(counts: Ints, failure_rates: Floats, repair_rates: Floats) -> Floats:
+        return np.asarray(np.log(np.concatenate([counts, failure_rates, repair_rates[data.repairable]])))
 
     def figures(points: Floats) -> Floats:
         """Rows: the logarithms of U, and of each limit over its use."""

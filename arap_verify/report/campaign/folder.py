@@ -80,7 +80,7 @@ def _latex(campaign: Campaign) -> str:
         ["runs with no design", "", "", *(standing.no_design for standing in standings)],
         ["failed runs", "", "", *(standing.failed for standing in standings)],
     ]
-    columns = align[: len(header)].replace("<", "l").replace(">", "r")
+    columns = align.replace("<", "l").replace(">", "r")
     blocks = [[row([*header])], map(row, rows), map(row, totals)]
     return "\n".join(
         [

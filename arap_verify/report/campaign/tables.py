@@ -28,7 +28,7 @@ def standings(campaign: Campaign) -> Table:
         shares = map(_share, standing.success) if standing.success else [None] * len(TARGETS)
         median = standing.quartiles and _gap(standing.quartiles[1])
         rows.append([campaign.heuristics[h], f"{ranks[h]:.2f}", median, *shares, standing.no_design, standing.failed])
-    return Table(header, rows, "<" + ">" * len(header))
+    return Table(header, rows, "<".ljust(len(header), ">"))
 
 
 def gaps_by_size(campaign: Campaign) -> Table:
@@ -56,7 +56,7 @@ def gaps_by_instance(campaign: Campaign) -> Table:
         optimum = f"{reference.best:.6e}" if reference.proved else f"{reference.bound:.2e} to {yardstick.best:.2e}"
         rows.append([reference.name, reference.instance.size, optimum, *cells])
     header = ["instance", "subsystems", "optimal U", *campaign.heuristics]
-    return Table(header, rows, "<" + ">" * len(header))
+    return Table(header, rows, "<".ljust(len(header), ">"))
 
 
 def pairs(campaign: Campaign) -> Table:

@@ -34,7 +34,7 @@ class Parcel(NamedTuple):
         except (Exception, SystemExit) as error:
             raise InputError(
                 f"heuristic {shown(self.name)} can't be loaded on a worker ({sys.executable}): "
-                f"{type(error).__name__}: {error}. Its Python files are sent along; libraries and data files must be there"
+                f"{type(error).__name__}: {error}. Its Python files are sent, but libraries and data must be there"
             ) from None
         return heuristic
 

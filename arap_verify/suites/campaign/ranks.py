@@ -77,7 +77,7 @@ def holm(p_values: ArrayLike) -> Floats:
     flat = np.ravel(p_values).astype(float)
     order = flat.argsort()
     flat[order] = np.maximum.accumulate(flat[order] * np.arange(len(flat), 0, -1))
-    return np.minimum(flat, 1).reshape(np.shape(p_values))
+    return np.asarray(np.minimum(flat, 1).reshape(np.shape(p_values)))
 
 
 def _signed_ranks(differences: Floats) -> tuple[float, float]:
