@@ -2,7 +2,6 @@ import copy
 import json
 import subprocess
 import sys
-from decimal import Decimal
 from functools import cache, reduce
 from operator import getitem
 from pathlib import Path
@@ -294,8 +293,8 @@ def test_soundness_does_not_rest_on_the_steering(v, x, y):
 
 
 def test_the_certified_numbers_are_the_decimals_in_the_file():
-    """The double nearest to 0.0004 is above it, so reading doubles would put this rate, in decimal, inside its range."""
+    """As a double this rate is the end of its range. As the decimal that is written, it is outside."""
     below = "0.00039999999999999999999"
-    assert float(below) == 0.0004 and Decimal(below) < Decimal("0.0004")  # noqa: PT018
+    assert float(below) == 0.0004
     head, tail = certificate("zoulfaghari-2015").split('"instance"')
     assert "Eq. 15" in refusal(head.replace(",0.0004,", f",{below},") + '"instance"' + tail)

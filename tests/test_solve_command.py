@@ -62,7 +62,9 @@ def test_bad_usage_exits_2_with_one_json_document(cli, words):
 
 @pytest.mark.parametrize("command", ["", *COMMANDS])
 def test_help_imports_nothing_heavy(command):
-    script = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); from arap_verify.cli.main import main; main()"
+    script = (
+        "import atexit, sys; atexit.register(lambda: print(*sys.modules)); import arap_verify.cli.main as m; m.main()"
+    )
     done = subprocess.run([sys.executable, "-c", script, *command.split(), "--help"], capture_output=True, check=True)
     assert b"usage: arap-verify" in done.stdout
     assert not {b"numpy", b"pyomo", b"scipy", b"numba", b"matplotlib", b"flint"} & set(done.stdout.split())

@@ -81,11 +81,11 @@ class Domain:
 
     @cached_property
     def counts(self) -> Ints:
-        return np.arange(len(self.owner)) + (self.low - self.first)[self.owner]
+        return np.asarray(np.arange(len(self.owner)) + (self.low - self.first)[self.owner])
 
     @cached_property
     def options(self) -> Ints:
-        return self.menu.origin[self.owner] + self.counts
+        return np.asarray(self.menu.origin[self.owner] + self.counts)
 
     @cached_property
     def usage(self) -> Floats:

@@ -13,7 +13,7 @@ from arap_verify.problem.structure import Node, Structure, build_structure
 from arap_verify.solvers.decomposition.domain import Domain
 from arap_verify.solvers.decomposition.objective import Settled
 from arap_verify.solvers.decomposition.pricing import Loss, Subproblems, log_down
-from arap_verify.solvers.decomposition.table import FLOOR, Table, Tangent, X, Y
+from arap_verify.solvers.decomposition.table import Table, Tangent, X, Y
 
 _REORDER_SUBSYSTEMS, _REORDER_PATHS = 16, 100  # past these, a new order can make the diagram explode
 
@@ -36,7 +36,9 @@ class PathsObjective:
             return self._table(box.n * log_down(box.x_low, box.y_high, box.time)[0], 0.0)
 
     def cut(self, domain: Domain, mix: Floats, tables: Sequence[Table], budget: float, gain: float) -> Table | None:
-        return self._touch(domain, mix, tables, budget, max(1e-4 * gain, 1e-14)).table
+        table = self._touch(domain, mix, tables, budget, min(max(gain / 30, 1e-14), 1e-3)).table
+        highest = max(known.height(domain, mix, budget) for known in tables)
+        return table if table.height(domain, mix, budget) > highest + min(gain, 0.1) else None
 
     def settle(self, domain: Domain, tables: Sequence[Table], budget: float, accuracy: float) -> Settled:
         return self._touch(domain, np.ones(len(domain.low)), tables, budget, 1e-14)
@@ -58,7 +60,7 @@ class PathsObjective:
                 if least > budget * (1 + 1e-9):
                     price = max(price, (1 - local.objective(cheapest)[0]) / (least - budget))
             else:
-                start = max(tables, key=lambda t: t.at(domain)[FLOOR] @ mix + t.offset(budget)).at(domain)[:, used]
+                start = max(tables, key=lambda table: table.height(domain, mix, budget)).at(domain)[:, used]
                 rates, price = local.optimise(np.append(start[X], start[Y]), budget, accuracy)
             return Settled(rates[: len(used)], rates[len(used) :], self._table(local.levels(rates)[0], price))
 

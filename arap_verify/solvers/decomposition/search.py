@@ -45,7 +45,7 @@ class Search:
     """``history`` holds, as each node is opened, the seconds to certify the tree so far and the bound that it has."""
 
     def __init__(self, menu: Menu, incumbent: Incumbent, tables: Sequence[Table], deadline: float) -> None:
-        self.incumbent, self.started, self.deadline = incumbent, time.monotonic(), deadline
+        self.incumbent, self.deadline = incumbent, deadline
         self.instance, self.objective = incumbent.instance, incumbent.objective
         self.budget = self.instance.limits.cost
         self.relaxation = Relaxation(self.budget, digits=min(15, 2 + math.ceil(-math.log10(incumbent.gap))))
@@ -55,7 +55,8 @@ class Search:
         self.history: list[tuple[float, float]] = []
         self._open: list[tuple[float, int, Node, Domain, list[Table], int]] = []
         self._order = itertools.count()
-        self._entries = 1
+        self._entries, self._floors = 1, 0
+        self._leaned_on: set[Table] = set()
         self._beam_width = min(40 * self.instance.size, 10_000)
 
     @property
@@ -78,10 +79,9 @@ class Search:
                 widen_at *= 4
 
     def _seconds_to_certify(self) -> float:
-        """A generous estimate: so much for each leaf, so much for each set of multipliers, and a share for floors."""
+        """An estimate, on the generous side, from the numbers of leaves, sets of multipliers and floors."""
         size = self.instance.size
-        leaves, multipliers = self._entries / 2 * (2e-4 + 8e-7 * size), len(self.history) * 1.5e-5 * size
-        return leaves + multipliers + (time.monotonic() - self.started) / 3
+        return self._entries / 2 * (2e-4 + 6e-7 * size) + len(self.history) * 8e-6 * size + self._floors * 7e-4
 
     def _improve_at_root(self, node: Node, domain: Domain) -> tuple[Node, Domain]:
         """Alternate bounds and designs while the design improves: each rules out more counts, and rescales the LP."""
@@ -113,7 +113,11 @@ class Search:
             return
         node, domain = trim(node, domain, branching.unaffordable(self.instance, domain))
         relaxed = self._cut(node, domain, tables, patience=0.15)
-        if relaxed.proof.multipliers and relaxed.proof.multipliers.sides and trials == _TRIALS:
+        assert relaxed.proof.multipliers is not None
+        fresh = {table for table, _ in relaxed.proof.multipliers.mix} - self._leaned_on
+        self._leaned_on |= fresh
+        self._floors += len(fresh) * len(domain.owner)
+        if relaxed.proof.multipliers.sides and trials == _TRIALS:
             self._beam(node, domain, tables, self._beam_width)
         target = self.incumbent.target
         if relaxed.proof.bound >= target:

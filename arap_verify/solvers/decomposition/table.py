@@ -57,6 +57,10 @@ class Table:
     def offset(self, budget: float) -> float:
         return self.constant - self.price * budget
 
+    def height(self, domain: Domain, mix: Floats, budget: float) -> float:
+        """The table's bound for a mix of the domain's options."""
+        return float(self.at(domain)[FLOOR] @ mix) + self.offset(budget)
+
     def _starts(self, problems: Subproblems) -> Floats:
         if self.effort or self.tangent is not None:
             return np.full(len(problems.n), 3.0 ** (1 + self.effort))
