@@ -1,4 +1,4 @@
-"""Eqs. 9-16 again, in units that make every quantity about 1 at a fair design, so that solvers close the gap."""
+"""Eqs. 9-16 again, in units that make every quantity about 1 at a starting design, so that solvers close the gap."""
 
 from __future__ import annotations
 
@@ -28,8 +28,8 @@ def is_logarithmic(instance: Instance, scale: float) -> bool:
     return instance.structure.is_series and scale <= _LARGEST_LOG_SCALE and worst <= _LARGEST_LOG_DOWN
 
 
-def add_conditioned(model: pyo.ConcreteModel, instance: Instance, fair: Design, scale: float) -> None:
-    """Rates are relative to those of ``fair``. Repairable ones are in logarithms, where steady-state u is convex."""
+def add_conditioned(model: pyo.ConcreteModel, instance: Instance, start: Design, scale: float) -> None:
+    """Rates are relative to those of ``start``. Repairable ones are in logarithms, where steady-state u is convex."""
     model.count = n = pyo.Var(
         model.subsystems, domain=pyo.Integers, bounds={s.name: tuple(s.count) for s in instance.subsystems}
     )
@@ -41,7 +41,7 @@ def add_conditioned(model: pyo.ConcreteModel, instance: Instance, fair: Design, 
 
     log_down, costs = [], []
     for s, failure, repair in zip(
-        instance.subsystems, *(rates.tolist() for rates in fair.to_arrays()[1:]), strict=True
+        instance.subsystems, *(rates.tolist() for rates in start.to_arrays()[1:]), strict=True
     ):
         if isinstance(s, NonRepairable):
             log_u, cost = _non_repairable(model, instance, s, failure)
@@ -54,10 +54,10 @@ def add_conditioned(model: pyo.ConcreteModel, instance: Instance, fair: Design, 
         objective = scale * sum(-log(1 - exp(term)) for term in log_down)
         unavailability = 1 - exp(-objective / scale)
     else:
-        units = subsystem_terms(instance, *fair.to_arrays()).down.clip(min(1 / scale, 1), 1).tolist()
-        down = [exp(term - math.log(unit)) for term, unit in zip(log_down, units, strict=True)]
+        typical = subsystem_terms(instance, *start.to_arrays()).down.tolist()
+        down = [exp(term - math.log(max(size, 1 / scale))) for term, size in zip(log_down, typical, strict=True)]
         # With every part a variable of its own, solvers know that none is negative.
-        objective = system_down(model, instance.structure, down, most_terms=0, units=units, unit=1 / scale)
+        objective = system_down(model, instance.structure, down, most_terms=0, typical=typical, unit=1 / scale)
         unavailability = objective / scale
     model.eq9_scaled_unavailability = pyo.Objective(expr=objective, sense=pyo.minimize)
     model.unavailability = pyo.Expression(expr=unavailability)
@@ -112,11 +112,11 @@ def _within(total: Any, limit: float) -> pyo.Constraint:
     return pyo.Constraint(expr=total / limit <= 1 if limit else total <= 0)
 
 
-def set_rates(model: pyo.ConcreteModel, fair: Design, design: Design) -> None:
-    rates = zip(design.failure_rates, design.repair_rates, fair.failure_rates, fair.repair_rates, strict=True)
-    for name, (failure, repair, fair_failure, fair_repair) in zip(model.subsystems, rates, strict=True):
-        if repair is None or fair_repair is None:
-            model.failure_ratio[name].set_value(failure / fair_failure, skip_validation=True)
+def set_rates(model: pyo.ConcreteModel, start: Design, design: Design) -> None:
+    rates = zip(design.failure_rates, design.repair_rates, start.failure_rates, start.repair_rates, strict=True)
+    for name, (failure, repair, start_failure, start_repair) in zip(model.subsystems, rates, strict=True):
+        if repair is None or start_repair is None:
+            model.failure_ratio[name].set_value(failure / start_failure, skip_validation=True)
         else:
-            model.log_failure_ratio[name].set_value(math.log(failure / fair_failure), skip_validation=True)
-            model.log_repair_ratio[name].set_value(math.log(repair / fair_repair), skip_validation=True)
+            model.log_failure_ratio[name].set_value(math.log(failure / start_failure), skip_validation=True)
+            model.log_repair_ratio[name].set_value(math.log(repair / start_repair), skip_validation=True)

@@ -28,7 +28,7 @@ class Origin:
 
     instance: Instance
     formulation: str
-    rough: Design
+    start: Design
     scale: float
     logarithmic: bool
 
@@ -42,12 +42,12 @@ class Point(NamedTuple):
 
 
 def build_model(
-    instance: Instance, formulation: str = "conditioned", *, scale: float | None = None
+    instance: Instance, formulation: str = "conditioned", *, start: Design | None = None, scale: float | None = None
 ) -> pyo.ConcreteModel:
-    """Eqs. 9-16 as a Pyomo model, whose variables start at a rough design.
+    """Eqs. 9-16 as a Pyomo model, whose variables hold ``start``: by default, a rough design.
 
     ``literal`` maximises A as the paper writes it. ``conditioned`` minimises about K·U, where K is ``scale``: by
-    default, 1/U of the rough design. Both have ``count``, ``failure_rate`` and ``repair_rate``, indexed by subsystem
+    default, 1/U of the start. Both have ``count``, ``failure_rate`` and ``repair_rate``, indexed by subsystem
     name; the expressions ``unavailability``, ``cost``, ``weight`` and ``volume``; and the constraints ``eq10_cost``,
     ``eq11_weight`` and ``eq12_volume``.
     """
@@ -57,20 +57,21 @@ def build_model(
         raise InputError("the literal formulation is not scaled; drop scale, or use the conditioned one")
     if scale is not None and not 1 <= scale <= _LARGEST_SCALE:
         raise InputError(f"scale is {scale}; it stands for 1/U, so it must lie between 1 and {_LARGEST_SCALE:g}")
-    rough = rough_design(instance)
+    start = start or rough_design(instance)
+    _require_fit(instance, start)
     model = pyo.ConcreteModel(name=formulation)
     model.subsystems = pyo.Set(initialize=instance.names)
     model.repairable = pyo.Set(initialize=[s.name for s in instance.subsystems if isinstance(s, Repairable)])
     model.part_down = pyo.VarList()
     model.part_definition = pyo.ConstraintList()
     if formulation == "literal":
-        model.origin = Origin(instance, formulation, rough, 1.0, logarithmic=False)
+        model.origin = Origin(instance, formulation, start, 1.0, logarithmic=False)
         add_literal(model, instance)
     else:
-        scale = scale or 1 / max(evaluate(instance, rough).unavailability, 1 / _LARGEST_SCALE)
-        model.origin = Origin(instance, formulation, rough, scale, is_logarithmic(instance, scale))
-        add_conditioned(model, instance, rough, scale)
-    set_design(model, rough)
+        scale = scale or 1 / max(evaluate(instance, start).unavailability, 1 / _LARGEST_SCALE)
+        model.origin = Origin(instance, formulation, start, scale, is_logarithmic(instance, scale))
+        add_conditioned(model, instance, start, scale)
+    set_design(model, start)
     return model
 
 
@@ -83,13 +84,7 @@ def origin_of(model: pyo.ConcreteModel) -> Origin:
 def set_design(model: pyo.ConcreteModel, design: Design) -> None:
     """Give the variables the values of ``design``, which may break limits and ranges."""
     origin = origin_of(model)
-    if [rate is not None for rate in design.repair_rates] != origin.instance.arrays.repairable.tolist():
-        raise InputError(
-            f"the design doesn't fit {origin.instance.name}; give values for each of its {origin.instance.size} "
-            "subsystems, with a repair rate for the repairable ones only"
-        )
-    if not all(0 < rate < math.inf for rate in design.failure_rates + design.repair_rates if rate is not None):
-        raise InputError("every rate of the design must be a finite number above 0")
+    _require_fit(origin.instance, design)
     for name, count, failure, mend in zip(model.subsystems, *vars(design).values(), strict=True):
         model.count[name].set_value(count, skip_validation=True)
         if origin.formulation == "literal":
@@ -97,10 +92,21 @@ def set_design(model: pyo.ConcreteModel, design: Design) -> None:
             if mend is not None:
                 model.repair_rate[name].set_value(mend, skip_validation=True)
     if origin.formulation == "conditioned":
-        set_rates(model, origin.rough, design)
+        set_rates(model, origin.start, design)
     for definition in model.part_definition.values():
         part, expression = definition.expr.args
         part.set_value(pyo.value(expression), skip_validation=True)
+
+
+def _require_fit(instance: Instance, design: Design) -> None:
+    if [rate is not None for rate in design.repair_rates] != instance.arrays.repairable.tolist():
+        raise InputError(
+            f"the design doesn't fit {instance.name}; give values for each of its {instance.size} "
+            "subsystems, with a repair rate for the repairable ones only"
+        )
+    values = design.counts + design.failure_rates + design.repair_rates
+    if not all(0 < value < math.inf for value in values if value is not None):
+        raise InputError("every count and rate of the design must be a finite number above 0")
 
 
 def read_point(model: pyo.ConcreteModel) -> Point:

@@ -28,7 +28,7 @@ def _solve(job: Job) -> Answer:
     from arap_verify.formulation.writing import model_for_solvers
 
     # MAiNGO reads no .nl, so the same model is built again here.
-    model = model_for_solvers(job.instance, job.formulation)
+    model = model_for_solvers(job.instance, job.formulation, job.start)
     maingo = MAiNGO()
     maingo.config.load_solution = False
     maingo.config.time_limit = job.seconds

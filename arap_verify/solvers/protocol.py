@@ -7,6 +7,7 @@ from importlib import metadata, util
 from pathlib import Path
 from typing import Literal, Protocol
 
+from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 
 Stopped = Literal["time limit", "interrupt"] | None
@@ -25,11 +26,13 @@ class Route:
 class Job:
     """Minimise the model in ``folder``/model.nl, whose variables Pyomo calls ``columns``, to a relative ``gap``.
 
-    ``tolerance`` is the absolute one that the solver should work to, if it can.
+    The model was built from ``instance``, ``formulation`` and ``start``. ``tolerance`` is the absolute one that the
+    solver should work to, if it can.
     """
 
     instance: Instance
     formulation: str
+    start: Design
     route: Route
     folder: Path
     columns: tuple[str, ...]

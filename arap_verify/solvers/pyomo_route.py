@@ -11,9 +11,11 @@ from pathlib import Path
 import pyomo.environ as pyo
 
 from arap_verify.designs.feasibility import infeasibility, is_feasible
+from arap_verify.designs.rough import rough_design
 from arap_verify.errors import InputError, SolverError, shown, suggestion
+from arap_verify.files.output import write_text
 from arap_verify.formulation.model import origin_of, read_design, unavailability_of
-from arap_verify.formulation.writing import model_for_solvers, write_nl
+from arap_verify.formulation.writing import model_for_solvers, nl_texts
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate
 from arap_verify.problem.instance import Instance
@@ -46,30 +48,50 @@ def solve_with_pyomo(
         raise InputError(f"unknown Pyomo solver {shown(name)}; {suggestion(name, PYOMO_SOLVERS)}")
     if not (0 < gap < 1 and 0 < time_limit < math.inf):
         raise InputError(f"the gap is {gap} and the time limit {time_limit}; both must be above 0, and the gap below 1")
-    route, start = require_solver(name, executable), time.perf_counter()
-    model = model_for_solvers(instance, formulation)
-    # A hundredth of the gap, in the units of the objective.
-    tolerance = min(_LOOSEST, max(_TIGHTEST, gap / 100 * pyo.value(model.minimised)))
-    with tempfile.TemporaryDirectory(prefix="arap-verify-", ignore_cleanup_errors=True) as scratch:
-        variables = write_nl(model, Path(scratch, MODEL_FILE))
-        columns = tuple(variable.name for variable in variables)
-        job = Job(instance, formulation, route, Path(scratch), columns, gap * _SOLVER_SHARE, tolerance, time_limit)
-        answer = PYOMO_SOLVERS[name].run(job)
+    route, began = require_solver(name, executable), time.perf_counter()
 
-    design = _repaired(model, variables, answer)
-    solution = Solution(
-        instance=instance,
-        solver=name,
-        seconds=time.perf_counter() - start,
-        target_gap=gap,
-        design=design,
-        stopped=answer.stopped,
-        solver_status=answer.status,
-    )
-    if PYOMO_SOLVERS[name].is_global:
-        witnesses = [d for d in (design, known, origin_of(model).rough) if d is not None and is_feasible(instance, d)]
-        solution = _with_claims(solution, answer, _bound(model, answer), witnesses)
-    return replace(solution, message=_note(solution, answer))
+    def attempt(start: Design, seconds: float) -> Solution:
+        model = model_for_solvers(instance, formulation, start)
+        (nl, _, _), variables = nl_texts(model, labels=False)
+        columns = tuple(variable.name for variable in variables)
+        # A hundredth of the gap, in the units of the objective.
+        tolerance = min(_LOOSEST, max(_TIGHTEST, gap / 100 * pyo.value(model.minimised)))
+        with tempfile.TemporaryDirectory(prefix="arap-verify-", ignore_cleanup_errors=True) as scratch:
+            folder = Path(scratch)
+            write_text(folder / MODEL_FILE, nl)
+            job = Job(instance, formulation, start, route, folder, columns, gap * _SOLVER_SHARE, tolerance, seconds)
+            answer = PYOMO_SOLVERS[name].run(job)
+        solution = Solution(
+            instance=instance,
+            solver=name,
+            seconds=0.0,
+            target_gap=gap,
+            design=_repaired(model, variables, answer),
+            stopped=answer.stopped,
+            solver_status=answer.status,
+        )
+        if PYOMO_SOLVERS[name].is_global:
+            witnesses = [d for d in (solution.design, known, start) if d is not None and is_feasible(instance, d)]
+            solution = _with_claims(solution, answer, _bound(model, answer), witnesses)
+        return replace(solution, message=_note(solution, answer))
+
+    solution = Solution(instance=instance, solver=name, seconds=0.0, target_gap=gap)
+    try:
+        solution = attempt(rough := rough_design(instance), time_limit)
+        left = time_limit - (time.perf_counter() - began)
+        if solution.design is not None and left > 0 and _was_badly_scaled(solution, rough):
+            again = attempt(solution.design, left)
+            closer = again.gap is not None and again.gap <= (1 if solution.gap is None else solution.gap)
+            solution = again if closer else replace(solution, stopped=again.stopped)
+    except KeyboardInterrupt:
+        solution = replace(solution, stopped="interrupt")
+    return replace(solution, seconds=time.perf_counter() - began)
+
+
+def _was_badly_scaled(solution: Solution, rough: Design) -> bool:
+    """Tolerances are absolute, so they can use up the gap where the optimum is far below the rough design."""
+    finished_open = PYOMO_SOLVERS[solution.solver].is_global and solution.status == "feasible" and not solution.stopped
+    return finished_open and 2 * (solution.unavailability or 1) < evaluate(solution.instance, rough).unavailability
 
 
 def _repaired(model: pyo.ConcreteModel, variables: list[pyo.Var], answer: Answer) -> Design | None:
