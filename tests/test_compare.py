@@ -13,6 +13,7 @@ from arap_verify.heuristics.ga import GA
 from arap_verify.heuristics.run import run_heuristic
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate
+from arap_verify.problem.instance import Limits
 from arap_verify.report.compare import figures
 from arap_verify.report.compare.text import comparison_text
 from arap_verify.solvers import api
@@ -148,6 +149,12 @@ def test_confirmation_keeps_to_its_time_and_claims_nothing_that_was_left_open():
     comparison = compare(load_instance("zoulfaghari-2015"), [1000, 1500], **QUICK | {"confirm": 0.2})
     assert [result.confirmation.outcome for result in comparison.budgets] == ["not tried", "open"]
     assert "confirms" not in comparison_text(comparison)
+
+
+def test_scip_is_not_asked_about_a_system_far_too_large_for_the_time():
+    parts = [replace(SERIES.subsystems[0], name=f"S{i}", count=(1, 1)) for i in range(21)]
+    large = replace(SERIES, subsystems=parts, limits=Limits(1000, 1000, 1000))
+    assert compare(large, **QUICK | {"confirm": 5}).budgets[0].confirmation.outcome == "not tried"
 
 
 def test_a_crash_of_the_second_solver_is_told_and_leaves_the_certificate_standing(monkeypatch):

@@ -70,6 +70,13 @@ def test_the_papers_sweep_fills_the_folder(cli):
     assert all(target.startswith(("#", "data:")) for target in re.findall(r'(?:href|src)="([^"]*)"', page()))
 
 
+def test_check_reads_the_json_back_and_refutes_none_of_it(cli):
+    Path("result.json").write_text(cli("compare", "mixed-4", *QUICK, "--runs", 2, "--json").out, encoding="utf-8")
+    outcome = cli("check", "mixed-4", "result.json", "--json")
+    assert outcome.status == 0
+    assert {claim["verdict"] for claim in outcome.json["claims"]} == {"optimal", "suboptimal"}
+
+
 def test_an_infeasible_budget_is_a_finding_and_the_rest_are_still_compared(cli):
     outcome = cli("compare", "series", "--budgets", "5,175", *QUICK, "--json", "--out", "out")
     low, high = outcome.json["budgets"]

@@ -61,6 +61,11 @@ def entry(function: Function) -> Function:
         return cast(Function, njit(**_OPTIONS)(function))
 
 
+@entry
+def load_compiler() -> None:
+    """Numba imports much at its first call. Make this call before threads start, as imports that race can fail."""
+
+
 @inner
 def set_gene(search: Search, gene: Records, subsystem: int, count: float, failure: float, repair: float) -> None:
     """Give one subsystem its n, λ and μ, and work out its share of Eqs. 9-12."""

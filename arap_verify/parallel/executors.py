@@ -55,11 +55,16 @@ def open_executor(
         from arap_verify.parallel.cluster import connected
 
         return connected(scheduler, progress)
+    return _local(worker_count(workers))
+
+
+def worker_count(workers: int | None) -> int:
+    """``workers`` once checked, or by default the number of cores that this process may use."""
     if workers is None:
-        workers = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    elif isinstance(workers, bool) or not isinstance(workers, int) or not 1 <= workers <= caps.WORKERS:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if isinstance(workers, bool) or not isinstance(workers, int) or not 1 <= workers <= caps.WORKERS:
         raise InputError(f"workers is {shown(workers)}; it must be a whole number from 1 to {caps.WORKERS:,}")
-    return _local(workers)
+    return workers
 
 
 @contextmanager

@@ -13,6 +13,8 @@ from arap_verify.verify.compare.results import Confirmation
 
 SOLVER = "scip"
 _SHORTEST_ATTEMPT = 0.5  # seconds; with less, the solver has no time left once it has started
+# With more subsystems than this, or than 4 for each second, building the model would eat time that can't close it.
+_ALWAYS_TRIED = 20
 
 
 def confirm_optima(
@@ -23,9 +25,12 @@ def confirm_optima(
     deadline, confirmations = time.monotonic() + seconds, {}
     for done, optimum in enumerate(sorted(wanted, key=lambda optimum: -optimum.instance.limits.cost), 1):
         left = deadline - time.monotonic()
-        worth_trying = done == 1 or left >= _SHORTEST_ATTEMPT
-        confirmation = _attempt(optimum, left if done > 1 else seconds) if worth_trying else None
-        confirmations[optimum.instance.limits.cost] = confirmation or Confirmation(SOLVER, "not tried")
+        small = optimum.instance.size <= max(_ALWAYS_TRIED, 4 * seconds)
+        if small and (done == 1 or left >= _SHORTEST_ATTEMPT):
+            confirmation = _attempt(optimum, left if done > 1 else seconds)
+        else:
+            confirmation = Confirmation(SOLVER, "not tried")
+        confirmations[optimum.instance.limits.cost] = confirmation
         progress(f"asking {SOLVER}", done, len(wanted))
     return confirmations
 

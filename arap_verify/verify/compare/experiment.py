@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Callable, Iterable
 from contextlib import closing
@@ -13,6 +12,7 @@ from arap_verify.errors import InputError, shown
 from arap_verify.files.provenance import versions
 from arap_verify.heuristics import settings
 from arap_verify.heuristics.run import Run
+from arap_verify.parallel.executors import worker_count
 from arap_verify.problem import values
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.api import sweep
@@ -55,7 +55,7 @@ def compare(
     wanted = distinct_budgets(instance, budgets)
     seed = settings.whole("seed", seed, 0, settings.LARGEST_SEED - caps.RUNS)
     seeds = range(seed, seed + settings.whole("runs", runs, 1, caps.RUNS))
-    workers = settings.whole("workers", (os.cpu_count() or 1) if workers is None else workers, 1, caps.WORKERS)
+    workers = worker_count(workers)
     confirm = values.non_negative("confirm", confirm)
     sweep(instance, [], **options)  # refuses bad options and a missing solver before any work starts
     entrants = entrants_of(heuristics, population, generations, evaluations)

@@ -35,9 +35,12 @@ class Runner:
 
     def warm_up(self, instance: Instance) -> None:
         """Load the compiled heuristics, which after an install means compiling them."""
-        for entrant in self._entrants:
-            if entrant.compiled:
-                self._threads.submit(run_heuristic, entrant.heuristic, instance, 0, 1)
+        if compiled := [entrant.heuristic for entrant in self._entrants if entrant.compiled]:
+            from arap_verify.heuristics.kernel import load_compiler
+
+            load_compiler()
+        for heuristic in compiled:
+            self._threads.submit(run_heuristic, heuristic, instance, 0, 1)
 
     def start(self, instances: Sequence[Instance]) -> None:
         for instance, entrant, seed in product(instances, self._entrants, self._seeds):
