@@ -187,7 +187,8 @@ def test_figures_above_the_header_hold_for_all(read):
         (FIRST.replace("0.9975", "NaN"), 3, "write a finite number"),
         (FIRST.replace("600", '"1,000"'), 2, "it may be 1000 or 1.000"),
         (FIRST.replace("600", "-5"), 2, "the budget is -5"),
-        (FIRST.replace("600", "1,000"), 14, "put that cell in quotes"),
+        (FIRST.replace("600", "1,000"), 2, "it may be 1000 or 1.000, or two cells"),
+        (FIRST + ",1", 14, "put that cell in quotes"),
         (FIRST.replace(",600", ""), 13, "12 of the header's 13 cells"),
         (FIRST.replace("0.68", "-"), 12, "no repair rate for subsystem 3 ('S8')"),
         (FIRST.replace(",4,", ",,"), 5, "no count for subsystem 2 ('S4')"),
@@ -274,11 +275,25 @@ def test_remarks_beside_a_turned_table_are_no_claim(read, notes):
 
 
 @pytest.mark.parametrize("table", ["best\n0.9", "best,0.9,0.8", "n,1,1,1,1\nlambda,1,1,1,1\nmu,-,-,1,1"])
-def test_a_budget_in_a_title_is_read_or_noted(read, notes, table):
+def test_a_budget_in_a_title_is_noted(read, notes, table):
     assert read(f"Solution 1 with cost=700\n{table}")[0].budget is None
     assert "line 1 is taken for a title" in notes.pop()
-    budget = read(f"budget = 700\n{table}")[0].budget
-    assert budget.text == "700" if budget else "line 1 is taken for a title" in notes.pop()
+
+
+@pytest.mark.parametrize("table", ["best\n0.9", "n,1,1,1,1\nlambda,1,1,1,1\nmu,-,-,1,1"])
+def test_a_budget_in_a_line_of_its_own_is_read(read, table):
+    assert read(f"budget = 700\n{table}")[0].budget.text == "700"
+
+
+@pytest.mark.parametrize("row", ["x,1,500,0.9,", "x,1,000,0.9", "x,600,0,99,"])
+def test_a_split_number_does_not_hide_in_an_empty_last_column(read, row):
+    (bad,) = read(f"label,budget,claimed,notes\n{row}")
+    assert "or two cells" in bad.message
+
+
+def test_a_second_header_starts_a_second_table(read):
+    first, second, third = read("label,best,worst\na,0.9,0.8\nlabel,mean,sd\nb,0.7,0.1\nlabel,mean,sd\nc,0.6,0.2")
+    assert (first.best.text, second.best, second.mean.text, third.sd.text) == ("0.9", None, "0.7", "0.2")
 
 
 def test_a_workbook_s_printed_digits_are_those_shown(read, tmp_path):

@@ -28,7 +28,7 @@ def claims_across(table: Table, column: int, headings: Headings, note: Note) -> 
     cells = [(line, row.cell(column) or table.place(line)) for line, row in body.items()]
     header = read_header(cells, headings, lambda line: table.place(line, column), note)
     labels = labels if header.label is None else body[header.label]
-    fields = [(heading, body[line]) for line, heading in header.fields]
+    fields = [(heading, body[line]) for line, heading in header.fields.items()]
     if table.sheet is None:
         _require_even(table, [*filter(None, [labels]), *(row for _, row in fields)], column)
     for index in sorted({index for _, row in fields for index, _ in row.filled() if index > column}):
@@ -41,8 +41,7 @@ def claims_across(table: Table, column: int, headings: Headings, note: Note) -> 
 
 
 def _is_field(row: Row, column: int, headings: Headings) -> bool:
-    heading = headings.find(row.cell(column))
-    return heading is not None and heading.key not in ("label", "subsystem") and any(row.cells[column + 1 :])
+    return headings.claiming(row.cell(column)) is not None and any(row.cells[column + 1 :])
 
 
 def _require_even(table: Table, rows: list[Row], column: int) -> None:

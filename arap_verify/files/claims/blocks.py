@@ -106,7 +106,7 @@ def _filled(
     except InputError as error:
         return record.unreadable(str(error), above.line, column + 1)
     extras = [(index, cell) for index, cell in _right_of(above, column) if index not in owners]
-    sides = dict(read_header(extras, headings, lambda index: table.place(above.line, index), note).fields)
+    sides = read_header(extras, headings, lambda index: table.place(above.line, index), note).fields
     for heading, row in block.rows.values():
         values = [(index, cell) for index, cell in _right_of(row, column) if index in owners or not above.cell(index)]
         is_one_value = heading.key == "r" and len(values) == 1 and heading.text != "r"

@@ -23,12 +23,39 @@ def claims_down(table: Table, line: int, headings: Headings, note: Note) -> Iter
         if top.line == line:
             break
         shared += _shared(table, top, headings, note)
-    header = read_header(top.filled(), headings, lambda index: table.place(line, index), note)
+    # A new header starts a new table, whose columns may mean something else.
+    following: list[Row] = [top]
+
+    def until_next_header() -> Iterator[Row]:
+        for row in rows:
+            if _is_header(row, headings):
+                following.append(row)
+                return
+            yield row
+
+    while following:
+        yield from _under(table, following.pop(), until_next_header(), shared, headings, note)
+
+
+def _is_header(row: Row, headings: Headings) -> bool:
+    """Most of its cells are headings. A row of units may hold one, and so may a bad row whose label is "A"."""
+    if any(map(looks_numeric, reversed(row.cells))):
+        return False
+    cells = [cell for cell in row.cells if cell]
+    return 2 * sum(headings.find(cell) is not None for cell in cells) > len(cells) > 1 and any(
+        map(headings.claiming, cells)
+    )
+
+
+def _under(
+    table: Table, top: Row, rows: Iterator[Row], shared: list[Entry], headings: Headings, note: Note
+) -> Iterator[Record | Unreadable]:
+    header = read_header(top.filled(), headings, lambda index: table.place(top.line, index), note)
     if header.label is None:  # papers leave the corner above their labels empty
-        corner = [index for index in range(header.fields[0][0]) if not top.cell(index)]
+        corner = [index for index in range(header.first) if not top.cell(index)]
         header = header._replace(label=corner[-1] if corner else None)
     body = _body(table, top, header, rows, note)
-    if header.subsystem is not None and any(h.key in VARIABLES and h.subsystem is None for _, h in header.fields):
+    if header.subsystem is not None and any(h.key in VARIABLES and h.subsystem is None for h in header.fields.values()):
         return _subsystems_down(table, top, header, body, shared, headings)
     if header.subsystem is not None:
         note_unread([top.cells[header.subsystem]], note)
@@ -40,8 +67,8 @@ def _claim_row(table: Table, top: Row, header: Header, row: Row, shared: list[En
     record = Record(label, [*shared], table.place, row.line)
     if fault := _misfit(table, top, header, row):
         return record.unreadable(fault[1], index=fault[0])
-    cells = row.cells + [""] * (len(top.cells) - len(row.cells))
-    record.entries.extend([(heading, cells[index], row.line, index) for index, heading in header.fields])
+    cells = row.cells + [""] * (header.last + 1 - len(row.cells))
+    record.entries.extend([(heading, cells[index], row.line, index) for index, heading in header.fields.items()])
     return record
 
 
@@ -54,14 +81,12 @@ def _shared(table: Table, row: Row, headings: Headings, note: Note) -> list[Entr
 
 
 def _body(table: Table, top: Row, header: Header, rows: Iterator[Row], note: Note) -> Iterator[Row]:
-    """The rows that are meant as claims: not a repeated header, a row of units, a caption or a total."""
-    unheaded = [index for index in range(header.fields[0][0]) if not top.cell(index) and index != header.label]
+    """The rows that are meant as claims: not a row of units, a caption or a total."""
     for count, row in enumerate(rows):
-        for index in filter(row.cell, unheaded):
-            note(f"{table.place(None, index)} has no heading, and was not read")
+        for index, cell in enumerate(row.cells[: header.first]):
+            if cell and not top.cell(index) and index != header.label:
+                note(f"{table.place(None, index)} has no heading, and was not read")
         label = "" if header.label is None else row.cell(header.label)
-        if row.cells == top.cells:
-            continue
         if count == 0 and _is_units(table, row, header):
             what = "a row of units"
         elif is_footnote(row):
@@ -75,7 +100,7 @@ def _body(table: Table, top: Row, header: Header, rows: Iterator[Row], note: Not
 
 
 def _is_units(table: Table, row: Row, header: Header) -> bool:
-    cells = [(index, cell) for index, _ in header.fields if not is_blank(cell := row.cell(index))]
+    cells = [(index, cell) for index in header.fields if not is_blank(cell := row.cell(index))]
     if not cells or not all(is_unit(cell) or (is_scaled(cell) and not looks_numeric(cell)) for _, cell in cells):
         return False
     for index, cell in cells:
@@ -87,12 +112,14 @@ def _is_units(table: Table, row: Row, header: Header) -> bool:
 
 def _misfit(table: Table, top: Row, header: Header, row: Row) -> tuple[int, str] | None:
     """A cell too many or too few may have moved the others under the wrong headings."""
-    if table.sheet is None and len(row.cells) <= header.fields[-1][0]:
+    if split := table.split_number(row, len(top.cells), header.fields):
+        return split
+    if table.sheet is None and len(row.cells) <= header.last:
         message = f"the row has {len(row.cells)} of the header's {len(top.cells)} cells"
         return len(row.cells), f"{message}; add what is missing, with an empty cell where there is no value"
-    if len(row.cells) > len(top.cells) or not all(top.cells):
+    if len(row.cells) > len(top.cells) or not all(top.cells[: len(row.cells)]):
         for index, cell in row.filled():
-            if not top.cell(index) and index > header.fields[0][0] and index != header.label:
+            if not top.cell(index) and index > header.first and index != header.label:
                 fix = "give it one" if table.sheet else "if a separator has split a cell, put that cell in quotes"
                 return index, f"{shown(cell)} has no heading; {fix}"
     return None
@@ -120,7 +147,7 @@ def _subsystems_down(
             yield record.unreadable(str(error), index=column)
             continue
         for subsystem, row in zip(subsystems, members, strict=True):
-            for index, heading in header.fields:
+            for index, heading in header.fields.items():
                 own = heading._replace(subsystem=subsystem) if heading.key in VARIABLES else heading
                 record.entries.append((own, row.cell(index), row.line, index))
         yield record

@@ -20,9 +20,17 @@ _TITLE_WITH_BUDGET = re.compile(r"(budget|cost|\bC\b)\D{0,12}\d", re.IGNORECASE)
 class Header(NamedTuple):
     """Positions are those that the headings came with: columns, lines or the order of keys."""
 
-    fields: list[tuple[int, Heading]]
+    fields: dict[int, Heading]
     label: int | None
     subsystem: int | None
+
+    @property
+    def first(self) -> int:
+        return next(iter(self.fields))
+
+    @property
+    def last(self) -> int:
+        return next(reversed(self.fields))
 
 
 def read_header(
@@ -46,7 +54,7 @@ def read_header(
     if "budget" not in keys and "cost" in map(squash, unread.values()):
         note("cost is taken for what a design costs; if it is the limit that was set, head it budget")
     return Header(
-        [(position, heading) for position, heading in known.items() if heading.key not in ("label", "subsystem")],
+        {position: heading for position, heading in known.items() if heading.is_claiming},
         labels[0] if labels else None,
         next((position for position, heading in known.items() if heading.key == "subsystem"), None),
     )

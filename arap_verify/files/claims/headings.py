@@ -62,6 +62,11 @@ class Heading(NamedTuple):
     subsystem: int | None = None
     percent: bool = False
 
+    @property
+    def is_claiming(self) -> bool:
+        """Whether it heads a number, and not a name."""
+        return self.key not in ("label", "subsystem")
+
 
 class Headings:
     """Reads headings against one instance: n3 is its third subsystem's count, and n_pump that of the one so named."""
@@ -72,6 +77,9 @@ class Headings:
         self._finder = Names(self._names)
         self._index = {name: index for index, name in enumerate(self._names)}
         self.find = lru_cache(maxsize=4096)(self._find)
+
+    def claiming(self, text: str) -> Heading | None:
+        return heading if (heading := self.find(text)) and heading.is_claiming else None
 
     def require(self, text: str) -> Heading | None:
         """As ``find``, but a heading that can't be passed over as an extra is an error."""

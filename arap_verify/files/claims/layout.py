@@ -54,16 +54,11 @@ def no_header(tables: list[Table], headings: Headings) -> InputError:
     )
 
 
-def _claiming(cell: str, headings: Headings) -> Heading | None:
-    heading = headings.find(cell)
-    return heading if heading and heading.key not in ("label", "subsystem") else None
-
-
 def _best_header(top: list[Row], headings: Headings) -> tuple[int, list[Heading]]:
     """The first line with the most headings and hardly a number. A title or a row of group names has fewer."""
     line, best, most = 0, [], 0
     for row in top:
-        found = [heading for cell in row.cells if (heading := _claiming(cell, headings))]
+        found = [heading for cell in row.cells if (heading := headings.claiming(cell))]
         known = sum(headings.find(cell) is not None for cell in row.cells)
         if len(found) > sum(map(looks_numeric, row.cells)) and known > most:
             line, best, most = row.line, found, known
@@ -77,7 +72,7 @@ def _best_column(top: list[Row], headings: Headings) -> tuple[int, set[Heading]]
     columns: dict[int, set[Heading]] = {}
     for row in top:
         for index, cell in row.filled()[:3]:
-            if (heading := _claiming(cell, headings)) and any(map(_is_value, row.cells[index + 1 :])):
+            if (heading := headings.claiming(cell)) and any(map(_is_value, row.cells[index + 1 :])):
                 columns.setdefault(index, set()).add(heading)
     return max(columns.items(), key=lambda item: (len(item[1]), item[0]), default=(0, set()))
 

@@ -71,7 +71,9 @@ def _record(
         if not isinstance(label := _value(pairs[header.label][1]), str):
             return record.unreadable(f"{shown(label)} is no label; write text", field=keys[header.label])
         record = record._replace(label=label_in(label))
-    record.entries.extend((heading, _value(pairs[position][1]), None, None) for position, heading in header.fields)
+    record.entries.extend(
+        (heading, _value(pairs[position][1]), None, None) for position, heading in header.fields.items()
+    )
     return record
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -71,21 +72,25 @@ def read_header(table: Table, header: Row) -> dict[int, Column | None]:
         with located(table.place(header.line, index)):
             columns[index] = _require_column(cell)
     # W and V head a subsystem's own figure, as in the paper's Table 1, unless another column gives that.
+    uses = Counter(column.key for column in columns.values() if column)
     for index, column in list(columns.items()):
         is_capital = spelling.split_unit(header.cells[index])[0] in ("W", "V")
-        if is_capital and column and sum(other.key == column.key for other in columns.values() if other) > 1:
+        if is_capital and column and uses[column.key] > 1:
             columns[index] = column._replace(key=f"limits.{column.key}", setting=True)
+    _require_distinct(table, header, {index: column for index, column in columns.items() if column})
+    return columns
+
+
+def _require_distinct(table: Table, header: Row, columns: dict[int, Column]) -> None:
     seen: dict[tuple[str, str], int] = {}
     for index, column in columns.items():
-        for end in () if column is None else [column.end] if column.end else ["low", "high"]:
-            assert column is not None
+        for end in [column.end] if column.end else ["low", "high"]:
             if (first := seen.setdefault((column.key, end), index)) != index:
                 raise InputError(
                     f"{table.place(header.line, index)}: {shown(header.cells[first])} and "
                     f"{shown(header.cells[index])} both give {column}; keep one"
                     + (", and write t as mission_time and T as operating_time" if column.key.endswith("time") else "")
                 )
-    return columns
 
 
 def _require_column(cell: str) -> Column | None:

@@ -113,6 +113,8 @@ class Settings:
         if key == "paths" and rest:
             raise InputError('write each path in a row of its own that starts with "path", with a name in each cell')
         if rest and rest[0][0].isdigit() and written.is_numeric:
+            if len(rest[0]) == 3:
+                Notation().printed(f"{cell},{rest[0]}")  # raises with both readings of 1,000
             raise InputError(f"{shown(cell)} is followed by {shown(rest[0])}; give one number, with no comma in it")
         if written.is_numeric:
             return self._notation.number(cell, percent=written.column.unit == "%")

@@ -25,6 +25,7 @@ class _Sheet:
     """A table's rows, sorted by what they hold."""
 
     table: Table
+    width: int = 0
     columns: dict[int, Column | None] = field(default_factory=dict)
     subsystems: list[Row] = field(default_factory=list)
     settings: list[Written] = field(default_factory=list)
@@ -69,7 +70,7 @@ def _sort_rows(table: Table) -> _Sheet:
         caps.require_within(count, caps.INSTANCE_ROWS, "rows")
         if header is None:
             if is_header(row):
-                header = row
+                header, sheet.width = row, len(row.cells)
                 below = next(islice(table.rows(), count, None), None)
                 sheet.columns = read_header(table, (below and with_second_line(row, below)) or row)
             elif setting := as_setting(table, row):
@@ -123,6 +124,9 @@ def _numbers(sheets: list[_Sheet]) -> Iterator[str]:
 
 
 def _subsystem(sheet: _Sheet, row: Row, number: int, notation: Notation, settings: Settings) -> dict[str, object]:
+    numeric = {i for i, column in sheet.columns.items() if column and column.key not in ("name", "kind")}
+    if split := sheet.table.split_number(row, sheet.width, numeric):
+        raise InputError(f"{sheet.table.place(row.line, split[0])}: {split[1]}")
     given: dict[str, Any] = {}
     for index, cell in row.filled():
         place = sheet.table.place(row.line, index)

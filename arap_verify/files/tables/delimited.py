@@ -31,7 +31,7 @@ def read_delimited(text: str, is_heading: Callable[[str], bool]) -> Table:
     else:
         separator = _separator(text, is_heading)
     caps.require_within(text.count(separator) + text.count("\n"), caps.CELLS, "cells")
-    return Table(partial(_rows, text, separator))
+    return Table(partial(_rows, text, separator), separator=separator)
 
 
 def _separator(text: str, is_heading: Callable[[str], bool]) -> str:
