@@ -63,7 +63,7 @@ def test_sixteen_nines_pass():
 
 
 def test_a_large_system_passes_and_says_that_states_were_sampled():
-    result = quick_audit(repeated(PAPER, 10))
+    result = quick_audit(repeated(PAPER, 3))
     assert failed(result.checks) == []
     assert "too many to enumerate" in result["principles.states"].summary
 

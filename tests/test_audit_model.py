@@ -99,3 +99,11 @@ def test_a_model_that_cannot_be_read_is_a_finding(given, words):
     (check,) = audited(MIXED, model=given).checks
     assert (check.outcome, check.evidence["causes"]) == ("failed", [])
     assert words in check.details[0]
+
+
+def test_the_printed_sign_is_named_when_it_is_folded_into_a_constant():
+    def build():
+        m, mapping = as_model(MIXED)
+        return m, mapping | {"cost": 2.33e-5 * (-1000 / 100) ** 1.5 * m.lam[0] ** -1.5}
+
+    assert audited(MIXED, model=build).causes == ("cost-sign",)

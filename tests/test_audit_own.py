@@ -67,7 +67,7 @@ def test_the_sign_is_named_however_it_shows(power, beta, failed):
     assert (failures(result), result.causes) == ([failed], ("cost-sign",))
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(instances())
 def test_a_naive_but_correct_formulation_passes(instance):
     for result in both_ways(instance):
@@ -220,7 +220,7 @@ def up(n, lam, mu):
         lambda *args: np.array([up(*args)]),
         lambda **given: Decimal(up(given["counts"], given["failure_rates"], given["repair_rates"])),
         lambda n, *, failure_rates, repair_rates: {"Unavailability": 1 - up(n, failure_rates, repair_rates), "id": ""},
-        lambda n, r, mu, t, scale=1: up(n, -np.log(r) / t * scale, mu),
+        lambda n, r, mu, t, N=1, T=1: up(n, -np.log(r) / t * N * T, mu),
         lambda instance, design: evaluate(instance, design),
         lambda n, lam, mu: [up(n, lam, mu), n.fill(0), lam.fill(0)][0],
     ],

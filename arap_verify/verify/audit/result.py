@@ -82,6 +82,5 @@ def _strict(value: object) -> object:
         return {key: _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_strict(item) for item in value]
-    if isinstance(value, complex):
-        return str(value) if value.imag else _strict(value.real)
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+    is_odd = isinstance(value, complex) or (isinstance(value, float) and not math.isfinite(value))
+    return str(value) if is_odd else value

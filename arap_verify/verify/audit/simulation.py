@@ -65,17 +65,17 @@ def _check(name: str, instance: Instance, design: Points | None, rng: np.random.
 
     def sentence(k: int) -> str:
         reach = max(high[k] - expected[k], expected[k] - low[k])
-        power = f"resolves {reach / expected[k]:.1%}" if reach < expected[k] else "too rare to resolve"
+        power = f"resolves errors of {reach / expected[k]:.1%}" if reach < expected[k] else "too rare to resolve"
         return f"{tallies[k].what} down in {down[k]:,} of {trials[k]:,}: [{low[k]:.4g}, {high[k]:.4g}] " + (
-            f"excludes {expected[k]:.4g}" if k in outside else f"holds {expected[k]:.4g} ({power})"
+            f"excludes {expected[k]:.4g}" if k in outside else f"contains {expected[k]:.4g} ({power})"
         )
 
     headline = range(len(tallies) - 2 * instance.size)
     return AuditCheck(
         name,
         verdict(not outside.size),
-        f"{missions:,} missions; {len(tallies) - outside.size:,} of {len(tallies):,} intervals hold the closed form, "
-        f"at a joint confidence of 1 − {FALSE_ALARM:g}",
+        f"{missions:,} missions; {len(tallies) - outside.size:,} of {len(tallies):,} intervals contain the closed "
+        f"form, at a joint confidence of 1 − {FALSE_ALARM:g}",
         {
             "missions": missions,
             "intervals": len(tallies),

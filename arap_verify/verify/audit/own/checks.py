@@ -71,8 +71,7 @@ def _runs(
 
 
 def _agrees(name: str, subject: Subject, comparison: Comparison, found: list[Reading]) -> AuditCheck:
-    differs, number = comparison.excess > 1, comparison.points.number
-    is_chance = comparison.figure.endswith("availability")
+    differs, number, is_chance = comparison.excess > 1, comparison.points.number, comparison.is_chance
     relative = worst_relative(comparison.theirs, comparison.ours)
     absolute = float(excess(comparison.theirs, comparison.ours, 1).max())
     evidence: dict[str, Any] = {

@@ -36,14 +36,15 @@ def differing_example(subject: Subject, comparison: Comparison) -> Counterexampl
             best = there
         return failed
 
-    point, matter = shrink(instance, best.points, fails)
+    point, matter = shrink(instance, best.points, fails, comparison.is_chance)
     theirs, ours = complex(best.theirs[0]), float(best.ours[0])
-    if np.isfinite(theirs) and (figure in ("cost", "weight", "volume") or instance.structure.is_series):
+    if np.isfinite(theirs) and (not comparison.is_chance or instance.structure.is_series):
         changing = responsible(instance, point, lambda other: _same_error(best, compared(other)))
         matter = [] if changing is None else sorted({*matter, *changing})
     evidence, details = _described(instance, point, matter)
-    headline = f"counter-example: yours is {theirs if theirs.imag else theirs.real:.15g}, and ours is {ours:.15g}, at"
-    return Counterexample(evidence | {"yours": theirs, "ours": ours}, [headline, *details])
+    yours = theirs if theirs.imag else theirs.real
+    headline = f"counter-example: yours is {yours:.15g}, and ours is {ours:.15g}, at"
+    return Counterexample(evidence | {"yours": yours, "ours": ours}, [headline, *details])
 
 
 def troubled_example(instance: Instance, subject: Subject, start: Points, trouble: Trouble) -> Counterexample:
@@ -65,7 +66,7 @@ def _same_error(here: Comparison, there: Comparison) -> bool | None:
     if here.figure == "unavailability":
         theirs, ours = 1 - theirs, 1 - ours
     with np.errstate(all="ignore"):
-        errors = (theirs - ours) * (ours[::-1] if here.figure.endswith("availability") else 1)
+        errors = (theirs - ours) * (ours[::-1] if here.is_chance else 1)
         noise = 2 * (here.tolerance[0] + there.tolerance[0])
         return None if (np.abs(errors) <= noise).all() else bool(abs(errors[0] - errors[1]) <= noise)
 

@@ -37,6 +37,10 @@ class Comparison:
         theirs, rows = np.array(list(given.values()), dtype=complex), np.array(list(given), dtype=int)
         return cls(instance, figure, points.take(rows), theirs, subject.rounding.get(figure, 0.0))
 
+    @property
+    def is_chance(self) -> bool:
+        return self.figure in ("availability", "unavailability")
+
     @cached_property
     def ours(self) -> Floats:
         batch = evaluate_batch(self.instance, *self.points)
@@ -57,7 +61,7 @@ class Comparison:
     def follows(self, reading: Reading) -> bool:
         """Whether ``reading`` gives their numbers everywhere. Real arithmetic gives NaN for a complex value."""
         expected = as_read(self.instance, reading, self.figure, self.points)
-        scaled = RELATIVE * np.abs(expected) if self.figure in ("cost", "weight") else 0
+        scaled = 0 if self.is_chance else RELATIVE * np.abs(expected)
         close = excess(self.theirs, expected, self.tolerance + scaled) <= 1
         return bool((close | (np.isnan(self.theirs) & (expected.imag != 0))).all())
 

@@ -57,11 +57,12 @@ def _roles(function: Callable[..., object]) -> tuple[list[str | inspect.Paramete
         parameters = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):  # a function written in C may have no signature
         return list(Points._fields), {}
-    named = {}
+    named: dict[str, str] = {}
     for parameter in parameters:
-        # A time that has a default is the author's own datum, and part of what is audited.
-        keeps_default = parameter.default is not parameter.empty and _DATA.get(parameter.name, "").endswith("_time")
-        if not keeps_default and (role := _DATA.get(parameter.name) or _ROLES.get(parameter.name.lower())):
+        role = _DATA.get(parameter.name) or _ROLES.get(parameter.name.lower())
+        # A time with a default is the author's own datum, and part of what is audited. So is an N=5 after n.
+        is_datum = role in ("mission_time", "operating_time", *named.values())
+        if role and not (is_datum and parameter.default is not parameter.empty):
             named[parameter.name] = role
     taken = {"failure_rates" if role == "reliabilities" else role for role in named.values()}
     spare = [] if "design" in taken else [role for role in Points._fields if role not in taken]

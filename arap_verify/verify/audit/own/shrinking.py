@@ -18,9 +18,13 @@ _SECONDS = 5.0  # only a slow function, or a very large model, gets this far
 _MOST_NAMED = 12
 
 
-def shrink(instance: Instance, start: Points, fails: Callable[[Points], bool]) -> tuple[Points, list[int]]:
+def shrink(
+    instance: Instance, start: Points, fails: Callable[[Points], bool], is_chance: bool = False
+) -> tuple[Points, list[int]]:
     """A failing point with the lowest counts and roundest rates found, and the subsystems that can't be plain."""
-    plain, best, deadline = _plain(instance), start, time.monotonic() + _SECONDS
+    plain, best, deadline = _roundest(instance, poor=True), start, time.monotonic() + _SECONDS
+    if is_chance and evaluate_batch(instance, *plain).unavailability[0] > 0.9999:
+        plain = _roundest(instance, poor=False)  # a system that is never up would hide any error in its availability
 
     def improves(candidate: Points) -> bool:
         nonlocal best
@@ -67,20 +71,13 @@ def responsible(instance: Instance, point: Points, same_error: Callable[[Points]
     return found
 
 
-def _plain(instance: Instance) -> Points:
-    """The fewest and poorest components in round numbers; or the best, if the system would then never be up."""
+def _roundest(instance: Instance, poor: bool) -> Points:
+    """The fewest and poorest components, or the most and best, in round numbers."""
     low, high = ends(instance)
-
-    def roundest(counts: int, failure: int, repair: int) -> Points:
-        end = (low, high)
-        rates = [
-            [next(_roundings(*values)) for values in zip(end[side][v], low[v], high[v], strict=True)]
-            for v, side in ((1, failure), (2, repair))
-        ]
-        return Points(end[counts][:1].astype(np.int64), np.array(rates[:1]), np.array(rates[1:]))
-
-    poorest = roundest(0, 1, 0)
-    return poorest if evaluate_batch(instance, *poorest).unavailability[0] < 0.9999 else roundest(1, 0, 1)
+    counts, failure, repair = (low[0], high[1], low[2]) if poor else (high[0], low[1], high[2])
+    failure_rates = list(map(next, map(_roundings, failure, low[1], high[1])))
+    repair_rates = list(map(next, map(_roundings, repair, low[2], high[2])))
+    return Points(np.array([counts], dtype=np.int64), np.array([failure_rates]), np.array([repair_rates]))
 
 
 def _roundings(value: float, low: float, high: float) -> Iterator[float]:
