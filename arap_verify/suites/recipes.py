@@ -66,15 +66,14 @@ class Made:
 
 def make(recipe: Recipe, gap: float | None, time_limit: float) -> Made:
     """The instance never depends on ``gap`` or ``time_limit``, which govern only the solution that comes with it."""
-    family, checks = recipe.family, _checks(recipe)
+    checks = _checks(recipe)
     if recipe.attempt is not None or not recipe.screened:
         solution = solve(recipe.draw(recipe.attempt or 0), gap=gap, time_limit=time_limit)
         optimum = Optimum(solution.instance, time_limit, solution)
         return Made(solution, recipe.attempt or 0, {name: _answer(check, optimum) for name, check in checks.items()})
 
-    attempts = min(300, max(30, 2000 // family.size)) if family.structure == "series" else 60
     failures: Counter[str] = Counter()
-    for attempt in range(attempts):
+    for attempt in range(_attempts(recipe.family)):
         solution = solve(recipe.draw(attempt), gap=gap, time_limit=time_limit)
         optimum = Optimum(solution.instance, max(time_limit, _SCREENING_SECONDS), solution)
         try:
@@ -89,9 +88,14 @@ def make(recipe: Recipe, gap: float | None, time_limit: float) -> Made:
         failures[failed] += 1
     tally = ", ".join(f"{times} failed '{name}'" for name, times in failures.most_common())
     raise InputError(
-        f"none of {attempts} draws for {recipe.name} would do: {tally}. Bring the three tightnesses nearer "
+        f"none of {failures.total()} draws for {recipe.name} would do: {tally}. Bring the three tightnesses nearer "
         "to 0.5, set one to 0 so that its limit need not bind, add subsystems, or ask for less hardness"
     )
+
+
+def _attempts(family: Family) -> int:
+    """Small systems pass less often, and cost less to try."""
+    return min(300, max(30, 2000 // family.size)) if family.structure == "series" else 60
 
 
 def _checks(recipe: Recipe) -> dict[str, Check]:

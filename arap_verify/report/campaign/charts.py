@@ -14,7 +14,7 @@ from matplotlib.ticker import NullLocator, PercentFormatter
 from arap_verify.escape import plot_label
 from arap_verify.report.compare.figures import LEAST_SHOWN, percent
 from arap_verify.report.plots import series_style, svg
-from arap_verify.suites.campaign.results import TARGETS, Campaign
+from arap_verify.suites.campaign.results import LADDER, TARGETS, Campaign
 
 _PANELS, _ACROSS = 8, 4
 _TICKS = 16
@@ -85,7 +85,7 @@ def _ecdfs(campaign: Campaign, bands: dict[str, list[int]], figure: Figure) -> N
     panels = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
     points, runs = campaign.checkpoints, campaign.unavailabilities.shape[2]
     for axes, (title, instances) in zip(panels, bands.items(), strict=False):
-        shares = campaign.hits[instances].mean(axis=0) / (runs * len(TARGETS))
+        shares = campaign.hits[instances].mean(axis=0) / (runs * len(LADDER))
         for h, name in enumerate(campaign.heuristics):
             style = series_style(h) | {"markevery": [len(points) - 1], "clip_on": False}
             axes.step(points, shares[h], where="post", **style, label=plot_label(name))

@@ -7,7 +7,7 @@ from arap_verify.report.campaign.charts import campaign_svgs
 from arap_verify.report.compare.figures import percent
 from arap_verify.report.page import render
 from arap_verify.suites.campaign.ranks import LEVEL
-from arap_verify.suites.campaign.results import TARGETS, Campaign
+from arap_verify.suites.campaign.results import LADDER, Campaign
 
 
 def campaign_html(campaign: Campaign) -> str:
@@ -21,7 +21,7 @@ def campaign_html(campaign: Campaign) -> str:
         settings=campaign.plan["settings"],
         tables=tables,
         figures=campaign_svgs(campaign),
-        targets=", ".join(str(percent(target)) for target in TARGETS),
+        targets=f"{len(LADDER)} of them, from {percent(LADDER[0])} down to {percent(LADDER[-1])}",
         level=LEVEL,
         failures=failures,
     )

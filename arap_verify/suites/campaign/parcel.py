@@ -81,7 +81,8 @@ class _Description(cloudpickle.Pickler):  # type: ignore[misc]
         if isinstance(item, set | frozenset):
             return sorted(item, key=repr)
         if not isinstance(item, FunctionType | type):
-            return None
+            # Numba's functions pickle with a random id, so one is described by the function that it wraps.
+            return [item.py_func] if type(item).__module__.startswith("numba.") and hasattr(item, "py_func") else None
         self.modules.add(item.__module__ or "")
         if id(item) in self._met or _importable(item):
             return item.__qualname__

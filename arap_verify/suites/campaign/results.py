@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 TARGETS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4)
+LADDER = tuple(10 ** (k / 2) for k in range(4, -9, -1))
+"""The target gaps of the ECDFs, which start high so that large instances show progress too."""
 _FAILURES_KEPT = 5
 
 
@@ -45,7 +47,7 @@ class Campaign:
     """The first two axes of each array are instance and heuristic.
 
     ``unavailabilities`` has an entry for each run, infinite if it has no design. ``hits`` counts the pairs of a run and
-    a target that were met by each of ``checkpoints``. ``failures`` has the first few of each heuristic, as instance,
+    a target of LADDER that were met by each of ``checkpoints``. ``failures`` has the first few of each heuristic, as instance,
     seed and reason. ``resumed`` runs were already in the store.
     """
 
@@ -154,7 +156,7 @@ def summarise(store: Store, suite: Path, folder: Path, references: Sequence[Refe
     points = checkpoints(plan["settings"]["evaluations"] or max(1, *(run.evaluations for _, run in store.runs())))
     found, seconds = np.full((*shape, plan["settings"]["runs"]), math.inf), np.zeros(shape)
     failed, evaluations = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
-    hits, factors = np.zeros((*shape, len(points)), np.int64), 1 + np.array(TARGETS)[:, None]
+    hits, factors = np.zeros((*shape, len(points)), np.int64), 1 + np.array(LADDER)[:, None]
     failures: list[list[tuple[str, int, str]]] = [[] for _ in plan["heuristics"]]
     for slot, run in store.runs():
         cell, reference = (slot.instance, slot.heuristic), references[slot.instance]
