@@ -22,7 +22,7 @@ BUDGETS = (1500, 2000, 2500, 3000)
 
 
 def draw(instance: Instance, kind: str, rows: int) -> tuple[np.ndarray, ...]:
-    """Budgets, counts and rates: ``random`` breaks limits, ``feasible`` has many counts, ``near`` crowds the optimum."""
+    """Budgets, counts and rates: ``random`` breaks limits, ``feasible`` keeps them, ``near`` crowds the optimum."""
     rng, data = np.random.default_rng(0), instance.arrays
     if kind == "near":
         counts, failure, repair = solve(instance).design.to_arrays()

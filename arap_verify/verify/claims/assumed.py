@@ -43,6 +43,8 @@ class Reliance:
         return self.among(keys)
 
     def availability(self, as_reliability: Bools, clipped: Bools) -> tuple[str, ...]:
+        if not self.instance.assumed:
+            return ()
         timeless = as_reliability | (self.repairable & (self.instance.availability == "steady-state"))
         keys = ["paths", *self.fields(["kind"]), *self._ranges(as_reliability, clipped)]
         keys += ["availability"] if self.repairable.any() else []

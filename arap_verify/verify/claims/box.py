@@ -22,7 +22,7 @@ _WORSE_FIRST = np.array([[1], [0], [-0.5]])
 
 
 class Box(NamedTuple):
-    """Rows CHEAP, PRINTED and RICH. ``clipped`` marks the subsystems where Eq. 15 or 16 cut the box down."""
+    """Rows CHEAP, PRINTED and RICH. ``clipped`` marks where Eq. 15 or 16 has moved a rate inward."""
 
     counts: Floats
     failure_rates: Floats
@@ -66,4 +66,4 @@ class Boxes:
         elif (~valid.all(axis=1) & ((rates < low).all(axis=1) | (rates > high).all(axis=1))).any():
             return None
         inside = np.where(kept, rates, np.clip(rates, low, high))
-        return Box(values[COUNT], inside[0], inside[1], (inside != rates).any(axis=(0, 1)))
+        return Box(values[COUNT], inside[0], inside[1], (inside != rates).any(axis=0))

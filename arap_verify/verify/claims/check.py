@@ -46,7 +46,7 @@ def check_claims(
         raise InputError(f"the extra time is {extra_time}; it must be a number of seconds, 0 or more")
     api.sweep(instance, [], gap=gap, time_limit=time_limit)  # refuses bad options before any work is done
     for sweep in sweeps:
-        for value in (sweep.low, sweep.high):
+        for value in sweep.samples:
             sweep.instance_at(instance, value)
     judge = _Judge(exact, gap or api.DEFAULT_GAP, time_limit, DEFAULT_EXTRA_TIME if extra_time is None else extra_time)
     notes: list[str] = []

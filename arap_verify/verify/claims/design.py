@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from arap_verify.designs.feasibility import exact_system
 from arap_verify.files.claims import Printed, PrintedDesign
 from arap_verify.problem.evaluation import evaluate_batch
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.system import Choice, precision
+from arap_verify.proof.system import Choice, Number, precision
 from arap_verify.verify.claims.assumed import Reliance
 from arap_verify.verify.claims.box import CHEAP, PRINTED, RICH, Box, Boxes
 from arap_verify.verify.claims.findings import Finding, availability_text, finite
@@ -38,7 +39,10 @@ class Constraint(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Figures:
-    """A design's recomputed figures. ``unavailabilities`` and ``costs`` follow the rows of the box."""
+    """A design's recomputed figures. ``unavailabilities`` and ``costs`` follow the rows of the box.
+
+    ``assumed`` names the assumed values that the recomputed availability rests on.
+    """
 
     numbers: Numbers
     limits: tuple[Constraint, ...]
@@ -73,6 +77,7 @@ class DesignExaminer:
         self.instance, self.reading, self.reliance = instance, reading, Reliance(instance)
         self.ranges, self.boxes, self.system = Ranges(instance, reading), Boxes(instance), exact_system(instance)
         self.room = float(1 + reading.noise)
+        self._term = lru_cache(maxsize=4096)(self._usage_term)
 
     def examine(
         self, design: PrintedDesign, claimed: Printed | None, budget: Decimal | None
@@ -87,7 +92,7 @@ class DesignExaminer:
         totals = {"cost": float(batch.cost[PRINTED]), "weight": float(batch.weight), "volume": float(batch.volume)}
         limits = vars(self.instance.limits) | ({} if budget is None else {"cost": float(budget)})
         constraints = tuple(Constraint(key, _EQUATIONS[key], finite(totals[key]), limits[key]) for key in totals)
-        assumed = () if box is None else self.reliance.availability(numbers.as_reliability, box.clipped)
+        assumed = () if box is None else self.reliance.availability(numbers.as_reliability, box.clipped[PRINTED])
         figures = Figures(
             numbers, constraints, box, (*batch.unavailability.tolist(),), (*batch.cost.tolist(),), assumed
         )
@@ -104,7 +109,7 @@ class DesignExaminer:
         assert figures.box is not None
         cost, least, limit = figures.costs[PRINTED], figures.costs[CHEAP], figures.limits[0].limit
         fact = f"the cost {cost:.10g} is above the budget {limit:.15g} (Eq. 10, slack {limit - cost:.3g})"
-        assumed = self.reliance.cost(figures.numbers.as_reliability, figures.box.clipped, budget is not None)
+        assumed = self.reliance.cost(figures.numbers.as_reliability, figures.box.clipped[CHEAP], budget is not None)
         about = ("cost", 10, finite(limit - cost), assumed)
         if least > limit:
             with precision():
@@ -120,12 +125,9 @@ class DesignExaminer:
     def _usage(self, design: PrintedDesign, name: str, used: float) -> list[Finding]:
         """Weight or volume. A breach that needs none of the assumed entries doesn't rest on them."""
         limit, unknown = getattr(self.instance.limits, name), self.reliance.fields([name])
-        parts, most = self.system.parts, rational(limit) * (1 + self.reading.noise)
+        most = rational(limit) * (1 + self.reading.noise)
         with precision():
-            terms = {
-                f"{part.name}.{name}": getattr(self.system, name)(part, rational(n.value))
-                for part, n in zip(parts, design.counts, strict=True)
-            }
+            terms = dict(self._term(name, i, n.value) for i, n in enumerate(design.counts))
             if not sum(terms.values()) > most:
                 return []
             known = sum(term for key, term in terms.items() if key not in unknown)
@@ -137,6 +139,10 @@ class DesignExaminer:
             assumed = tuple(key for key in assumed if key not in unknown)
         return [Finding(name, fact, name, equation, finite(limit - used), assumed)]
 
+    def _usage_term(self, name: str, i: int, count: Decimal) -> tuple[str, Number]:
+        part = self.system.parts[i]
+        return f"{part.name}.{name}", getattr(self.system, name)(part, rational(count))
+
     def _value(self, design: PrintedDesign, figures: Figures, claimed: Printed) -> list[Finding]:
         assert figures.box is not None
         span = self.reading.computed(claimed).complement()
@@ -147,12 +153,14 @@ class DesignExaminer:
         fact = f"the design gives the availability {availability_text(printed)}, not the claimed {claimed}"
         fact += f" (a difference of {float(claimed.value - 1) + printed:+.3g})"
         if best > high or worst < low:
+            corner = RICH if best > high else CHEAP
             with precision():
-                nearest = self.system.unavailability(_corner(design, figures.box, RICH if best > high else CHEAP))
+                nearest = self.system.unavailability(_corner(design, figures.box, corner))
                 if nearest > span.high if best > high else nearest < span.low:
                     if figures.numbers.units.any():
                         fact += f"; its digits allow {availability_text(worst)} to {availability_text(best)}"
-                    return [Finding("wrong-value", fact, "claimed", assumed=figures.assumed)]
+                    assumed = self.reliance.availability(figures.numbers.as_reliability, figures.box.clipped[corner])
+                    return [Finding("wrong-value", fact, "claimed", assumed=assumed)]
         if not figures.numbers.units.any():
             return []
         return [Finding("within-rounding", f"{fact}, but within rounding", "claimed", assumed=figures.assumed)]

@@ -17,7 +17,7 @@ _FULL_DIGITS = Decimal("1e-13")  # a last digit worth this share of the value, o
 
 def rational(number: Decimal | float) -> fmpq:
     """A float stands for its shortest decimal, as everywhere in an instance."""
-    return fmpq(*Decimal(str(number)).as_integer_ratio())
+    return fmpq(*(number if isinstance(number, Decimal) else Decimal(str(number))).as_integer_ratio())
 
 
 class Span(NamedTuple):

@@ -59,10 +59,9 @@ class RowExaminer:
                 f"the design doesn't fit {self.instance.name}; give each of its {self.instance.size} subsystems a "
                 "count, and either λ and μ (repairable), or λ or r (non-repairable)"
             )
-        for number in _numbers(claim):
-            sizes = (number.value.adjusted(), number.unit.adjusted())
-            if not number.value.is_finite() or max(sizes) > _LARGEST or min(sizes) < _SMALLEST:
-                raise InputError(f"{shown(number.text)} can't be judged; write a number below 1e100, to 400 decimals")
+        for text, value, unit in _numbers(claim):
+            if not value.is_finite() or value.adjusted() >= _LARGEST or not _SMALLEST <= unit.adjusted() < _LARGEST:
+                raise InputError(f"{shown(text)} can't be judged; write a number below 1e100, to at most 400 decimals")
         if claim.runs is not None and (claim.runs.value < 1 or claim.runs.value != int(claim.runs.value)):
             raise InputError(f"runs is {shown(claim.runs.text)}; write a whole number from 1 up")
 
@@ -75,9 +74,10 @@ class RowExaminer:
 
 
 def _numbers(claim: Claim) -> Iterator[Printed]:
-    yield from filter(None, (getattr(claim, name) for name in _FIGURES))
+    numbers = [getattr(claim, name) for name in _FIGURES]
     if design := claim.design:
-        yield from filter(None, (*design.counts, *design.failure_rates, *design.reliabilities, *design.repair_rates))
+        numbers += (*design.counts, *design.failure_rates, *design.reliabilities, *design.repair_rates)
+    return filter(None, numbers)
 
 
 def _not_below(budget: Decimal) -> float:

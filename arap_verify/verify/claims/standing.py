@@ -37,11 +37,13 @@ class Standard:
         self.certified = optimum.evidence == "certificate"
         self.bound = (optimum.unavailability_bound or 0.0) if self.certified else 0.0
         self.best = math.inf if optimum.unavailability is None else optimum.unavailability
-        self.target = self.bound / (1 - optimum.target_gap)  # any feasible design this good is proven optimal
+        # Any feasible design this good is proven optimal.
+        self.target = self.bound / (1 - optimum.target_gap) if self.bound else -math.inf
         self.closed = self.best <= self.target
         self.design = None if optimum.design is None else np.array(optimum.design.to_arrays())
         self.reliance = Reliance(self.instance)
         self.assumed = {own: self.reliance.optimum(own) for own in (False, True)}
+        self.room = float(1 + reading.noise)
         self.at = f"at budget {self.instance.limits.cost:.15g}"
         self._remarks: dict[tuple[str, ...], Finding] = {}
 
@@ -66,7 +68,8 @@ class Standard:
         else:
             grounds = [found.assumed for found in findings if found.refutes == verdict]
             assumed = self.reliance.among({key for keys in grounds for key in keys}) if all(grounds) else ()
-            if verdict != "infeasible" and row.design is not None:  # the design stands, whatever was claimed for it
+            # A design that is feasible as printed has a gap, whatever was claimed for it.
+            if verdict != "infeasible" and row.design and row.design.costs[PRINTED] <= row.budget * self.room:
                 gap = self._gap(self._design_reach(row, None))
         if assumed:
             findings.append(self._rests_on(assumed))
@@ -84,11 +87,8 @@ class Standard:
             fact = f"{named(name, number)} is {excess:.3g} above {availability_text(self.bound)}, the proven bound {self.at}"
             most = self.reading.computed(number).complement().high
             if most < 0:
-                findings.append(
-                    Finding(
-                        "beats-bound", f"{named(name, number)} is above 1, the most that an availability can be", name
-                    )
-                )
+                fact = f"{named(name, number)} is above 1, the most that an availability can be"
+                findings.append(Finding("beats-bound", fact, name))
             elif most < rational(self.bound):
                 findings.append(Finding("beats-bound", fact + self.reading.however, name, assumed=assumed))
             elif self.reading.literal.computed(number).complement().high < rational(self.bound):
@@ -98,7 +98,7 @@ class Standard:
     def _design_reach(self, row: Row, answer: Answer | None) -> _Reach | None:
         if row.design is None or (box := row.design.box) is None or row.design.unavailability is None:
             return None
-        down, budget = row.design.unavailabilities, row.budget * float(1 + self.reading.noise)
+        down, budget = row.design.unavailabilities, row.budget * self.room
         # The printed point itself may be outside a range, but the corners never are.
         usable = (RICH, PRINTED) if (row.design.numbers.slacks >= 0).all() else (RICH,)
         attained = min([down[CHEAP], *(down[at] for at in usable if row.design.costs[at] <= budget)])
@@ -132,7 +132,10 @@ class Standard:
             return "optimal", self._gap(reach, optimal=True), self._caveats(reach)
         beaten = reach.least > self.best / (1 - self.optimum.target_gap)
         if beaten or (self.closed and (reach.least > self.target or reach.settled)):
-            return "suboptimal", self._gap(reach), []
+            # Many authors compute their value from the rounded design, so this is no refutation.
+            fact = "the design has its claimed value only over the budget, though within rounding of it"
+            remarks = [Finding("within-rounding", fact, "claimed")] if reach.least > reach.most * self.room else []
+            return "suboptimal", self._gap(reach), remarks
         if self.closed:
             fact = (
                 "the time for extra solves ran out before it was settled whether these digits allow an optimal design"
