@@ -47,6 +47,11 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
+def in_full(number: float) -> str:
+    """A limit or budget with every digit that it has, so that 74.99999999999999 is never shown as 75."""
+    return repr(float(number)).removesuffix(".0")
+
+
 def suggestion(word: object, known: Iterable[str]) -> str:
     """The fix for an unknown word: the nearest known one, or else the first few of them."""
     names = list(known)

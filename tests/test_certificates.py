@@ -1,5 +1,6 @@
 import copy
 import json
+import math
 import subprocess
 import sys
 from functools import cache, reduce
@@ -8,9 +9,10 @@ from pathlib import Path
 
 import pytest
 from flint import arb
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from arap_verify import caps
 from arap_verify.errors import InputError
 from arap_verify.files.bundled import FOLDER, bundled_models
 from arap_verify.files.certificates import check_certificate
@@ -86,7 +88,7 @@ def test_a_raised_bound_is_caught(name):
     claim["unavailability_bound"] = claim["unavailability"] * (1 - 1e-13)
     assert "does not reach" in refusal(document)
     claim["unavailability_bound"] = claim["unavailability"] * 1.01
-    assert "own design beats" in refusal(document)
+    assert "own design" in refusal(document)
 
 
 @pytest.mark.parametrize("name", BOUNDED)
@@ -100,7 +102,7 @@ def test_a_false_proof_of_a_worse_design_is_caught(name):
     rise = 0.01 if instance.paths else 0.01 * poorer["claim"]["unavailability"]
     for table in document["tables"]:
         table["floors"] = [[*row[:2], *(floor + rise for floor in row[2:])] for row in table["floors"]]
-    assert "does not hold" in refusal(document)
+    assert "not shown to hold" in refusal(document)
 
 
 @pytest.mark.parametrize("name", ["series", "not-convex", "tallies"])
@@ -169,7 +171,7 @@ def test_a_design_over_budget_by_a_hair_is_caught(excess):
         cost = system.totals(system.feasible_design(document["design"]))[0]
         budget = (cost - arb(excess)).str(36, radius=False)
     text = certificate("series").replace('"cost":175.0', f'"cost":{budget}')
-    assert "cost is not within the limit" in refusal(text)
+    assert "cost is not shown to be within" in refusal(text)
 
 
 @pytest.mark.parametrize("name", BOUNDED)
@@ -183,10 +185,10 @@ def test_a_loosened_budget_is_caught(name):
     ("overrides", "said"),
     [
         ({"weight": 320}, "leaf"),
-        ({"S6.failure_rate": [0.0003, 0.002]}, "does not hold"),
-        ({"S9.repair_rate": [0.45, 0.8]}, "does not hold"),
+        ({"S6.failure_rate": [0.0003, 0.002]}, "not shown to hold"),
+        ({"S9.repair_rate": [0.45, 0.8]}, "not shown to hold"),
         ({"S4.count": [1, 6]}, "no floor"),
-        ({"S1.alpha": 2.3e-5}, "does not hold"),
+        ({"S1.alpha": 2.3e-5}, "not shown to hold"),
     ],
 )
 def test_a_loosened_subsystem_or_limit_is_caught(overrides, said):
@@ -280,7 +282,9 @@ def test_no_mutation_crashes_the_checker_or_passes_with_a_false_claim(name, data
 
 
 @settings(max_examples=30)
-@given(st.floats(-700, 0), st.floats(-30, 30), st.floats(-30, 30))
+@given(st.floats(-700, 0) | st.floats(), st.floats(-30, 30) | st.floats(), st.floats(-30, 30) | st.floats())
+@example(-1.0, -math.inf, 0.0)
+@example(-1.0, -1e308, 1e308)
 def test_soundness_does_not_rest_on_the_steering(v, x, y):
     """Whatever point the steering names, a floor just above the true least value is not proved."""
     document = loaded("mixed-4")
@@ -289,7 +293,7 @@ def test_soundness_does_not_rest_on_the_steering(v, x, y):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(steering.Guide, "touching_point", lambda *_: (v, x, y))
         patch.setattr("arap_verify.proof.floors._BOXES", 200)
-        assert "does not hold" in refusal(document)
+        assert "not shown to hold" in refusal(document)
 
 
 def test_the_certified_numbers_are_the_decimals_in_the_file():
@@ -298,3 +302,35 @@ def test_the_certified_numbers_are_the_decimals_in_the_file():
     assert float(below) == 0.0004
     head, tail = certificate("zoulfaghari-2015").split('"instance"')
     assert "Eq. 15" in refusal(head.replace(",0.0004,", f",{below},") + '"instance"' + tail)
+
+
+def test_printed_figures_never_say_more_than_is_proved(cli, tmp_path):
+    """The nearest double to this bound is above it, and this budget to 15 digits is one that can be met."""
+    document = loaded("series")
+    document["claim"]["unavailability_bound"] = "BOUND"
+    text = json.dumps(document).replace('"BOUND"', "0.0679999999999999999999")
+    assert check_certificate_text(text).unavailability_bound < 0.068
+    cli("solve", "series", "--set", "volume=11.999999999999998", "--certificate", "none.json")
+    assert "volume ≤ 11.999999999999998" in cli("check-certificate", "none.json").out
+    assert "assumes values for: mission_time" in cli("check-certificate", "zoulfaghari-2015").out
+
+
+def test_names_are_checked_as_written(tmp_path):
+    """Joining the accent to its letter would turn a name that no subsystem has into one that one has."""
+    text = certificate("bridge").replace('"S1"', '"\\u00e9"').replace('["\\u00e9"', '["e\u0301"')
+    (tmp_path / "accent.json").write_text(text, encoding="utf-8")
+    assert "unknown name" in check_certificate(tmp_path / "accent.json").reason
+
+
+def test_a_small_file_cannot_ask_for_a_long_check(monkeypatch):
+    """Each table asks in a new order, and each order makes the diagram explode."""
+    monkeypatch.setattr(caps, "CERTIFICATE_STEPS", 10_000)
+    document, size = loaded("bridge"), 24
+    part = document["instance"]["subsystem"][0]
+    document["instance"]["subsystem"] = [part | {"name": str(i)} for i in range(size)]
+    document["instance"]["paths"] = [[str(i), str(i + 1)] for i in range(0, size, 2)]
+    apart = [*range(0, size, 2), *range(1, size, 2)]
+    orders = [apart[:k][::-1] + apart[k:] for k in range(1, 12)]
+    tables = [{"price": 0, "floors": [], "reference": [0.5] * size, "order": order} for order in orders]
+    del document["design"]
+    assert "more work than is allowed" in refusal(document | {"claim": {"status": "infeasible"}, "tables": tables})

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from arap_verify.errors import InputError, located
 from arap_verify.files.bundled import locate
-from arap_verify.files.text import read_text
+from arap_verify.files.text import read_verbatim
 from arap_verify.proof.checker import CertificateCheck, check_certificate_text
 from arap_verify.proof.reading import parse
 
@@ -28,7 +28,7 @@ def check_certificate(source: str | Path, instance: Instance | None = None) -> C
     with located(source):
         if (path := locate(source, SUFFIX)) is None:
             raise InputError("no such file or bundled certificate")
-        text = read_text(path)
+        text = read_verbatim(path)
         check = check_certificate_text(text)
     if check.valid and instance is not None and (difference := _difference(text, instance)):
         return CertificateCheck(False, f"it is about another instance: {difference}")

@@ -44,6 +44,11 @@ def read_text(path: Path) -> str:
     return decode(read_bytes(path))
 
 
+def read_verbatim(path: Path) -> str:
+    """For a certificate, whose names must be checked as any other JSON reader would see them."""
+    return _characters(read_bytes(path)).lstrip("\ufeff")
+
+
 def decode(data: bytes) -> str:
     """Text with plain line ends and composed accents, less a code fence around it. Lines keep their numbers."""
     text = _characters(data).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

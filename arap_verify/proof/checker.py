@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from decimal import Decimal
 from functools import cache
 from typing import Any, Literal
 
@@ -12,14 +14,14 @@ from flint import arb, fmpq
 
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
-from arap_verify.proof.reading import Rejected, exact, items, non_negative, parse, record, require, whole
+from arap_verify.proof.reading import Effort, Rejected, items, non_negative, parse, record, require, whole
 from arap_verify.proof.system import Choice, Number, System, precision
 from arap_verify.proof.tables import Bounds, Multipliers, Table
 from arap_verify.proof.tree import Cell, Tally, Tree
 
 FORMAT, VERSION = "arap-verify certificate", 1
 _KEYS = ("format", "version", "claim", "instance", "tallies", "tables", "multipliers", "tree")
-_STATED = fmpq(1, 10**12)
+_STATED, _SMALLEST = fmpq(1, 10**12), fmpq(1, 10**300)
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,8 @@ class CertificateCheck:
     reason: str = ""
     claim: Literal["bounded", "infeasible"] | None = None
     instance: str | None = None
-    limits: dict[str, float] | None = None
+    limits: dict[str, str] | None = None  # as written, since a double may not hold them
+    assumed: list[str] | None = None
     unavailability: float | None = None
     unavailability_bound: float | None = None
     gap: float | None = None
@@ -50,36 +53,44 @@ def check_certificate_text(text: str) -> CertificateCheck:
         raise InputError(f"it is of version {shown(version)}, and this release reads version {VERSION}")
     try:
         with precision():
-            return _check(record(document, "the certificate", _KEYS, ("design",)))
+            effort = Effort(caps.CERTIFICATE_STEPS + caps.CERTIFICATE_STEPS_A_BYTE * len(text))
+            return _check(record(document, "the certificate", _KEYS, ("design",)), effort)
     except Rejected as rejection:
         return CertificateCheck(False, str(rejection))
 
 
-def _check(document: dict[str, Any]) -> CertificateCheck:
-    system = System(document["instance"])
-    if not isinstance(name := document["instance"]["name"], str):
-        raise InputError("the instance's name must be text")
-    limits = {key: _double(exact(value, key)) for key, value in document["instance"]["limits"].items()}
+def _check(document: dict[str, Any], effort: Effort) -> CertificateCheck:
+    system = System(document["instance"], effort)
+    limits = {key: str(value) for key, value in document["instance"]["limits"].items()}
+    valid = CertificateCheck(True, instance=system.name, limits=limits, assumed=system.assumed)
     if document["claim"] == {"status": "infeasible"}:
         require("design" not in document, "it claims infeasibility, yet holds a design")
-        return CertificateCheck(True, "", "infeasible", name, limits, None, None, None, *_prove(system, document, None))
+        return replace(valid, claim="infeasible", leaves=_prove(system, document, None)[0])
 
     claim = record(document["claim"], "claim", ("status", "unavailability", "unavailability_bound"))
     if claim["status"] != "bounded":
         raise InputError('the status of the claim must be "bounded", or "infeasible" with no figures')
     stated, bound = (non_negative(claim[key], key) for key in ("unavailability", "unavailability_bound"))
+    if stated < _SMALLEST:
+        raise InputError("the unavailability must be at least 1e-300")
     actual = system.unavailability(system.feasible_design(document.get("design")))
     require(abs(actual - stated) <= actual * _STATED, "the design does not have the stated unavailability")
-    require(bound <= actual and bound < 1, "the certificate's own design beats its bound")
-    counts = _prove(system, document, bound)
-    gap = float((1 - bound / actual).upper())
-    return CertificateCheck(True, "", "bounded", name, limits, float(actual), _double(bound), gap, *counts)
+    require(bound <= actual and bound < 1, "the bound is not shown to be below the certificate's own design")
+    leaves, floors = _prove(system, document, bound)
+    return replace(
+        valid,
+        claim="bounded",
+        unavailability=float(actual),
+        unavailability_bound=_double_below(Decimal(claim["unavailability_bound"])),
+        gap=math.nextafter(float((1 - bound / actual).upper()), math.inf),
+        leaves=leaves,
+        floors=floors,
+    )
 
 
 def _prove(system: System, document: dict[str, Any], bound: fmpq | None) -> tuple[int, int]:
     """Show that no feasible design has U below ``bound``, or for None that there is none. Counts leaves and floors."""
     nodes = items(document["tree"], "tree", 1)
-    caps.require_within(len(nodes) * len(system.parts), caps.CERTIFICATE_CELLS, "tree entries times subsystems")
     tallies = [Tally.read(system, *entry) for entry in _entries(document, "tallies")]
     leaves = sum(1 for _ in Tree(system, tallies).leaves(nodes))  # a fault of shape shows before any slow work
     tree = Tree(system, tallies)
@@ -100,6 +111,7 @@ def _prove(system: System, document: dict[str, Any], bound: fmpq | None) -> tupl
         place = f"the leaf at {position}"
         if node[0] == "empty":
             items(node, place, 1, 1)
+            system.effort.spend(2 * len(system.parts))
             totals = [sum(column) for column in zip(*map(least_usage, tree.cells), strict=True)]
             require(any(map(operator.gt, totals, system.limits)), f"{place} is not shown to break a limit")
         else:
@@ -113,6 +125,7 @@ def _entries(document: dict[str, Any], key: str) -> Iterator[tuple[object, str]]
     return ((entry, f"{key}[{k}]") for k, entry in enumerate(items(document[key], key)))
 
 
-def _double(number: fmpq) -> float:
-    require(abs(number) < 10**300, "a number is too large")
-    return int(number.p) / int(number.q)
+def _double_below(number: Decimal) -> float:
+    """A double that prints as no more than ``number``."""
+    double = float(number)
+    return double if Decimal(repr(double)) <= number else math.nextafter(double, 0)

@@ -5,67 +5,66 @@ A path is a bit mask of subsystems. A remainder is the set of minimal paths that
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from functools import reduce
+from operator import or_
 
 from flint import arb
 
 from arap_verify import caps
+from arap_verify.proof.reading import Effort
 
-Remainder = frozenset[int]
-_UP: Remainder = frozenset([0])
-_DOWN: Remainder = frozenset()
-_COMPARISONS = 1_000 * caps.STRUCTURE_NODES
+_UP, _DOWN, _ROOT = 0, 1, 2
 
 
-def minimal(paths: Collection[int], shortened: Collection[int] | None = None) -> Remainder:
-    """Drop each path that contains another. Only a path in ``shortened``, if given, can be the contained one."""
-    longest = max(path.bit_count() for path in paths)
-    inner = [path for path in (paths if shortened is None else shortened) if path.bit_count() < longest]
+def absorbed(paths: Collection[int], by: Collection[int], effort: Effort) -> frozenset[int]:
+    """``paths``, less each that strictly contains one of ``by``."""
+    longest = max((path.bit_count() for path in paths), default=0)
+    inner = [path for path in by if path.bit_count() < longest]
+    effort.spend(len(paths) * len(inner) * (1 + max(paths, default=0).bit_length() // 500) / 20)
     return frozenset(path for path in paths if not any(path & other == other != path for other in inner))
 
 
-@dataclass(frozen=True)
 class Diagram:
     """Questions (subsystem, remainder, remainder if up, remainder if down), each after all that lead to it."""
 
-    questions: list[tuple[int, Remainder, Remainder, Remainder]]
-
-    @staticmethod
-    @lru_cache(maxsize=64)
-    def of(paths: Remainder, order: tuple[int, ...]) -> Diagram:
-        """``order`` lists every subsystem once."""
-        questions, waiting, work = [], {paths}, 0
+    def __init__(self, paths: frozenset[int], order: Sequence[int], effort: Effort) -> None:
+        """``paths`` are minimal, and ``order`` lists every subsystem once. Remainders are known by their numbers."""
+        self.questions: list[tuple[int, int, int, int]] = []
+        # For each remainder not yet asked about: its number, and the subsystems that it holds.
+        waiting = {frozenset([0]): (_UP, 0), frozenset(): (_DOWN, 0), paths: (_ROOT, reduce(or_, paths))}
         for subsystem in order:
             bit = 1 << subsystem
-            for remainder in [r for r in waiting if any(path & bit for path in r)]:
-                shortened = {path ^ bit for path in remainder if path & bit}
+            effort.spend(len(waiting) / 10)
+            for remainder in [remainder for remainder, (_, held) in waiting.items() if held & bit]:
+                effort.spend(10 + len(remainder))
+                shortened = frozenset(path ^ bit for path in remainder if path & bit)
                 if_down = frozenset(path for path in remainder if not path & bit)
-                work += 500 + len(shortened) * len(if_down)
-                caps.require_within(work, _COMPARISONS, "steps to expand the structure")
-                if_up = minimal(shortened | if_down, shortened)
-                questions.append((subsystem, remainder, if_up, if_down))
-                waiting.remove(remainder)
-                waiting.update((if_up, if_down))
-        return Diagram(questions)
+                if_up = shortened | absorbed(if_down, shortened, effort)
+                for child in (if_up, if_down):
+                    if child not in waiting:
+                        waiting[child] = (len(self.questions) + len(waiting), reduce(or_, child))
+                self.questions.append((subsystem, waiting.pop(remainder)[0], waiting[if_up][0], waiting[if_down][0]))
+                caps.require_within(len(self.questions), 2 * caps.STRUCTURE_NODES, "decision nodes")
 
-    def failure_chances(self, down: Sequence[arb]) -> dict[Remainder, arb]:
+    def failure_chances(self, down: Sequence[arb]) -> list[arb]:
         """For each remainder, the chance that none of its paths is up."""
-        chances = {_UP: arb(0), _DOWN: arb(1)}
+        chances = [arb(0), arb(1), *[arb.nan()] * len(self.questions)]
         for i, remainder, if_up, if_down in reversed(self.questions):
             chances[remainder] = (1 - down[i]) * chances[if_up] + down[i] * chances[if_down]
         return chances
 
+    def unavailability(self, down: Sequence[arb]) -> arb:
+        return self.failure_chances(down)[_ROOT]
+
     def shares(self, down: Sequence[arb]) -> tuple[arb, list[arb], list[arb]]:
         """U, and for each subsystem the shares of U whose events say that it is down (α) and that it is up (β)."""
-        chances, root = self.failure_chances(down), self.questions[0][1]
-        reach: dict[Remainder, arb] = defaultdict(arb, {root: 1 / chances[root]})
-        alpha, beta = [arb(0)] * len(down), [arb(0)] * len(down)
+        chances = self.failure_chances(down)
+        reach, alpha, beta = [arb(0)] * len(chances), [arb(0)] * len(down), [arb(0)] * len(down)
+        reach[_ROOT] = 1 / chances[_ROOT]
         for i, remainder, if_up, if_down in self.questions:
             for share, child, chance in ((alpha, if_down, down[i]), (beta, if_up, 1 - down[i])):
                 flow = reach[remainder] * chance
                 reach[child] += flow
                 share[i] += flow * chances[child]
-        return chances[root], alpha, beta
+        return chances[_ROOT], alpha, beta

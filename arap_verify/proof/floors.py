@@ -53,19 +53,20 @@ def floor_holds(system: System, region: Region, n: int, price: arb, shares: Shar
 
     boxes = [(_log_ends(region.failure_rates), _log_ends(region.repair_rates) if part.repairable else (0.0,))]
     for _ in range(_BOXES):
+        system.effort.spend(60)
         xs, ys = boxes.pop()
         v0, x0, y0 = guide.touching_point(xs, ys, [[level(x, y) for y in ys] for x in xs])
+        if not (math.isfinite(x0) and math.isfinite(y0) and -math.inf < v0 < 0):
+            return False
         # Lemma 4: with its convex parts replaced by tangents at any point, the sum is concave, so least at a corner.
         cost_x, cost_y = a * (p * x0).exp(), b * (q * y0).exp()
         needed, slope = floor - cost_x - cost_y, arb(1)
         if shares is None:
-            if not v0 < 0:
-                return False
             slope = 1 / arb(-v0).expm1()
             needed += log_complement(arb(v0)) + slope * v0
         rises_x = [cost_x * p * (arb(x) - x0) for x in xs]
         rises_y = [cost_y * q * (arb(y) - y0) for y in ys]
-        if not all(
+        if not needed.is_finite() or not all(
             slope * level(x, y) + rise_x + rise_y >= needed
             for x, rise_x in zip(xs, rises_x, strict=True)
             for y, rise_y in zip(ys, rises_y, strict=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Collection
 from decimal import Decimal
 from typing import Any
@@ -17,6 +18,18 @@ _DIGITS, _EXPONENT = 100, 400
 
 class Rejected(Exception):
     """The certificate is well formed, and does not prove its claim."""
+
+
+class Effort:
+    """An allowance of work, in steps of about a microsecond, so that a small file can't ask for a long check."""
+
+    def __init__(self, steps: float = math.inf) -> None:
+        self.left = steps
+
+    def spend(self, steps: float) -> None:
+        self.left -= steps
+        if self.left < 0:
+            raise InputError("checking it takes more work than is allowed for a file of its size")
 
 
 def require(holds: bool, otherwise: str) -> None:
@@ -56,7 +69,7 @@ def items(value: object, place: str, least: int = 0, most: int = caps.CERTIFICAT
 
 def whole(value: object, place: str, low: int, high: int) -> int:
     if isinstance(value, bool) or not isinstance(value, int) or not low <= value <= high:
-        raise InputError(f"{place} is {shown(value)}; it must be a whole number from {low} to {high}")
+        raise InputError(f"{place} must be a whole number from {low} to {high}, with no decimal point")
     return value
 
 
@@ -68,6 +81,12 @@ def exact(value: object, place: str) -> fmpq:
     if not number.is_finite() or len(number.as_tuple().digits) > _DIGITS or abs(number.adjusted()) > _EXPONENT:
         raise InputError(f"{place} must be finite, with at most {_DIGITS} digits and an exponent within ±{_EXPONENT}")
     return fmpq(*number.as_integer_ratio())
+
+
+def words(value: object, place: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{place} must be text")
+    return value
 
 
 def non_negative(value: object, place: str) -> fmpq:

@@ -12,8 +12,8 @@ from flint import arb, ctx, fmpq
 
 from arap_verify import caps
 from arap_verify.errors import InputError
-from arap_verify.proof.diagram import Diagram, minimal
-from arap_verify.proof.reading import exact, items, non_negative, positive, record, require, whole
+from arap_verify.proof.diagram import Diagram, absorbed
+from arap_verify.proof.reading import Effort, exact, items, non_negative, positive, record, require, whole, words
 
 Number = Any  # an exact fmpq, or an arb ball that contains the exact value
 LIMITS = ("cost", "weight", "volume")
@@ -56,24 +56,36 @@ class Part:
 class System:
     """An instance of format 1. Making one checks every sign that the lemmas in docs/certificates.md rely on."""
 
-    def __init__(self, instance: object) -> None:
+    def __init__(self, instance: object, effort: Effort | None = None) -> None:
         optional = ("description", "source", "assumed", "availability", "interconnect_scale", "paths")
         required = ("format", "name", "mission_time", "operating_time", "limits", "subsystem")
         data = record(instance, "instance", required, optional)
         whole(data["format"], "the instance's format", 1, 1)
+        self.effort = effort or Effort()
+        self.name, _, _ = (words(data.get(key, ""), key) for key in ("name", "description", "source"))
+        self.assumed = [words(key, "each of assumed") for key in items(data.get("assumed", []), "assumed")]
         self.t, self.operating_time = (positive(data[key], key) for key in ("mission_time", "operating_time"))
         self.steady = data.get("availability") == "steady-state"
         if not self.steady and data.get("availability", "point") != "point":
             raise InputError('availability must be "point" or "steady-state"')
         self.limits = [non_negative(record(data["limits"], "limits", LIMITS)[key], key) for key in LIMITS]
         self.parts = [self._part(row) for row in items(data["subsystem"], "subsystem", 1, caps.SUBSYSTEMS)]
+        caps.require_within(sum(part.counts[1] - part.counts[0] for part in self.parts), caps.CHOICES, "counts")
         self.s1 = positive(data.get("interconnect_scale", sum(not part.repairable for part in self.parts)), "s1")
         bits = {part.name: 1 << i for i, part in enumerate(self.parts)}
         require(len(bits) == len(self.parts), "two subsystems have the same name")
         paths = [items(path, "a path", 1) for path in items(data.get("paths", [list(bits)]), "paths", 1, caps.PATHS)]
         require(all(isinstance(name, str) and name in bits for path in paths for name in path), "unknown name in paths")
-        self.paths = minimal({sum(bits[name] for name in set(path)) for path in paths})
+        masks = {sum(bits[name] for name in set(path)) for path in paths}
+        self.paths = absorbed(masks, masks, self.effort)
         self.series = self.paths == {sum(bits.values())}
+        self._diagrams: dict[tuple[int, ...], Diagram] = {}
+
+    def diagram(self, order: tuple[int, ...]) -> Diagram:
+        if order not in self._diagrams:
+            self._diagrams[order] = Diagram(self.paths, order, self.effort)
+        self.effort.spend(8 * len(self._diagrams[order].questions))
+        return self._diagrams[order]
 
     def _part(self, row: object) -> Part:
         common = ("name", "kind", "count", "weight", "volume")
@@ -81,8 +93,9 @@ class System:
         quality = "reliability" if not repairable and isinstance(row, dict) and "reliability" in row else "failure_rate"
         own = ("a", "b", "p", "q", "repair_rate") if repairable else ("alpha", "beta")
         data = record(row, "a subsystem", (*common, quality, *own))
-        if not isinstance(data["name"], str) or data["kind"] not in ("repairable", "non-repairable"):
-            raise InputError("a subsystem needs a name in text, and the kind repairable or non-repairable")
+        name = words(data["name"], "a subsystem's name")
+        if data["kind"] not in ("repairable", "non-repairable"):
+            raise InputError('the kind of a subsystem must be "repairable" or "non-repairable"')
 
         def ends(key: str) -> tuple[fmpq, fmpq]:
             low, high = (positive(end, key) for end in items(data[key], key, 2, 2))
@@ -102,7 +115,7 @@ class System:
             a = _monomial(non_negative(data["alpha"], "alpha"), self.operating_time / self.t, -p)
         require(p <= 0, "p is positive, or beta is negative")
         weight, volume = non_negative(data["weight"], "weight"), non_negative(data["volume"], "volume")
-        return Part(data["name"], repairable, (low, high), failure_rates, repair_rates, a, p, b, q, weight, volume)
+        return Part(name, repairable, (low, high), failure_rates, repair_rates, a, p, b, q, weight, volume)
 
     def log_down(self, part: Part, failure_rate: Number, repair_rate: Number) -> arb:
         """log u, where u is the chance that one component is down (Eq. 9)."""
@@ -119,7 +132,7 @@ class System:
         logs = [n * self.log_down(part, *rates) for part, (n, *rates) in zip(self.parts, design, strict=True)]
         if self.series:
             return -sum(map(log_complement, logs), arb(0)).expm1()
-        return Diagram.of(self.paths, tuple(range(len(logs)))).failure_chances([log.exp() for log in logs])[self.paths]
+        return self.diagram(tuple(range(len(logs)))).unavailability([log.exp() for log in logs])
 
     def copies(self, part: Part, n: int) -> Number:
         """What one component's cost is multiplied by in Eq. 10."""
@@ -157,7 +170,7 @@ class System:
             repair_rate = _rate(repair, part.repair_rates, f"the repair rate of {part.name!r} breaks Eq. 16")
             design.append(Choice(n, failure_rate, repair_rate))
         for equation, name, used, limit in zip((10, 11, 12), LIMITS, self.totals(design), self.limits, strict=True):
-            require(used <= limit, f"the design's {name} is not within the limit (Eq. {equation})")
+            require(used <= limit, f"the design's {name} is not shown to be within the limit (Eq. {equation})")
         return design
 
 
@@ -179,5 +192,7 @@ def _monomial(coefficient: Number, base: Number, exponent: fmpq) -> Number:
     if coefficient == 0 or exponent == 0:
         return coefficient
     if isinstance(base, fmpq) and exponent.q == 1 and abs(exponent) <= 4:
-        return coefficient * base ** int(exponent.p)
+        power = base ** int(exponent.p)
+        if 10**100 % power.q == 0:  # sums of other fractions grow without bound
+            return coefficient * power
     return coefficient * arb(base) ** arb(exponent)

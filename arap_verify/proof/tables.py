@@ -9,7 +9,6 @@ from functools import cache, reduce
 from flint import arb
 
 from arap_verify import caps
-from arap_verify.proof.diagram import Diagram
 from arap_verify.proof.floors import Region, Shares, floor_holds
 from arap_verify.proof.reading import Rejected, exact, items, non_negative, positive, record, require, whole
 from arap_verify.proof.system import System
@@ -30,7 +29,7 @@ class Table:
             order = tuple(whole(i, f"{place}.order", 0, size - 1) for i in items(data["order"], place, size, size))
             down = [arb(positive(q, f"a reference of {place}")) for q in items(data["reference"], place, size, size)]
             require(len(set(order)) == size and all(q < 1 for q in down), f"{place} has a bad order or reference")
-            unavailability, alphas, betas = Diagram.of(system.paths, order).shares(down)
+            unavailability, alphas, betas = system.diagram(order).shares(down)
             self.shares = list(map(Shares, alphas, betas))
             self.constant += unavailability.log()
             for (alpha, beta), q in zip(self.shares, down, strict=True):
@@ -41,6 +40,7 @@ class Table:
             region, first, *floors = items(row, f"a row of {place}", 3, caps.COUNT + 2)
             whole(region, f"a region of {place}", 0, caps.CERTIFICATE_VALUES)
             for n, floor in enumerate(floors, whole(first, f"a count of {place}", 1, caps.COUNT)):
+                require((region, n) not in self.stated, f"{place} states a floor twice")
                 self.stated[region, n] = arb(exact(floor, f"a floor of {place}"))
 
     def floor(self, region: int, n: int) -> arb:
@@ -52,7 +52,7 @@ class Table:
                 raise Rejected(f"{self.place} has no floor {what}")
             shares = None if self.shares is None else self.shares[where.subsystem]
             holds = floor_holds(self.system, where, n, self.price, shares, floor)
-            require(holds, f"the floor {what} in {self.place} does not hold")
+            require(holds, f"the floor {what} in {self.place} is not shown to hold")
             self.proven[region, n] = floor
         return self.proven[region, n]
 
@@ -64,8 +64,9 @@ class Multipliers:
         data = record(value, place, ("tables", "weight", "volume"), ("tallies",))
         pairs = [items(pair, f"a share of {place}", 2, 2) for pair in items(data["tables"], place, 1, 100)]
         shares = [positive(share, f"a share of {place}") for _, share in pairs]
+        total = sum(shares)
         self.mix = [
-            (tables[whole(index, f"a table of {place}", 0, len(tables) - 1)], arb(share / sum(shares)))
+            (tables[whole(index, f"a table of {place}", 0, len(tables) - 1)], arb(share / total))
             for (index, _), share in zip(pairs, shares, strict=True)
         ]
         self.weight, self.volume = (arb(non_negative(data[key], f"{place}.{key}")) for key in ("weight", "volume"))
@@ -95,11 +96,14 @@ class Bounds:
         if multipliers is not self.last:
             self.last, self.least, self.steps = multipliers, {}, defaultdict(list)
             for j, of_low, of_high in multipliers.tallies:
+                self.system.effort.spend(len(self.tallies[j].units))
                 for i, unit in self.tallies[j].units.items():
                     self.steps[i].append((self.tallies[j].above, (of_high - of_low) * unit))
         for cell in [cell for cell in self.tree.cells if cell not in self.least]:
             region, low, high = cell
+            self.system.effort.spend((high - low + 1) * (3 + len(multipliers.mix) + len(multipliers.tallies) / 4))
             self.least[cell] = reduce(arb.min, [self._term(multipliers, region, n) for n in range(low, high + 1)])
+        self.system.effort.spend(len(self.tree.cells) / 3 + len(multipliers.mix) + 2 * len(multipliers.tallies))
         _, weight_limit, volume_limit = self.system.limits
         bound = sum(map(self.least.__getitem__, self.tree.cells), arb(0))
         bound += sum(share * table.constant for table, share in multipliers.mix)

@@ -68,9 +68,10 @@ class Search:
         node, domain = trim(self.root, self.domain, branching.unaffordable(self.instance, self.domain))
         node, domain = self._improve_at_root(node, domain)
         self._push(node, domain, self.tables, _TRIALS if self.instance.size >= _TRIALS_FROM_SIZE else 0)
-        room = min(caps.CERTIFICATE_VALUES // 20, caps.CERTIFICATE_CELLS // (2 * self.instance.size))
         widen_at = 50
-        while self._open and self._open[0][0] < self.incumbent.target and self._entries < room and not self.underflows:
+        while self._open and self._open[0][0] < self.incumbent.target and not self.underflows:
+            if 10 * self._entries + 3 * self._floors > caps.CERTIFICATE_VALUES:
+                return
             bound, _, *work = heapq.heappop(self._open)
             self.history.append((self._seconds_to_certify(), bound))
             self._expand(*work)  # type: ignore[arg-type]

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Literal
 
 from arap_verify.designs.feasibility import cheapest_design, infeasibility
-from arap_verify.errors import SolverError
+from arap_verify.errors import InputError, SolverError
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.proof.checker import check_certificate_text
@@ -121,4 +121,7 @@ def _certify(search: Search, hurry: bool) -> tuple[str, float, str]:
     needed = objective.of(bound) if bound else -math.inf
     proof = proof_of(search.root, search.domain, search.budget, reached if bound else -math.inf, needed)
     text = bound_certificate(search.instance, design, bound, proof)
-    return text, bound, check_certificate_text(text).reason
+    try:
+        return text, bound, check_certificate_text(text).reason
+    except InputError as refusal:  # past a limit on size
+        return text, bound, str(refusal)
