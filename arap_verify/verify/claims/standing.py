@@ -84,7 +84,8 @@ class Standard:
         for name, number in row.values.items():
             if (excess := float(number.value - 1) + self.bound) <= 0:
                 continue
-            fact = f"{named(name, number)} is {excess:.3g} above {availability_text(self.bound)}, the proven bound {self.at}"
+            bound = f"{availability_text(self.bound)}, the proven bound {self.at}"
+            fact = f"{named(name, number)} is {excess:.3g} above {bound}"
             most = self.reading.computed(number).complement().high
             if most < 0:
                 fact = f"{named(name, number)} is above 1, the most that an availability can be"
