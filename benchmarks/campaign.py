@@ -32,7 +32,7 @@ def campaign(root: Path, runs: int, evaluations: int, workers: int) -> tuple[int
         with suppress(psutil.Error):
             main = max(main, process.memory_info().rss)
             worker = max([worker, *(child.memory_info().rss for child in process.children())])
-        time.sleep(0.1)
+        time.sleep(0.2)
     seconds = time.perf_counter() - started
     return seeds * INSTANCES * HEURISTICS, seconds, main / 1e6, worker / 1e6, (out / "runs.csv").read_bytes()
 

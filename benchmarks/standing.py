@@ -1,4 +1,4 @@
-"""The standing of the four built-in heuristics on the standard suite. With --out it can be resumed, and keeps its page."""
+"""The standing of the four built-in heuristics on the standard suite. With --out it resumes, and keeps its page."""
 
 import argparse
 import tempfile
@@ -16,7 +16,7 @@ from arap_verify.suites.generate import generate
 from arap_verify.suites.options import STANDARD
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--runs", type=int, default=3)
+parser.add_argument("--runs", type=int, default=4)
 parser.add_argument("--evaluations", type=int, default=50_000)
 parser.add_argument("--out", type=Path)
 args = parser.parse_args()

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -131,6 +132,16 @@ def test_certificates_are_rechecked_and_missing_ones_are_made(tmp_path):
     assert not (suite / "i1.cert.json").exists()
 
 
+def test_overrides_get_their_own_optima_and_own_budgets_are_called_unequal(done, cli, tmp_path):
+    changes = ["--set", "mission_time=50", "--set", 'assumed=["mission_time"]', "--own-budgets"]
+    outcome = cli("campaign", small_suite(tmp_path / "suite", 1), "--out", "out", "--runs", 1, "--workers", 1, *changes)
+    ga, ipso = rows(tmp_path / "out" / "runs.csv")
+    assert int(ga["evaluations"]) > 2 * int(ipso["evaluations"])
+    shorter = replace(done[0].references[0].instance, mission_time=50)
+    assert float(ga["optimum"]) == pytest.approx(solve(shorter).unavailability)
+    assert all(words in outcome.out for words in ("unequal evaluations", "mission_time=50", "listed as assumed: i0"))
+
+
 def test_an_unproved_optimum_gives_brackets_and_no_success_rate(done, tmp_path):
     suite = small_suite(tmp_path / "suite", 1)
     hurried = solve(done[0].references[0].instance, time_limit=1e-6)
@@ -193,8 +204,11 @@ def test_the_digest_follows_settings_and_not_the_folder(tmp_path):
 
     assert digest(GA()) == digest("ga") != digest(GA(population=50))
     assert digest(heuristic_file(tmp_path / "here", SEARCH)) == digest(heuristic_file(tmp_path / "there", SEARCH))
-    closures = [(lambda k: lambda problem, rng: k)(k) for k in (1, 1, 2)]
-    assert digest(closures[0]) == digest(closures[1]) != digest(closures[2])
+
+    def closure(setting):
+        return lambda problem, rng: setting
+
+    assert digest(closure(1)) == digest(closure(1)) != digest(closure(2))
     with pytest.raises(InputError, match="can't be sent to a worker"):
         digest(partial(lambda problem, rng, lock: None, lock=threading.Lock()))
 

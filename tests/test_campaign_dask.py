@@ -123,6 +123,9 @@ def test_no_scheduler_or_no_dask_is_said_plainly(tmp_path, monkeypatch):
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             generate(Family(), tmp_path, scheduler=address)
+        for malformed in ("", "tcp://127.0.0.1", "tcp://127.0.0.1:x", "tpc://127.0.0.1:1", "127.0.0.1:99999", 8786):
+            with pytest.raises(InputError, match="not the address"):
+                generate(Family(), tmp_path, scheduler=malformed)
         monkeypatch.setitem(sys.modules, "distributed", None)
         with pytest.raises(MissingDependencyError, match=r"\[dask\]"):
             generate(Family(), tmp_path, scheduler=address)

@@ -3,8 +3,7 @@ import math
 from decimal import ROUND_DOWN, localcontext
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from arap_verify.designs.feasibility import cheapest_design, is_feasible
 from arap_verify.errors import InputError

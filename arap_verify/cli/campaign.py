@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"seconds after which a run is stopped and has failed (default: {RUN_SECONDS:g})",
     )
     add("--retry-failed", action="store_true", help="make the runs that failed again")
+    common.add_overrides(parser)
     common.add_workers(parser)
 
 
@@ -48,6 +49,7 @@ def run(args: argparse.Namespace) -> int:
     from arap_verify.suites.campaign.experiment import run_campaign
 
     given = {key: getattr(args, key) for key in _PASSED_ON if getattr(args, key) is not None}
+    given["overrides"] = common.overrides_from(args)
     if args.own_budgets:
         given["evaluations"] = None
     try:

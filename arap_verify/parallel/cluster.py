@@ -49,11 +49,16 @@ class _Cluster:
 def connected(address: str, progress: Callable[[str, int, int], None] | None) -> Iterator[_Cluster]:
     try:
         from distributed import Client
+        from distributed.comm.addressing import get_address_host_port
     except ImportError:
         raise missing_extra("Dask distributed", "dask") from None
     fix = "start one with `dask scheduler`, and give the address that it prints, as in tcp://HOST:8786"
-    if not isinstance(address, str) or not address.strip():
-        raise InputError(f"the scheduler is {shown(address)}; {fix}")
+    try:  # the client takes 20 s to give up on a malformed address
+        host, port = get_address_host_port(address)
+    except (ValueError, TypeError):
+        host, port = "", 0
+    if not host or not 0 < port < 2**16:
+        raise InputError(f"{shown(address)} is not the address of a Dask scheduler; {fix}")
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:

@@ -104,6 +104,11 @@ def caveats(campaign: Campaign) -> list[str]:
             f"The optimum of {_many(unproved, 'instance')} is only bracketed. Such instances count in the ranks, "
             "and are left out of the pooled gaps and success rates."
         )
+    if assuming := [reference.name for reference in campaign.references if reference.instance.assumed]:
+        names = ", ".join(assuming[:3]) + (", ..." if len(assuming) > 3 else "")
+        notes.append(f"Results on {_many(len(assuming), 'instance')} rest on values listed as assumed: {names}")
+    if overrides := campaign.plan["overrides"]:
+        notes.append("Every instance was changed by " + ", ".join(map("=".join, overrides.items())))
     return notes
 
 

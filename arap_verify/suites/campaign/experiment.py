@@ -38,6 +38,7 @@ def run_campaign(
     seed: int = 0,
     evaluations: int | None = DEFAULT_EVALUATIONS,
     time_limit: float = RUN_SECONDS,
+    overrides: Mapping[str, object] | None = None,
     retry_failed: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -47,7 +48,8 @@ def run_campaign(
 
     Every run gets the same ``evaluations``; with None, the GA and IPSO run for their generations instead. A run that
     lasts ``time_limit`` seconds has failed. Finished runs are kept in the folder ``out``, and the same call does only
-    those that are missing. ``workers`` and ``scheduler``, a Dask address, change no result.
+    those that are missing. ``workers`` and ``scheduler``, a Dask address, change no result. ``overrides`` are those of
+    ``load_instance``, and with any, every instance is solved afresh.
     """
     suite, out, report = Path(suite), Path(out), progress or (lambda stage, done, total: None)
     runs, seed = whole("runs", runs, 1, caps.RUNS), whole("seed", seed, 0, LARGEST_SEED - caps.RUNS)
@@ -57,7 +59,7 @@ def run_campaign(
         raise InputError(
             f"results in {out} would be taken for instances; choose another folder, such as {out / 'runs'}"
         )
-    instances, parcels, described = read_suite(suite), [], {}
+    instances, parcels, described = read_suite(suite, overrides), [], {}
     for name, spec in named_heuristics(heuristics).items():
         heuristic = load_heuristic(spec)
         parcels.append(pack(name, heuristic))
@@ -74,6 +76,7 @@ def run_campaign(
     plan = {
         "settings": settings | {"arap-verify": __version__},
         "instances": {name: instance_digest(instance) for name, instance in instances.items()},
+        "overrides": {key: str(value) for key, value in (overrides or {}).items()},
         "heuristics": described,
         "versions": versions("scipy", "numba", "pymoo"),
     }
@@ -85,7 +88,7 @@ def run_campaign(
             raise InputError(
                 f"{out} holds another campaign: {changes}. Undo that to resume it, or choose another folder"
             )
-        references = references_of(instances, suite, out / "certificates", executor, report)
+        references = references_of(instances, None if overrides else suite, out / "certificates", executor, report)
         if retry_failed:
             store.drop_failed()
         resumed = len(store)

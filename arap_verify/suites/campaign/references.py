@@ -40,7 +40,7 @@ class Reference(NamedTuple):
         return 0 < self.best * (1 - PROVED_GAP) <= self.bound
 
 
-def read_suite(folder: Path) -> dict[str, Instance]:
+def read_suite(folder: Path, overrides: Mapping[str, object] | None) -> dict[str, Instance]:
     """Every instance file in the folder, by name."""
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder; give a folder of instances, such as one that generate wrote")
@@ -57,7 +57,7 @@ def read_suite(folder: Path) -> dict[str, Instance]:
     for path in paths:
         if path.stem in instances:
             raise InputError(f"{folder} holds two instances named {path.stem}; rename or remove {path.name}")
-        instances[path.stem] = load_instance(path)
+        instances[path.stem] = load_instance(path, overrides)
         if reason := infeasibility(instances[path.stem]):
             raise InputError(f"{path}: no heuristic can succeed on it, since {reason}; mend or remove it")
     return instances
@@ -71,28 +71,28 @@ def instance_digest(instance: Instance) -> str:
 
 def references_of(
     instances: Mapping[str, Instance],
-    suite: Path,
+    suite: Path | None,
     own: Path,
     executor: Executor,
     progress: Callable[[str, int, int], None],
 ) -> list[Reference]:
-    """An instance with no certificate beside it is solved once, and its certificate kept in the folder ``own``."""
+    """An instance with no certificate in the folder ``suite`` is solved once, and its certificate kept in ``own``."""
 
     def certificate(name: str) -> Path:
-        given = suite / f"{name}{SUFFIX}"
-        return given if given.exists() else own / f"{name}{SUFFIX}"
+        file = f"{name}{SUFFIX}"
+        return suite / file if suite and (suite / file).exists() else own / file
 
     def kept(name: str) -> bool:
         path = certificate(name)
         with guarding_inputs():  # one of our own may be for an instance that was mended before any run
-            return path.exists() and (path.parent == suite or check_certificate(path, instances[name]).valid)
+            return path.exists() and (path.parent != own or check_certificate(path, instances[name]).valid)
 
     unsolved = [name for name in instances if not kept(name)]
     tasks = ((name, partial(solve, instances[name])) for name in unsolved)
     for done, (name, solution) in enumerate(run_tasks(executor, tasks), 1):
         if isinstance(solution, Lost) or solution.certificate is None:
             why = solution.reason if isinstance(solution, Lost) else solution.message
-            raise ArapError(f"no bound could be proved for {name}: {why}; remove it from {suite}")
+            raise ArapError(f"no bound could be proved for {name}: {why}; remove it from the suite")
         write_text(certificate(name), solution.certificate)
         progress("optima", done, len(unsolved))
 

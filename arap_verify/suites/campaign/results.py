@@ -47,8 +47,8 @@ class Campaign:
     """The first two axes of each array are instance and heuristic.
 
     ``unavailabilities`` has an entry for each run, infinite if it has no design. ``hits`` counts the pairs of a run and
-    a target of LADDER that were met by each of ``checkpoints``. ``failures`` has the first few of each heuristic, as instance,
-    seed and reason. ``resumed`` runs were already in the store.
+    a target of LADDER that were met by each of ``checkpoints``. ``failures`` has the first few of each heuristic, as
+    instance, seed and reason. ``resumed`` runs were already in the store.
     """
 
     suite: Path
@@ -105,6 +105,7 @@ class Campaign:
         return {
             "format": FORMAT,
             "settings": self.plan["settings"],
+            "overrides": self.plan["overrides"],
             "versions": self.plan["versions"],
             "runs": self.unavailabilities.size,
             "failed": int(self.failed.sum()),
