@@ -20,6 +20,7 @@ from arap_verify.errors import ArapError
 from arap_verify.parallel import child
 
 _LOADING_SECONDS = 600.0
+_CALLS = 2_000  # before a worker retires, since calls leak: Numba keeps 3 kB of each random generator that it is given
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _SERVE = "import sys; sys.path[:] = sys.argv[1:]; from arap_verify.parallel.child import serve; serve()"
 # A worker stuck in C code can't notice that we were killed. This second process can: its input ends when we do.
@@ -46,7 +47,7 @@ class Worker:
         except OSError as error:
             raise ArapError(f"can't start a worker process: {error}; ask for fewer workers") from None
         self._ready = self._closed = False
-        self._overran = 0.0
+        self._overran, self._calls = 0.0, 0
         self._lock = threading.Lock()
 
     def call(self, payload: bytes, time_limit: float | None) -> object:
@@ -54,6 +55,7 @@ class Worker:
         assert self._process.stdin is not None
         assert self._process.stdout is not None
         answers, started = self._process.stdout, False
+        self._calls += 1
         try:
             with self._deadline(time_limit and max(time_limit, _LOADING_SECONDS)):
                 self._ready = self._ready or any(line.endswith(child.READY) for line in answers)
@@ -74,7 +76,7 @@ class Worker:
 
     @property
     def usable(self) -> bool:
-        return not self._closed
+        return not self._closed and self._calls < _CALLS
 
     def kill(self) -> None:
         """End the worker, and on POSIX all that it started. Safe from any thread; a call in progress is Lost."""
