@@ -2,7 +2,7 @@
 
 from pymoo.algorithms.soo.nonconvex.de import DE
 
-from arap_verify.heuristics.pymoo_adapter import run_pymoo
+from arap_verify import run_pymoo
 
 
 def pymoo_de(problem, rng):

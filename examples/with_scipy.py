@@ -1,6 +1,6 @@
 """SciPy's DE with your settings: arap-verify compare series --heuristic examples/with_scipy.py:rand_de"""
 
-from arap_verify.heuristics.scipy_adapter import run_scipy_de
+from arap_verify import run_scipy_de
 
 
 def rand_de(problem, rng):

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from arap_verify import caps
 from arap_verify.files.output import json_text
-from arap_verify.solvers.options import FORMULATIONS, SOLVER_NAMES, SolverOptions
+from arap_verify.formulation import FORMULATIONS
+from arap_verify.solvers.options import SOLVER_NAMES, SolverOptions
 
 if TYPE_CHECKING:
     from arap_verify.problem.instance import Instance

@@ -8,6 +8,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
+from arap_verify.errors import in_full
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
@@ -68,7 +69,7 @@ def infeasibility(instance: Instance) -> str | None:
         system = exact_system(instance)
         totals = system.totals([Choice(p.counts[0], p.failure_rates[1], p.repair_rates[0]) for p in system.parts])
         reasons = [
-            f"the {name} limit of {getattr(instance.limits, name):.15g} can't be met (Eq. {equation}): "
+            f"the {name} limit of {in_full(getattr(instance.limits, name))} can't be met (Eq. {equation}): "
             f"the least that would do is {_rounded_up(least):.10g}"
             for equation, name, least, limit in zip((10, 11, 12), LIMITS, totals, system.limits, strict=True)
             if least > limit

@@ -74,8 +74,9 @@ def write_text(path: str | Path, text: str) -> None:
 
 
 def json_text(document: object) -> str:
-    """Strict JSON in ASCII, which any console can carry."""
-    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+    """Strict JSON in ASCII, which any console can carry. Indenting is slow, so only what a person might read is."""
+    text = json.dumps(document, allow_nan=False)
+    return (text if len(text) > 2**20 else json.dumps(document, indent=1)) + "\n"
 
 
 def _identity(path: Path) -> tuple[int, int] | None:

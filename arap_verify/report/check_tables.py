@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from arap_verify.errors import in_full
 from arap_verify.problem.instance import Instance
 from arap_verify.verify.claims import CheckResult, Finding, Judgement, SweepResult
 from arap_verify.verify.claims.design import Figures
@@ -62,7 +63,7 @@ def verdicts(claims: Iterable[Judgement]) -> Table:
         (
             claim.label,
             claim.verdict + " *" * bool(claim.assumed),
-            f"{claim.budget:.15g}",
+            in_full(claim.budget),
             claim.claimed and claim.claimed.text,
             None if claim.unavailability is None else availability_text(claim.unavailability, 7),
             *(None if part is None else percent(part) for part in _parts(claim)),
@@ -97,7 +98,7 @@ def reliance(claim: Judgement, instance: Instance) -> str | None:
 def constraints(design: Figures, instance: Instance) -> Table:
     """Each of Eqs. 13, 15 and 16 is shown by the subsystem with the least slack."""
     rows: list[Sequence[object]] = [
-        (limit.name, limit.equation, _figure(limit.used, 10), f"{limit.limit:.15g}", _figure(limit.slack, 4))
+        (limit.name, limit.equation, _figure(limit.used, 10), in_full(limit.limit), _figure(limit.slack, 4))
         for limit in design.limits
     ]
     numbers, slacks = design.numbers, design.numbers.slacks
@@ -125,7 +126,7 @@ def subsystems(design: Figures, instance: Instance) -> Table:
 def optima(result: CheckResult) -> Table:
     rows = [
         (
-            f"{optimum.instance.limits.cost:.15g}",
+            in_full(optimum.instance.limits.cost),
             optimum.status,
             *(
                 None if u is None else availability_text(u)

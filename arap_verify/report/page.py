@@ -7,6 +7,7 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from arap_verify.errors import in_full
 from arap_verify.escape import plain
 from arap_verify.files.provenance import versions
 from arap_verify.problem.schema import value_of
@@ -36,7 +37,7 @@ def _shown(value: object) -> object:
     if value is None:
         return "–"
     if isinstance(value, float):
-        return f"{value:.15g}"
+        return in_full(value)
     if isinstance(value, str) and not isinstance(value, Markup):
         return "\n".join(map(plain, value.split("\n")))
     return value

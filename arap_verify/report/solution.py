@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from decimal import ROUND_FLOOR, Context, Decimal
 
+from arap_verify.errors import in_full
 from arap_verify.escape import plain
 from arap_verify.problem.schema import value_of
 from arap_verify.report.terminal import table
@@ -15,7 +16,7 @@ _EVIDENCE = {"certificate": "certificate, rechecked in ball arithmetic", "solver
 
 def solution_text(solution: Solution) -> str:
     instance, evaluation, design = solution.instance, solution.evaluation, solution.design
-    lines = [f"{plain(instance.name)} at budget {instance.limits.cost:.15g}: {solution.status}"]
+    lines = [f"{plain(instance.name)} at budget {in_full(instance.limits.cost)}: {solution.status}"]
     facts = {}
     if evaluation is not None:
         nines = min(17, max(0, math.floor(-math.log10(evaluation.unavailability or 1e-17))))
@@ -32,7 +33,7 @@ def solution_text(solution: Solution) -> str:
         facts["reason" if solution.infeasible else "note"] = solution.message
     if evaluation is not None:
         for key in ("cost", "weight", "volume"):
-            facts[key] = f"{getattr(evaluation, key):.10g} of {getattr(instance.limits, key):.15g}"
+            facts[key] = f"{getattr(evaluation, key):.10g} of {in_full(getattr(instance.limits, key))}"
     if instance.assumed:
         facts["assumed"] = ", ".join(f"{key} = {value_of(instance, key)}" for key in instance.assumed)
     lines += [f"  {key:<15} {plain(value)}" for key, value in facts.items()]

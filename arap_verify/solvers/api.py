@@ -9,9 +9,10 @@ from typing import Unpack
 
 from arap_verify import caps
 from arap_verify.errors import InputError, shown, suggestion
+from arap_verify.formulation import FORMULATIONS
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.decomposition.solver import Decomposition
-from arap_verify.solvers.options import FORMULATIONS, SOLVER_NAMES, SolverOptions
+from arap_verify.solvers.options import SOLVER_NAMES, SolverOptions
 from arap_verify.solvers.solution import Solution
 
 DEFAULT_GAP, DEFAULT_PYOMO_GAP, DEFAULT_TIME_LIMIT = 1e-6, 1e-4, 60.0

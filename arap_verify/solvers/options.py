@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TypedDict
 
 SOLVER_NAMES = ("auto", "decomposition", "scip", "bonmin", "couenne", "maingo")
-FORMULATIONS = ("conditioned", "literal")
 
 
 class SolverOptions(TypedDict, total=False):

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator, PercentFormatter
 from numpy.typing import ArrayLike
 
+from arap_verify.errors import in_full
 from arap_verify.escape import plot_label
 from arap_verify.problem.arrays import Floats
 from arap_verify.report.compare.figures import LEAST_SHOWN, percent
@@ -126,7 +127,7 @@ def _convergence(results: Sequence[BudgetResult], figure: Figure) -> None:
             x, colour = np.log10(evaluations), series_style(index)["color"]
             axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
             axes.plot(x, median, color=colour, label=_label(heuristic))
-        axes.set_title(f"budget {result.budget:.15g}")
+        axes.set_title(f"budget {in_full(result.budget)}")
         axes.tick_params(labelbottom=position + columns >= len(results))
     for unused in panels[len(results) :]:
         unused.set_visible(False)
@@ -190,7 +191,7 @@ def _label(heuristic: HeuristicResult) -> str:
 
 def _budget_axis(axes: Axes, results: Sequence[BudgetResult]) -> None:
     margin = 0.5 + max(0, 3 - len(results)) / 2
-    axes.set_xticks(range(len(results)), [f"{result.budget:.15g}" for result in results])
+    axes.set_xticks(range(len(results)), [in_full(result.budget) for result in results])
     axes.set(xlabel="budget", xlim=(-margin, len(results) - 1 + margin))
     axes.grid(False, axis="x")
 

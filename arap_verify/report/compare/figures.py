@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
+from arap_verify.errors import in_full
 from arap_verify.verify.compare.results import BudgetResult, HeuristicResult
 
 STATISTICS = ("best", "worst", "median", "SD")
@@ -75,7 +76,7 @@ def optima_table(results: tuple[BudgetResult, ...]) -> tuple[list[str], list[lis
         optimum = result.optimum
         value = optimum.unavailability
         figures = [None if value is None else f"{value:.7e}", None if optimum.gap is None else f"{optimum.gap:.1e}"]
-        row = [f"{result.budget:.15g}", availability(value, result), *figures]
+        row = [in_full(result.budget), availability(value, result), *figures]
         rows.append([*row, optimum.status, optimum.evidence, optimum.solver, *(confirmation(result) for _ in asked)])
     return header + asked, rows, ">>>>"
 

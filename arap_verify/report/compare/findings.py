@@ -6,6 +6,7 @@ import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from arap_verify.errors import in_full
 from arap_verify.report.compare.figures import at_least, percent
 from arap_verify.solvers.api import DEFAULT_PYOMO_GAP
 from arap_verify.verify.compare.results import BudgetResult, Comparison, HeuristicResult
@@ -74,7 +75,7 @@ def _budget_warnings(result: BudgetResult) -> Iterator[str]:
     reasons = [f"stopped by the {optimum.stopped}" if optimum.stopped else "", optimum.message]
     why = f" ({'; '.join(filter(None, reasons))})" if any(reasons) else ""
     if optimum.infeasible:
-        least = optimum.message.replace(f"cost limit of {result.budget:.15g} ", "cost limit ")
+        least = optimum.message.replace(f"cost limit of {in_full(result.budget)} ", "cost limit ")
         yield f"no design is feasible; {least or f'so says {optimum.solver}'}"
     elif optimum.design is None:
         yield f"{optimum.solver} found no design{why}, so gaps are measured from the best that a heuristic led to"
@@ -98,7 +99,7 @@ def _by_heuristic(comparison: Comparison) -> dict[str, list[tuple[BudgetResult, 
 def _at(some: Sequence[BudgetResult], every: Sequence[BudgetResult]) -> str:
     if len(some) == len(every) > 1:
         return f"all {len(some)} budgets"
-    listed = ", ".join(f"{result.budget:.15g}" for result in some[:8])
+    listed = ", ".join(in_full(result.budget) for result in some[:8])
     return f"budget{'s' * (len(some) > 1)} {listed}" + (f" and {len(some) - 8} more" if len(some) > 8 else "")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from arap_verify.errors import in_full
 from arap_verify.escape import plain
 from arap_verify.problem.schema import value_of
 from arap_verify.report.compare import figures
@@ -20,7 +21,7 @@ def comparison_text(comparison: Comparison) -> str:
         if result.optimum.infeasible:
             continue
         best = figures.availability(result.optimum.unavailability, result)
-        rows.append([f"{result.budget:.15g}", figures.optimum_label(result), "", best, *[""] * (len(header) - 4)])
+        rows.append([in_full(result.budget), figures.optimum_label(result), "", best, *[""] * (len(header) - 4)])
         for heuristic in result.heuristics:
             cells = figures.statistics_cells(heuristic, result) + figures.gap_cells(heuristic, result)
             rows.append(["", heuristic.name, f"{len(heuristic.found)}/{len(seeds)}", *cells])

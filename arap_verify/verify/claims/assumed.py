@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
+from arap_verify.errors import in_full
 from arap_verify.problem.arrays import Bools
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import value_of
@@ -14,7 +15,7 @@ _LIMITS = ("limits.weight", "limits.volume")
 
 def assumed_text(instance: Instance, key: str) -> str:
     value = value_of(instance, key)
-    return f"{key} = {value:.15g}" if isinstance(value, float) else f"{key} = {value}"
+    return f"{key} = {in_full(value)}" if isinstance(value, float) else f"{key} = {value}"
 
 
 class Reliance:

@@ -11,6 +11,7 @@ import numpy as np
 from flint import arb
 
 from arap_verify.designs.feasibility import exact_system
+from arap_verify.errors import in_full
 from arap_verify.files.claims import Printed, PrintedDesign
 from arap_verify.problem.evaluation import evaluate_batch
 from arap_verify.problem.instance import Instance
@@ -108,7 +109,7 @@ class DesignExaminer:
     def _cost(self, design: PrintedDesign, figures: Figures, budget: Decimal | None) -> list[Finding]:
         assert figures.box is not None
         cost, least, limit = figures.costs[PRINTED], figures.costs[CHEAP], figures.limits[0].limit
-        fact = f"the cost {cost:.10g} is above the budget {limit:.15g} (Eq. 10, slack {limit - cost:.3g})"
+        fact = f"the cost {cost:.10g} is above the budget {in_full(limit)} (Eq. 10, slack {limit - cost:.3g})"
         assumed = self.reliance.cost(figures.numbers.as_reliability, figures.box.clipped[CHEAP], budget is not None)
         about = ("cost", 10, finite(limit - cost), assumed)
         if least > limit:
@@ -133,7 +134,7 @@ class DesignExaminer:
             known = sum(term for key, term in terms.items() if key not in unknown)
             needless = bool(unknown) and known > most
         equation, assumed = _EQUATIONS[name], self.reliance.usage(name)
-        fact = f"the {name} {used:.10g} is above the limit {limit:.15g} (Eq. {equation}, slack {limit - used:.3g})"
+        fact = f"the {name} {used:.10g} is above the limit {in_full(limit)} (Eq. {equation}, slack {limit - used:.3g})"
         if needless:
             fact += f"; it is {float(known):.10g} even with the assumed {', '.join(unknown)} at 0"
             assumed = tuple(key for key in assumed if key not in unknown)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arap_verify.errors import in_full
 from arap_verify.solvers.solution import Solution
 from arap_verify.verify.claims.assumed import Reliance, assumed_text
 from arap_verify.verify.claims.box import CHEAP, PRINTED, RICH
@@ -44,7 +45,7 @@ class Standard:
         self.reliance = Reliance(self.instance)
         self.assumed = {own: self.reliance.optimum(own) for own in (False, True)}
         self.room = float(1 + reading.noise)
-        self.at = f"at budget {self.instance.limits.cost:.15g}"
+        self.at = f"at budget {in_full(self.instance.limits.cost)}"
         self._remarks: dict[tuple[str, ...], Finding] = {}
 
     def question(self, row: Row) -> Question | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from arap_verify.errors import SolverError
+from arap_verify.errors import SolverError, in_full
 from arap_verify.heuristics.run import Run
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import ROUNDING, evaluate
@@ -22,7 +22,7 @@ def require_consistent(proof: Solution, design: Design | None, finder: str) -> N
     if proof.infeasible or (bound is not None and found < bound * (1 - ROUNDING)):
         claim = "that no design is feasible" if proof.infeasible else f"the bound U ≥ {bound!r}"
         raise SolverError(
-            f"A BOUND IS BEATEN at budget {proof.instance.limits.cost:.15g}: {proof.solver} gave {claim} "
+            f"A BOUND IS BEATEN at budget {in_full(proof.instance.limits.cost)}: {proof.solver} gave {claim} "
             f"(evidence: {proof.evidence}), but {finder} found a strictly feasible design with U = {found!r}. "
             f"No gap can be trusted, so none is reported. The design is {design.to_json()}"
         )

@@ -1,0 +1,83 @@
+from .designs.feasibility import is_feasible as is_feasible
+from .designs.repair import repair as repair
+from .errors import (
+    ArapError as ArapError,
+    InputError as InputError,
+    MissingDependencyError as MissingDependencyError,
+    SolverError as SolverError,
+)
+from .files.catalogue import BundledModel as BundledModel, catalogue as catalogue
+from .files.certificates import check_certificate as check_certificate
+from .files.claims import (
+    Claim as Claim,
+    Printed as Printed,
+    PrintedDesign as PrintedDesign,
+    Unreadable as Unreadable,
+    read_claims as read_claims,
+)
+from .files.instances import (
+    convert_instance as convert_instance,
+    load_instance as load_instance,
+    save_instance as save_instance,
+    write_starter as write_starter,
+)
+from .formulation.export import Export as Export, export_model as export_model
+from .formulation.model import (
+    build_model as build_model,
+    read_design as read_design,
+    read_point as read_point,
+    set_design as set_design,
+    unavailability_of as unavailability_of,
+)
+from .heuristics.ga import GA as GA
+from .heuristics.ipso import IPSO as IPSO
+from .heuristics.loading import load_heuristic as load_heuristic
+from .heuristics.protocol import (
+    Heuristic as Heuristic,
+    OutOfEvaluations as OutOfEvaluations,
+    Problem as Problem,
+    Scores as Scores,
+)
+from .heuristics.pymoo_adapter import PymooGA as PymooGA, run_pymoo as run_pymoo
+from .heuristics.run import Run as Run, run_heuristic as run_heuristic
+from .heuristics.scipy_adapter import ScipyDE as ScipyDE, run_scipy_de as run_scipy_de
+from .problem.design import Design as Design
+from .problem.evaluation import (
+    Batch as Batch,
+    Evaluation as Evaluation,
+    evaluate as evaluate,
+    evaluate_batch as evaluate_batch,
+)
+from .problem.instance import Instance as Instance, Limits as Limits
+from .problem.schema import (
+    instance_from_dict as instance_from_dict,
+    instance_to_dict as instance_to_dict,
+    with_overrides as with_overrides,
+)
+from .problem.subsystem import NonRepairable as NonRepairable, Repairable as Repairable
+from .problem.values import CountRange as CountRange, Range as Range
+from .proof.checker import CertificateCheck as CertificateCheck, check_certificate_text as check_certificate_text
+from .report.campaign.folder import write_campaign as write_campaign
+from .report.check_file import write_check_report as write_check_report
+from .report.compare.folder import write_comparison as write_comparison
+from .solvers.api import optimise_rates as optimise_rates, solve as solve, sweep as sweep
+from .solvers.registry import SolverInfo as SolverInfo, installed_solvers as installed_solvers
+from .solvers.solution import Solution as Solution
+from .suites.campaign.experiment import run_campaign as run_campaign
+from .suites.campaign.results import Campaign as Campaign
+from .suites.families import Family as Family, draw_instance as draw_instance
+from .suites.folder import Suite as Suite
+from .suites.generate import generate as generate
+from .verify.audit.api import audit as audit
+from .verify.audit.result import Audit as Audit, AuditCheck as AuditCheck
+from .verify.claims import (
+    CheckResult as CheckResult,
+    Finding as Finding,
+    Judgement as Judgement,
+    Sweep as Sweep,
+    SweepResult as SweepResult,
+    check_claims as check_claims,
+)
+from .verify.compare.experiment import compare as compare
+from .verify.compare.results import Comparison as Comparison
+from .version import __version__ as __version__

@@ -1,0 +1,56 @@
+"""Runs the examples of each page, in order, in an empty folder.
+
+``console`` blocks hold commands after "$ "; one that is meant to fail ends in "# exit N". ``python`` blocks of a page
+share one namespace. A block with title="NAME" is saved as that file. Other blocks are not run.
+"""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "solvers.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def has_examples(page):
+    return any(language in ("console", "python") for language, _, _ in BLOCK.findall(text_of(page)))
+
+
+@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=lambda page: page.name)
+def test_the_examples_run(page, cli, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    namespace = {"__name__": "example"}
+    for language, title, body in BLOCK.findall(text_of(page)):
+        if title:
+            (tmp_path / title).write_text(body, encoding="utf-8")
+        elif language == "python":
+            exec(compile(body, page.name, "exec"), namespace)
+        elif language == "console":
+            for command, status in re.findall(r"^\$ (.*?)(?: +# exit (\d))?$", body.replace("\\\n", ""), re.MULTILINE):
+                program, *words = shlex.split(command, comments=True)
+                assert program in ("arap-verify", "python"), command
+                if program == "python":
+                    subprocess.run([sys.executable, *words], check=True)
+                else:
+                    outcome = cli(*words)
+                    assert outcome.status == int(status or 0), f"{command}\n{outcome.err}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", BLOCK.sub("", text_of(page))):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(linked), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
