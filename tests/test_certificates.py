@@ -9,8 +9,7 @@ from pathlib import Path
 
 import pytest
 from flint import arb
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
+from hypothesis import example, given, settings, strategies as st
 
 from arap_verify import caps
 from arap_verify.errors import InputError

@@ -7,8 +7,7 @@ from decimal import ROUND_DOWN, ROUND_HALF_EVEN
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from arap_verify.designs.feasibility import cheapest_design
 from arap_verify.problem.evaluation import evaluate

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
+from hypothesis import example, given, strategies as st
 
 from arap_verify.errors import InputError
 from arap_verify.files.bundled import bundled_models

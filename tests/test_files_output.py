@@ -4,8 +4,7 @@ import os
 import re
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from arap_verify import escape
 from arap_verify.errors import InputError

@@ -7,8 +7,7 @@ from dataclasses import replace
 import mpmath
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from arap_verify.designs.feasibility import is_feasible
 from arap_verify.designs.rough import rough_design
