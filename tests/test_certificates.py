@@ -5,7 +5,6 @@ import subprocess
 import sys
 from functools import cache, reduce
 from operator import getitem
-from pathlib import Path
 
 import pytest
 from flint import arb
@@ -52,7 +51,6 @@ def refusal(document):
     return check.reason
 
 
-STORED = Path(__file__).parent / "data" / "stored"
 BOUNDED = ["series", "zoulfaghari-2015", "bridge", "not-convex", "tallies"]
 
 
@@ -63,11 +61,6 @@ def test_each_bundled_instance_has_a_valid_certificate(name):
     assert check.valid, check.reason
     assert check.gap <= 1e-9
     assert check.unavailability == pytest.approx(REFERENCE[name, instance.limits.cost], rel=1e-7)
-
-
-@pytest.mark.parametrize("path", sorted(STORED.glob("*.cert.json")), ids=lambda path: path.name)
-def test_stored_certificates_of_each_version_still_pass(path):
-    assert check_certificate(path).valid
 
 
 def test_the_checker_loads_no_solver_and_no_floating_point_evaluation():

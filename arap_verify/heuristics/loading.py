@@ -24,6 +24,8 @@ BUILT_IN = {
     "pymoo-ga": "arap_verify.heuristics.pymoo_adapter:PymooGA",
     "scipy-de": "arap_verify.heuristics.scipy_adapter:ScipyDE",
 }
+REVISION = 1
+"""A change to what a built-in heuristic does needs a new number here, so that campaigns don't mix the two."""
 _NAMES = {target: name for name, target in BUILT_IN.items()}
 _SIGNATURE = "a heuristic is called as function(problem, rng)"
 

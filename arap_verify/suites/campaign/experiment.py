@@ -26,7 +26,6 @@ from arap_verify.suites.campaign.trial import checked, trial
 from arap_verify.suites.folder import differences
 from arap_verify.suites.options import HEURISTICS, RESULT_FILES, RUN_SECONDS, RUNS
 from arap_verify.verify.compare.entrants import Heuristics, named_heuristics
-from arap_verify.version import __version__
 
 
 def run_campaign(
@@ -73,8 +72,8 @@ def run_campaign(
         if (out / file).exists() and not (out / STORE).exists():
             raise InputError(f"{out / file} is not from a campaign in that folder; move it, or choose another folder")
     settings = {"runs": runs, "seed": seed, "evaluations": evaluations, "time_limit": time_limit}
-    plan = {
-        "settings": settings | {"arap-verify": __version__},
+    plan: dict[str, Any] = {
+        "settings": settings,
         "instances": {name: instance_digest(instance) for name, instance in instances.items()},
         "overrides": {key: str(value) for key, value in (overrides or {}).items()},
         "heuristics": described,
@@ -92,6 +91,8 @@ def run_campaign(
         if retry_failed:
             store.drop_failed()
         resumed = len(store)
+        if resumed < total:
+            store.begin(_with_versions(store.plan, plan["versions"]))
         tasks = (
             (
                 slot,
@@ -111,6 +112,14 @@ def run_campaign(
             store.add(slot, checked(run, references[slot.instance], name))
             report("runs", done, total)
         return summarise(store, suite, out, references, resumed)
+
+
+def _with_versions(plan: Mapping[str, Any], now: Mapping[str, str]) -> dict[str, Any]:
+    """A campaign may be resumed after an upgrade, and its report then names every version that made runs."""
+    used = {name: version.split(", ") for name, version in plan["versions"].items()}
+    for name, version in now.items():
+        used.setdefault(name, []).append(version)
+    return {**plan, "versions": {name: ", ".join(dict.fromkeys(each)) for name, each in used.items()}}
 
 
 def _changes(before: Mapping[str, Any], now: Mapping[str, Any]) -> str:

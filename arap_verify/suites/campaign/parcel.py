@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from arap_verify.errors import InputError, shown
-from arap_verify.heuristics.loading import heuristic_settings
+from arap_verify.heuristics.loading import REVISION, heuristic_name, heuristic_settings
 from arap_verify.heuristics.protocol import Heuristic
 from arap_verify.suites.campaign.sources import Source, install, own_sources
 
@@ -48,10 +48,12 @@ def pack(name: str, heuristic: Heuristic) -> Parcel:
             f"heuristic {shown(name)} can't be sent to a worker: {error}; "
             "make it a function in a file, and give it as file.py:function"
         ) from None
+    if heuristic_settings(heuristic):  # built in, so it must stay the same to a later release
+        return Parcel(name, pickled, {}, f"{heuristic_name(heuristic)} revision {REVISION}")
     sources = own_sources(description.modules)
     texts = [source.text for source in sources.values()]
     home = getattr(heuristic, "__module__", None) or "__main__"
-    if home != "__main__" and home not in sources and not heuristic_settings(heuristic):
+    if home != "__main__" and home not in sources:
         path = Path(getattr(sys.modules.get(home), "__file__", None) or "")  # installed, so watched but not sent
         texts += [path.read_bytes()] if path.is_file() else []
     digest = hashlib.sha256(description.text.getvalue())
