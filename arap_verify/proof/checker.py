@@ -15,7 +15,7 @@ from flint import arb, fmpq
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.proof.reading import Effort, Rejected, items, non_negative, parse, record, require, whole
-from arap_verify.proof.system import Choice, Number, System, precision
+from arap_verify.proof.system import LIMITS, Choice, Number, System, precision
 from arap_verify.proof.tables import Bounds, Multipliers, Table
 from arap_verify.proof.tree import Cell, Tally, Tree
 
@@ -61,7 +61,7 @@ def check_certificate_text(text: str) -> CertificateCheck:
 
 def _check(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     system = System(document["instance"], effort)
-    limits = {key: str(value) for key, value in document["instance"]["limits"].items()}
+    limits = {key: str(document["instance"]["limits"][key]) for key in LIMITS}
     valid = CertificateCheck(True, instance=system.name, limits=limits, assumed=system.assumed)
     if document["claim"] == {"status": "infeasible"}:
         require("design" not in document, "it claims infeasibility, yet holds a design")
