@@ -1,5 +1,7 @@
 import json
+import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,7 +16,7 @@ from arap_verify.problem.schema import with_overrides
 from arap_verify.problem.subsystem import NonRepairable, Repairable
 from arap_verify.proof.checker import check_certificate_text
 from arap_verify.solvers.api import optimise_rates, solve, sweep
-from arap_verify.solvers.decomposition import search, solver, table
+from arap_verify.solvers.decomposition import incumbent, search, solver, table
 from arap_verify.suites.families import Family, draw_instance
 from tests.exact import by_enumeration
 from tests.strategies import REFERENCE, instances
@@ -201,6 +203,20 @@ def test_a_time_limit_leaves_a_design_and_a_certified_bound():
     solution = solve(load_instance("bridge"), time_limit=1e-9)
     assert (solution.status, solution.evidence, solution.stopped) == ("feasible", "certificate", "time limit")
     assert solution.unavailability_bound <= REFERENCE["bridge", 175] <= solution.unavailability
+
+
+def test_no_more_counts_are_tried_once_time_is_up(monkeypatch):
+    """On a large network each takes seconds. Here the clock runs out during the first that the beam proposes."""
+    real_beam, real_settle, tried = incumbent.Incumbent.try_beam, incumbent.Incumbent._settle, []
+
+    def try_beam(*args):
+        monkeypatch.setattr(incumbent.Incumbent, "_settle", lambda *args: tried.append(1) or real_settle(*args))
+        real_beam(*args)
+
+    monkeypatch.setattr(incumbent.Incumbent, "try_beam", try_beam)
+    monkeypatch.setattr(search, "time", SimpleNamespace(monotonic=lambda: math.inf if tried else 0))
+    solution = solve(draw_instance(Family(non_repairable=4, repairable=4, structure="network"), 1, 2))
+    assert (solution.evidence, solution.stopped, len(tried)) == ("certificate", "time limit", 1)
 
 
 @pytest.mark.parametrize("owner", [search.Search, solver])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -54,12 +54,16 @@ class Incumbent:
             self._settled[key] = self._settle(domain.pinned(counts), tables)
         return self._settled[key]
 
-    def try_beam(self, domain: Domain, bound: float, extra: Floats, tables: list[Table], width: int) -> None:
-        """Appends the tables of the counts that it tries to ``tables``."""
+    def try_beam(
+        self, domain: Domain, bound: float, extra: Floats, tables: list[Table], width: int, clock: Callable[[], None]
+    ) -> None:
+        """Appends the tables of the counts that it tries to ``tables``. ``clock`` raises when time is up."""
         beam = Beam(domain, extra, self.target - bound, width, self.instance.limits.cost)
-        for candidate_bound, counts in islice(beam.candidates(tables), _CANDIDATES):
+        for tried, (candidate_bound, counts) in enumerate(islice(beam.candidates(tables), _CANDIDATES)):
             if candidate_bound >= self.target:
                 return
+            if tried:  # the first is worth a little delay, since the only other design may be the cheapest
+                clock()
             if (settled := self.try_counts(domain, counts, tables)) and settled.table not in tables:
                 tables.append(settled.table)
 

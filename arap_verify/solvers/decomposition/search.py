@@ -79,6 +79,10 @@ class Search:
                 self._beam(node, domain, self.tables, min(100 * widen_at, 200_000))
                 widen_at *= 4
 
+    def _check_time(self) -> None:
+        if time.monotonic() + self._seconds_to_certify() > self.deadline:
+            raise OutOfTime
+
     def _seconds_to_certify(self) -> float:
         """An estimate, on the generous side, from the numbers of leaves, sets of multipliers and floors."""
         size = self.instance.size
@@ -106,7 +110,7 @@ class Search:
         assert node.proof.multipliers is not None
         bound, _, extra = node.proof.multipliers.bound(domain, self.budget)
         if bound < self.incumbent.target:
-            self.incumbent.try_beam(domain, bound, extra, tables, width)
+            self.incumbent.try_beam(domain, bound, extra, tables, width, self._check_time)
 
     def _expand(self, node: Node, domain: Domain, tables: list[Table], trials: int) -> None:
         if branching.is_empty(self.instance, domain):
@@ -158,8 +162,7 @@ class Search:
         bound, _, extra = node.proof.multipliers.bound(domain, self.budget)
         node.proof, mix = Proof(bound, node.proof.multipliers), np.zeros(len(extra))
         for _ in range(_ROUNDS):
-            if time.monotonic() + self._seconds_to_certify() > self.deadline:
-                raise OutOfTime
+            self._check_time()
             if (gap := self.incumbent.target - node.proof.bound) <= 0:
                 break
             base = domain.best_options(extra)
