@@ -16,9 +16,8 @@ from arap_verify.heuristics.run import run_heuristic
 from arap_verify.report.campaign.folder import write_campaign
 from arap_verify.report.campaign.text import campaign_text
 from arap_verify.solvers.api import solve
-from arap_verify.suites.campaign import experiment
+from arap_verify.suites.campaign import experiment, parcel
 from arap_verify.suites.campaign.experiment import run_campaign
-from arap_verify.suites.campaign.parcel import pack
 from arap_verify.suites.campaign.results import LADDER
 from tests.campaigns import SEARCH, UNRULY, UNRULY_ERRORS, heuristic_file, rows, small_suite
 
@@ -198,11 +197,23 @@ print(campaign.resumed, campaign.failed.sum(), campaign.unavailabilities.tolist(
     assert "its source code or settings have changed" in changed.stderr
 
 
+def test_a_built_in_heuristic_resumes_only_with_its_settings_and_revision(tmp_path, monkeypatch):
+    run = partial(
+        run_campaign, small_suite(tmp_path / "suite", 1), tmp_path / "out", runs=1, evaluations=200, workers=1
+    )
+    run(heuristics="ga")
+    assert run(heuristics=[GA()]).resumed == 1
+    with pytest.raises(InputError, match="heuristic ga: its source code or settings have changed"):
+        run(heuristics=[GA(population=50)])
+    monkeypatch.setattr(parcel, "REVISION", parcel.REVISION + 1)
+    with pytest.raises(InputError, match="heuristic ga: its source code or settings have changed"):
+        run(heuristics="ga")
+
+
 def test_the_digest_follows_settings_and_not_the_folder(tmp_path):
     def digest(heuristic):
-        return pack("x", load_heuristic(heuristic)).digest
+        return parcel.pack("x", load_heuristic(heuristic)).digest
 
-    assert digest(GA()) == digest("ga") != digest(GA(population=50))
     assert digest(heuristic_file(tmp_path / "here", SEARCH)) == digest(heuristic_file(tmp_path / "there", SEARCH))
 
     def closure(setting):

@@ -48,7 +48,7 @@ def pack(name: str, heuristic: Heuristic) -> Parcel:
             f"heuristic {shown(name)} can't be sent to a worker: {error}; "
             "make it a function in a file, and give it as file.py:function"
         ) from None
-    if heuristic_settings(heuristic):  # built in, so it must stay the same to a later release
+    if heuristic_settings(heuristic):  # built in: the plan lists its settings, and a later release must match
         return Parcel(name, pickled, {}, f"{heuristic_name(heuristic)} revision {REVISION}")
     sources = own_sources(description.modules)
     texts = [source.text for source in sources.values()]
