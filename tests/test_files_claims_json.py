@@ -70,6 +70,8 @@ def test_a_bad_object_does_not_stop_the_rest(read, row, message):
     [
         (b"[]", "there is no claim"),
         (b'[{"label": "x", "best": 1, "best": 2}]', "'best' is given twice in 'x'"),
+        # From 3.13, Python points at a trailing comma and not at what follows it.
+        (b'[\n{"best": 1},\n]', "(line 3, column 1|line 2, column 12): not valid JSON"),
         (b'[\n{"best": 1}\n{"best": 2}]', "line 3, column 1: not valid JSON"),
         ({"status": "infeasible", "design": None}, "there is no claim"),
         ({"error": "no such file"}, "a command that failed"),
