@@ -1,3 +1,17 @@
+from .auditing.api import audit as audit
+from .auditing.result import Audit as Audit, AuditCheck as AuditCheck
+from .checking import (
+    CheckResult as CheckResult,
+    Finding as Finding,
+    Judgement as Judgement,
+    Sweep as Sweep,
+    SweepResult as SweepResult,
+    check_claims as check_claims,
+)
+from .checking.fronts.check import check_front as check_front
+from .checking.fronts.scores import FrontScores as FrontScores
+from .comparing.experiment import compare as compare
+from .comparing.results import Comparison as Comparison
 from .designs.feasibility import is_feasible as is_feasible
 from .designs.repair import repair as repair, repair_design as repair_design
 from .errors import (
@@ -85,18 +99,4 @@ from .suites.families import draw_instance as draw_instance
 from .suites.folder import Suite as Suite
 from .suites.generate import generate as generate
 from .suites.paper_family import Family as Family
-from .verify.audit.api import audit as audit
-from .verify.audit.result import Audit as Audit, AuditCheck as AuditCheck
-from .verify.claims import (
-    CheckResult as CheckResult,
-    Finding as Finding,
-    Judgement as Judgement,
-    Sweep as Sweep,
-    SweepResult as SweepResult,
-    check_claims as check_claims,
-)
-from .verify.compare.experiment import compare as compare
-from .verify.compare.results import Comparison as Comparison
-from .verify.fronts.check import check_front as check_front
-from .verify.fronts.scores import FrontScores as FrontScores
 from .version import __version__ as __version__

@@ -20,9 +20,9 @@ from typing import NamedTuple
 from archive import FOLDERS, PATHS, cases
 from harness import show
 
+from arap_verify.checking import VERDICTS, Judgement, check_claims
 from arap_verify.errors import InputError
 from arap_verify.problem.instance import Instance
-from arap_verify.verify.claims import VERDICTS, Judgement, check_claims
 
 METHODS = {"BB": "branch and bound", "MM": "MILP"}
 

@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 from harness import show, timed
 
+from arap_verify.checking import check_claims
 from arap_verify.files.instances import load_instance
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate, evaluate_batch
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.api import optimise_rates, solve
-from arap_verify.verify.claims import check_claims
 
 ROWS = 10_000
 BUDGETS = (1500, 2000, 2500, 3000)

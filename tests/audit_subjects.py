@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pyomo.environ as pyo
 
+from arap_verify.auditing.result import Audit
+from arap_verify.auditing.user_code.function.audit import FunctionAudit
+from arap_verify.auditing.user_code.model.audit import ModelAudit
 from arap_verify.problem.instance import Limits
-from arap_verify.verify.audit.result import Audit
-from arap_verify.verify.audit.user_code.function.audit import FunctionAudit
-from arap_verify.verify.audit.user_code.model.audit import ModelAudit
 
 
 def equations(instance, n, lam, mu, planted=(), exp=math.exp, power=pow):

@@ -5,12 +5,12 @@ from functools import cache
 
 from hypothesis import strategies as st
 
+from arap_verify.checking import check_claims
+from arap_verify.checking.first_pass import ClaimExaminer
+from arap_verify.checking.rounding import Rounding
 from arap_verify.files.claims import Claim, Printed, PrintedDesign, ResourceFigure
 from arap_verify.files.instances import load_instance
 from arap_verify.solvers.api import solve
-from arap_verify.verify.claims import check_claims
-from arap_verify.verify.claims.first_pass import ClaimExaminer
-from arap_verify.verify.claims.rounding import Rounding
 
 model = cache(load_instance)
 

@@ -61,9 +61,9 @@ def own_imports(monkeypatch):
 @pytest.fixture
 def light_audit(monkeypatch):
     """Fewer points and missions in an audit's checks of our own code. Those of a user's code keep their size."""
-    monkeypatch.setattr("arap_verify.verify.audit.api.affordable", lambda *args: 30)
-    monkeypatch.setattr("arap_verify.verify.audit.our_pyomo._WORK", 0)
+    monkeypatch.setattr("arap_verify.auditing.api.affordable", lambda *args: 30)
+    monkeypatch.setattr("arap_verify.auditing.our_pyomo._WORK", 0)
     for name, size in {"_COMPONENTS": 12, "_FITTINGS": 12}.items():
-        monkeypatch.setattr(f"arap_verify.verify.audit.principles.chains.{name}", size)
+        monkeypatch.setattr(f"arap_verify.auditing.principles.chains.{name}", size)
     for name, size in {"_LIVES": 30_000, "_LIVES_ALONE": 10_000, "_USUAL_MISSIONS": 200}.items():
-        monkeypatch.setattr(f"arap_verify.verify.audit.principles.simulation.{name}", size)
+        monkeypatch.setattr(f"arap_verify.auditing.principles.simulation.{name}", size)

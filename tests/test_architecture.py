@@ -17,7 +17,7 @@ LAYERS = [
     {"formulation"},
     {"heuristics"},
     {"solvers"},
-    {"verify"},
+    {"comparing", "checking", "auditing"},
     {"suites"},
     {"report"},
     {"cli"},

@@ -40,8 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from arap_verify.auditing.api import audit
     from arap_verify.report.audit import audit_text
-    from arap_verify.verify.audit.api import audit
 
     keys = ("function", "arguments", "returns", "model", "solvers", "executable", "time_limit", "seed")
     options = {key: getattr(args, key) for key in keys}

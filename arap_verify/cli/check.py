@@ -12,8 +12,8 @@ from arap_verify.errors import InputError, shown
 from arap_verify.escape import plain
 
 if TYPE_CHECKING:
+    from arap_verify.checking import CheckResult, Sweep
     from arap_verify.problem.instance import Instance
-    from arap_verify.verify.claims import CheckResult, Sweep
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -87,9 +87,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _check(args: argparse.Namespace, instance: Instance) -> CheckResult:
+    from arap_verify.checking import check_claims
+    from arap_verify.checking.fronts.points import front_resource
     from arap_verify.report.terminal import Progress
-    from arap_verify.verify.claims import check_claims
-    from arap_verify.verify.fronts.points import front_resource
 
     options = {key: getattr(args, key) for key in ("exact", "gap", "time_limit", "extra_time", "over")}
     options |= {"progress": Progress(), "columns": _columns(args.column)}
@@ -99,7 +99,7 @@ def _check(args: argparse.Namespace, instance: Instance) -> CheckResult:
     may_be_front = args.front is not False and not is_other
     traded = front_resource(args.claims, instance, options["columns"], args.over) if may_be_front else None
     if args.front or traded:
-        from arap_verify.verify.fronts.check import check_front
+        from arap_verify.checking.fronts.check import check_front
 
         options["over"] = traded or args.over
         return check_front(instance, args.claims, **options)
@@ -118,7 +118,7 @@ def _columns(texts: list[str]) -> dict[str, str]:
 
 
 def _sweep(text: str) -> Sweep:
-    from arap_verify.verify.claims import Sweep
+    from arap_verify.checking import Sweep
 
     key, _, reach = text.rpartition("=")
     try:

@@ -13,7 +13,7 @@ from arap_verify.cli.console import stdout_to_stderr
 from arap_verify.escape import plain
 
 if TYPE_CHECKING:
-    from arap_verify.verify.compare.results import Comparison
+    from arap_verify.comparing.results import Comparison
 
 _PASSED_ON = ("over", "runs", "seed", "population", "generations", "evaluations", "workers", "confirm")
 
@@ -46,11 +46,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from arap_verify.comparing.budgets import distinct_budgets
+    from arap_verify.comparing.experiment import compare
     from arap_verify.report.compare.folder import require_folder, write_comparison
     from arap_verify.report.compare.text import comparison_text
     from arap_verify.report.terminal import Progress
-    from arap_verify.verify.compare.budgets import distinct_budgets
-    from arap_verify.verify.compare.experiment import compare
 
     instance = common.instance_from(args)
     budgets = distinct_budgets([instance.budget(args.over)] if args.budgets is None else args.budgets)

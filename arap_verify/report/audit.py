@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from itertools import groupby
 
+from arap_verify.auditing.result import Audit
 from arap_verify.escape import plain
-from arap_verify.verify.audit.result import Audit
 
 _GROUPS = {
     "instance": "The instance",

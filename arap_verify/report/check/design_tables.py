@@ -6,12 +6,12 @@ import math
 
 import numpy as np
 
+from arap_verify.checking.designs.ranges import COUNT, QUALITY, REPAIR, RULES, DesignNumbers
+from arap_verify.checking.designs.recomputed import RecomputedDesign
 from arap_verify.errors import in_full
 from arap_verify.problem.instance import Instance
 from arap_verify.report.check.table import Table, filled_columns
 from arap_verify.report.fitted_parts import parts_fitted
-from arap_verify.verify.claims.designs.ranges import COUNT, QUALITY, REPAIR, RULES, DesignNumbers
-from arap_verify.verify.claims.designs.recomputed import RecomputedDesign
 
 
 def constraints(design: RecomputedDesign, instance: Instance) -> Table:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from arap_verify.checking import CheckResult, Judgement
+from arap_verify.checking.assumptions import assumed_text
 from arap_verify.errors import InputError
 from arap_verify.escape import markdown
 from arap_verify.files.output import json_text, require_writable, write_text
 from arap_verify.files.provenance import versions
 from arap_verify.report.check import design_tables, tables
 from arap_verify.report.check.table import Table
-from arap_verify.verify.claims import CheckResult, Judgement
-from arap_verify.verify.claims.assumptions import assumed_text
 
 
 def require_report_path(path: str | Path) -> None:

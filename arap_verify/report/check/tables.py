@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
+from arap_verify.checking import CheckResult, Finding, Judgement, SweepResult
+from arap_verify.checking.findings import availability_text, percent
+from arap_verify.checking.gap_split import choices_of
 from arap_verify.errors import in_full, shown
 from arap_verify.problem.instance import Instance
 from arap_verify.report.check.table import Table, filled_columns
 from arap_verify.report.fitted_parts import options_in_brief
-from arap_verify.verify.claims import CheckResult, Finding, Judgement, SweepResult
-from arap_verify.verify.claims.findings import availability_text, percent
-from arap_verify.verify.claims.gap_split import choices_of
 
 IN_FULL = 100
 """With more claims than this, a report leaves out the longest details."""

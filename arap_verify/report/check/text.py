@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import textwrap
 
+from arap_verify.checking import VERDICTS, CheckResult, Judgement
+from arap_verify.checking.assumptions import assumed_text
 from arap_verify.escape import plain
 from arap_verify.report.check import design_tables, tables
 from arap_verify.report.terminal import table
-from arap_verify.verify.claims import VERDICTS, CheckResult, Judgement
-from arap_verify.verify.claims.assumptions import assumed_text
 
 _WIDTH = 116
 _PER_VERDICT = 5

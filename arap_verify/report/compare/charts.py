@@ -14,13 +14,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator, PercentFormatter
 from numpy.typing import ArrayLike
 
+from arap_verify.checking.gap_split import choices_of
+from arap_verify.comparing.results import BudgetResult, Comparison, HeuristicResult
 from arap_verify.errors import in_full
 from arap_verify.escape import plot_label
 from arap_verify.problem.arrays import Floats
 from arap_verify.report.compare.formatting import LEAST_SHOWN, budget_title, percent
 from arap_verify.report.plots import INK, MUTED, series_style, svg
-from arap_verify.verify.claims.gap_split import choices_of
-from arap_verify.verify.compare.results import BudgetResult, Comparison, HeuristicResult
 
 Item = TypeVar("Item")
 PANELS = 8

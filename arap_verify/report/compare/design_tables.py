@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from arap_verify.comparing.results import BudgetResult
 from arap_verify.errors import in_full
 from arap_verify.problem.component_type import ComponentType
 from arap_verify.problem.design import Design
@@ -14,7 +15,6 @@ from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option, SubsystemModel
 from arap_verify.report.compare import formatting
 from arap_verify.report.fitted_parts import parts_fitted
-from arap_verify.verify.compare.results import BudgetResult
 
 
 class DesignColumn(NamedTuple):

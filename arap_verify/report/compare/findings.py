@@ -6,11 +6,11 @@ import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from arap_verify.checking.gap_split import choices_of
+from arap_verify.comparing.results import BudgetResult, Comparison, HeuristicResult
 from arap_verify.errors import in_full
 from arap_verify.report.compare.formatting import at_least, budget_title, percent
 from arap_verify.solvers.api import DEFAULT_PYOMO_GAP
-from arap_verify.verify.claims.gap_split import choices_of
-from arap_verify.verify.compare.results import BudgetResult, Comparison, HeuristicResult
 
 _EVIDENCE = {"certificate": "by a certificate rechecked in ball arithmetic", "solver": "on the solver's word"}
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from arap_verify.comparing.results import Comparison
 from arap_verify.escape import file_name
 from arap_verify.files.csv_output import write_csv
 from arap_verify.files.output import json_text, require_writable, write_text
 from arap_verify.problem.instance import Instance
 from arap_verify.report.compare.design_tables import csv_fields
-from arap_verify.verify.compare.results import Comparison
 
 _FILES = ("compare.json", "optima.csv", "summary.csv", "runs.csv", "convergence.csv", "front.svg", "report.html")
 _OPTIMUM = ("status", "evidence", "solver", "availability", "unavailability", "unavailability_bound", "gap")

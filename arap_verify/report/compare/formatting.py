@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
+from arap_verify.checking.gap_split import choices_of
+from arap_verify.comparing.results import BudgetResult, HeuristicResult
 from arap_verify.errors import in_full
 from arap_verify.problem.instance import Instance
 from arap_verify.report.fitted_parts import counts_say_too_little, options_in_brief
-from arap_verify.verify.claims.gap_split import choices_of
-from arap_verify.verify.compare.results import BudgetResult, HeuristicResult
 
 STATISTICS = ("best", "worst", "median", "SD")
 _WIDEST = 1e4  # a high end so far above the low one says nothing

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from markupsafe import Markup
 
+from arap_verify.checking.gap_split import choices_of
+from arap_verify.comparing.results import Comparison
 from arap_verify.report.compare import charts, design_tables, formatting
 from arap_verify.report.compare.findings import caveats, headlines, warnings
 from arap_verify.report.page import render
-from arap_verify.verify.claims.gap_split import choices_of
-from arap_verify.verify.compare.results import Comparison
 
 
 def comparison_html(comparison: Comparison, front: Markup | None = None) -> str:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from arap_verify.comparing.results import Comparison
 from arap_verify.errors import in_full
 from arap_verify.escape import plain
 from arap_verify.problem.schema import value_of
 from arap_verify.report.compare import formatting
 from arap_verify.report.compare.findings import caveats, headlines, warnings
 from arap_verify.report.terminal import table
-from arap_verify.verify.compare.results import Comparison
 
 
 def comparison_text(comparison: Comparison) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from arap_verify import caps
+from arap_verify.comparing.competitors import Heuristics, named_heuristics
 from arap_verify.errors import ArapError, InputError
 from arap_verify.files.output import require_writable
 from arap_verify.files.provenance import versions
@@ -26,7 +27,6 @@ from arap_verify.suites.campaign.store import STORE, Slot, open_store
 from arap_verify.suites.campaign.suite import Sources, instance_digest, read_suite, source_paths
 from arap_verify.suites.folder import differences
 from arap_verify.suites.options import HEURISTICS, RESULT_FILES, RUN_SECONDS, RUNS
-from arap_verify.verify.compare.competitors import Heuristics, named_heuristics
 
 
 def run_campaign(

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from arap_verify.comparing.adoption import certificate_with
 from arap_verify.errors import ArapError, SolverError
 from arap_verify.files.certificates import SUFFIX, check_certificate
 from arap_verify.files.output import guarding_inputs, write_text
@@ -20,7 +21,6 @@ from arap_verify.solvers.api import solve
 from arap_verify.suites.campaign.store import Slot, Store
 from arap_verify.suites.campaign.suite import Member
 from arap_verify.suites.options import PROVED_GAP
-from arap_verify.verify.compare.adoption import certificate_with
 
 
 class Reference(NamedTuple):

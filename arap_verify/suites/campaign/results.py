@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from arap_verify.comparing.results import Yardstick
 from arap_verify.heuristics.run import Run
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.evaluation import ROUNDING
 from arap_verify.suites.campaign.references import Reference
 from arap_verify.suites.campaign.single_run import checkpoints
 from arap_verify.suites.campaign.store import Store
-from arap_verify.verify.compare.results import Yardstick
 
 if TYPE_CHECKING:
     from arap_verify.suites.campaign.ranks import Ranking

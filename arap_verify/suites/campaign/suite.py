@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from arap_verify import caps
+from arap_verify.comparing.budgets import distinct_budgets
 from arap_verify.designs.feasibility import infeasibility
 from arap_verify.errors import InputError, in_full, shown, suggestion
 from arap_verify.escape import file_name
@@ -22,7 +23,6 @@ from arap_verify.problem.schema import instance_to_dict
 from arap_verify.suites.folder import MANIFEST
 from arap_verify.suites.options import STANDARD
 from arap_verify.suites.standard_suite import standard_recipes
-from arap_verify.verify.compare.budgets import distinct_budgets
 
 Sources = str | Path | Iterable[str | Path]
 _PROSE = ("name", "description", "source", "assumed")

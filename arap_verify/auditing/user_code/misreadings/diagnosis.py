@@ -1,0 +1,76 @@
+"""Which known misreadings, alone or two together, reproduce a user's numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from arap_verify.auditing.points import Points, space_of
+from arap_verify.auditing.rounding import RELATIVE, excess
+from arap_verify.auditing.user_code.comparison import Comparison, Numbers
+from arap_verify.auditing.user_code.misreadings import paper, schemes
+from arap_verify.auditing.user_code.misreadings.record import Misreading, Misreadings
+from arap_verify.problem.instance import Instance
+
+
+def applicable(instance: Instance, figure: str) -> list[Misreading]:
+    return (paper if instance.format == 1 else schemes).applicable(instance, figure)  # type: ignore[no-any-return]
+
+
+def distant_points(instance: Instance) -> Points:
+    """Designs outside the ranges at which misreadings part. Format 2 has none, since its rates are mostly fixed."""
+    if instance.format == 1:
+        return paper.distant_points(instance)
+    return space_of(instance).corner(best=False).take(np.array([], dtype=int))
+
+
+def follows(comparison: Comparison, reading: Misreadings) -> bool:
+    """Whether ``reading`` gives their numbers everywhere. Real arithmetic gives NaN for a complex value."""
+    expected = _as_read(comparison, reading)
+    scaled = 0 if comparison.meaning.is_chance else RELATIVE * np.abs(expected)
+    close = excess(comparison.theirs, expected, comparison.tolerance + scaled) <= 1
+    return bool((close | np.isinf(comparison.tolerance) | (np.isnan(comparison.theirs) & (expected.imag != 0))).all())
+
+
+def can_tell(comparison: Comparison, reading: Misreadings) -> bool:
+    """Whether ``reading`` is sure to show at these points, however its own roundings fall."""
+    for rows in (np.arange(min(comparison.points.number, 8)), np.arange(comparison.points.number)):
+        some = comparison.take(rows)
+        if rows.size and (excess(_as_read(some, reading), some.expected, some.tolerance) > 2).any():
+            return True
+    return False
+
+
+def explanations(within: Comparison, distant: Comparison) -> list[Misreadings]:
+    """The simplest readings that give all of their numbers; several, if nothing tells those apart."""
+    leading, fitting = within.take(np.argsort(-within.excess)[:4]), list[Misreadings]()
+    for reading in _readings(within.instance, within.meaning.figure):
+        if fitting and len(reading) > len(fitting[0]) and not distant.points.number:
+            break
+        if follows(leading, reading) and follows(within, reading):
+            fitting.append(reading)
+    if distant.points.number:
+        # Many a mistake gives an availability of 0 throughout, so a constant alone is no evidence for any of them.
+        constant = np.ptp(within.theirs.real) <= within.tolerance.max() and not within.agrees
+        fitting = [reading for reading in fitting if follows(distant, reading)] or ([] if constant else fitting)
+    by_codes: dict[tuple[str, ...], Misreadings] = {}
+    for reading in fitting:
+        if len(reading) == len(fitting[0]):
+            by_codes.setdefault(tuple(known.code for known in reading), reading)
+    return list(by_codes.values())
+
+
+def _readings(instance: Instance, figure: str) -> Iterator[Misreadings]:
+    """The right reading, then each misreading, then each two together."""
+    for size in range(3):
+        for reading in combinations(applicable(instance, figure), size):
+            if len({known.part for known in reading}) == size:
+                yield reading
+
+
+def _as_read(comparison: Comparison, reading: Misreadings) -> Numbers:
+    view = paper if comparison.instance.format == 1 else schemes
+    figure = view.as_read(comparison.instance, reading, comparison.meaning.figure, comparison.points)
+    return np.asarray(comparison.meaning.of(figure), dtype=complex)

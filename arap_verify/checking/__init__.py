@@ -1,0 +1,12 @@
+"""Judging other people's designs and statistics. docs/checking.md gives the rules.
+
+Doubles may let a claim stand, but never refute one: every refutation is made in exact or ball arithmetic.
+"""
+
+from arap_verify.checking.check import check_claims
+from arap_verify.checking.findings import VERDICTS, Finding, Verdict
+from arap_verify.checking.judgement import Judgement
+from arap_verify.checking.result import CheckResult
+from arap_verify.checking.sweep import Sweep, SweepResult
+
+__all__ = ["VERDICTS", "CheckResult", "Finding", "Judgement", "Sweep", "SweepResult", "Verdict", "check_claims"]

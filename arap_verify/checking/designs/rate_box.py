@@ -1,0 +1,72 @@
+"""The box of rates that a printed design stands for.
+
+The unavailability rises with each λ and falls with each μ, so one corner is the least available design of the box, and
+the opposite corner is the most available.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arap_verify.checking.designs.ranges import COUNT, QUALITY, REPAIR, DesignNumbers, RateRanges
+from arap_verify.checking.rounding import ULPS
+from arap_verify.problem.arrays import Bools, Floats
+
+WORST, PRINTED, BEST = range(3)
+# Moves each corner outward by more than the error of the few operations that compute it.
+_OUTWARD = np.array([[1 + ULPS], [1], [1 - ULPS]])
+_WORSE_FIRST = np.array([[1], [0], [-0.5]])
+_ONLY_PRINTED = np.array([[False], [True], [False]])
+_INVERSION_ERROR = 1e-11
+
+
+class RateBox(NamedTuple):
+    """Rows WORST, PRINTED and BEST. ``clipped`` marks where a range has moved a rate inward.
+
+    A rate that is fixed and wasn't printed has its value. A subsystem that fits no single type has NaN.
+    """
+
+    counts: Floats
+    failure_rates: Floats
+    repair_rates: Floats
+    clipped: Bools
+
+    def within(self, ranges: RateRanges) -> Floats:
+        """The rows least λ, most λ, least μ and most μ, with nothing outside the ranges."""
+        corners = [self.failure_rates[[BEST, WORST]], self.repair_rates[[WORST, BEST]]]
+        return np.asarray(np.clip(corners, ranges.rates[0, :, None], ranges.rates[1, :, None]).reshape(4, -1))
+
+
+def rate_box(numbers: DesignNumbers, mission_time: float, in_ranges: bool) -> RateBox | None:
+    """None if the equations have no value there, as at a negative rate.
+
+    A design that is known to break a range isn't held to the others either, where its digits can do without.
+    """
+    values, units, as_reliability, _, ranges = numbers
+    failure = (values[QUALITY] + _WORSE_FIRST * units[QUALITY]) * _OUTWARD
+    repair = (values[REPAIR] + _WORSE_FIRST[::-1] * units[REPAIR]) * _OUTWARD[::-1]
+    if ranges.any_reliability:
+        failure = np.where(as_reliability, _exposures(failure[::-1], ranges.shapes) / mission_time * _OUTWARD, failure)
+    (low, high), unprinted = ranges.widened, np.isnan(values[1:, None])
+    rates = np.where(unprinted, ranges.rates[0, :, None], [failure, repair])
+    kept = ((rates > 0) & (rates < np.inf)) | unprinted
+    if in_ranges:
+        kept &= _ONLY_PRINTED | unprinted
+    elif (~kept.all(axis=1) & ((rates < low).all(axis=1) | (rates > high).all(axis=1))).any():
+        return None
+    inside = np.where(kept, rates, np.minimum(np.maximum(rates, low), high))
+    return RateBox(values[COUNT], inside[0], inside[1], ((inside != rates) & ~unprinted).any(axis=0))
+
+
+def _exposures(reliabilities: Floats, shapes: Floats) -> Floats:
+    """The λt at which a life of so many stages has each reliability, moved outward by any error of its own."""
+    with np.errstate(all="ignore"):
+        exposures = -np.log(np.maximum(reliabilities, 0))
+    if (shapes == 1).all():
+        return np.asarray(exposures)
+    from scipy.special import gammainccinv  # slow to import, and seldom needed
+
+    staged = gammainccinv(shapes, np.clip(reliabilities, 0, 1)) * (1 + _INVERSION_ERROR * np.sign(_WORSE_FIRST))
+    return np.where(shapes == 1, exposures, staged)

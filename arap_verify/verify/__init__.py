@@ -1,1 +1,0 @@
-"""Comparing heuristics, judging claims and auditing formulations."""
