@@ -6,6 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from arap_verify.cli.main import main
+from arap_verify.compiling import once
+from arap_verify.solvers.branch_and_bound.first_use import compile_search
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=50, suppress_health_check=list(HealthCheck)
@@ -14,11 +16,9 @@ settings.load_profile("seeded")
 
 
 def pytest_sessionstart(session):
-    """Compile the tree search once, before any worker starts, so that no test's time limit is spent on it."""
-    if not hasattr(session.config, "workerinput"):
-        from arap_verify.solvers.branch_and_bound.first_use import is_compiled
-
-        is_compiled(patience=600)
+    """The line that tells of compiling would turn up in the output of whichever test came first."""
+    once._Notice._say = lambda self, doing: None
+    compile_search()
 
 
 class Outcome(NamedTuple):

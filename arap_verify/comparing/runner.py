@@ -34,13 +34,10 @@ class Runner:
         self._here: dict[Key, Callable[[], Run]] = {}
 
     def warm_up(self, instance: Instance) -> None:
-        """Load the compiled heuristics, which after an install means compiling them."""
-        if compiled := [competitor.heuristic for competitor in self._competitors if competitor.compiled]:
-            from arap_verify.heuristics.jit import load_compiler
-
-            load_compiler()
-        for heuristic in compiled:
-            self._threads.submit(run_heuristic, heuristic, instance, 0, 1)
+        """Load or compile the heuristics before any clock or thread starts, as Numba's imports fail if they race."""
+        for competitor in self._competitors:
+            if competitor.compiled:
+                run_heuristic(competitor.heuristic, instance, 0, 1)
 
     def start(self, instances: Mapping[float, Instance]) -> None:
         """``instances`` holds the problem at each budget."""

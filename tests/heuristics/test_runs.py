@@ -8,12 +8,11 @@ from itertools import pairwise
 
 import pytest
 from hypothesis import given, strategies as st
-from numba.core import caching
 
 from arap_verify.designs.feasibility import is_feasible
 from arap_verify.errors import InputError, MissingDependencyError
 from arap_verify.files.instances import load_instance
-from arap_verify.heuristics import jit, population_search
+from arap_verify.heuristics import population_search
 from arap_verify.heuristics.ga import GA
 from arap_verify.heuristics.ipso import IPSO
 from arap_verify.heuristics.loading import BUILT_IN, load_heuristic
@@ -154,13 +153,3 @@ def test_a_missing_pymoo_gives_the_command_that_installs_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "pymoo", None)
     with pytest.raises(MissingDependencyError, match=r"pip install .*\[pymoo\]"):
         load_heuristic("pymoo-ga")
-
-
-def test_compiling_goes_on_where_no_cache_can_be_written(monkeypatch):
-    def read_only(self):
-        raise PermissionError
-
-    monkeypatch.setattr(caching._CacheLocator, "ensure_cache_path", read_only)
-    doubled = jit.entry(lambda x: 2 * x)
-    assert doubled(2) == 4
-    assert doubled.stats.cache_path is None

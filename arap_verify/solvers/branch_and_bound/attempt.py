@@ -38,7 +38,7 @@ class Attempt:
         self.pool, self.incumbent = pool, Incumbent(pool, goal)
         self._stages: StageSearch | None = None
         self._tree: TreeSearch | None = None
-        self._plain, self.was_compiling = Branch(), False
+        self._plain = Branch()
         node = Node([[Entry(item, (), None) for item in own] for own in pool.space.items], goal.capacities, pool.clock)
         node.drop_unaffordable()
         if node.closed:
@@ -81,14 +81,8 @@ class Attempt:
             if (closed := self._stages.run(should_stop)) or not self._stages.gave_up:
                 return closed
         # Numba is slow to import, and a series system with no free rate seldom gets this far.
-        from arap_verify.solvers.branch_and_bound.first_use import is_compiled
         from arap_verify.solvers.branch_and_bound.search import TreeSearch
 
-        while not is_compiled(patience=0.05):
-            self.was_compiling = True
-            if should_stop():
-                return False
-            self.pool.clock.require_time()
         self._tree = self._tree or TreeSearch(self.incumbent)
         return self._tree.run(should_stop)
 

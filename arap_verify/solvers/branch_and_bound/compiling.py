@@ -1,18 +1,14 @@
-"""How the search's hot loops are compiled."""
+"""How the solvers' hot loops are compiled."""
 
 from __future__ import annotations
 
-import zlib
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import cast
 
 from numba import njit
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-_OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
-# Numba's cache notices an edit to a function's own file, but not to the files of those that it calls.
-_SOURCES = zlib.crc32(b"".join(Path(__file__).with_name(name).read_bytes() for name in ("columns.py", "reduction.py")))
+from arap_verify.compiling.once import Function, compiled_once
+
+_OPTIONS: dict[str, bool | str] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
 
 def inner(function: Function) -> Function:
@@ -21,9 +17,9 @@ def inner(function: Function) -> Function:
 
 
 def compiled(function: Function) -> Function:
-    """Compiled at its first call, and kept on disk."""
-    function.__qualname__ += f"_{_SOURCES:x}"
-    try:
-        return cast(Function, njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(Function, njit(**_OPTIONS)(function))
+    """Compiled at its first call, and kept on disk.
+
+    Give its module a ``warm_up()`` that calls it on the smallest arguments of the types that it really gets.
+    ``first_use.compile_search`` finds that by itself, and calls it before any clock starts.
+    """
+    return compiled_once(function, **_OPTIONS)

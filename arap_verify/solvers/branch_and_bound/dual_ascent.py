@@ -314,3 +314,11 @@ def cut_at(
         found[1, item] += weight
         found[2, item] += weight * ends[k, 0]
     return bound, found, state
+
+
+def warm_up() -> None:
+    table, rows, questions = np.zeros((1, USE + 1)), np.zeros(1, np.int64), np.array([[0, 2, 0, 1]], np.int64)
+    ends, starts, room, point = np.zeros((1, 3)), np.arange(2, dtype=np.int64), np.ones(1), np.zeros(2)
+    vertices(table, rows, 1, room, 0)
+    ascend(ends, starts, questions, True, room, point, 1.0, 1.0, 1)
+    cut_at(ends, rows, starts, questions, True, room, point, 1.0, 1)

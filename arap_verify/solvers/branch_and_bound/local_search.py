@@ -73,3 +73,8 @@ def descend(table: Floats, rows: Ints, chosen: Ints, questions: Ints, capacities
         else:
             break
     return np.inf
+
+
+def warm_up() -> None:
+    table, rows, questions = np.zeros((1, USE + 1)), np.zeros(1, np.int64), np.array([[0, 2, 0, 1]], np.int64)
+    descend(table, rows, rows.copy(), questions, np.ones(1), 1.0)

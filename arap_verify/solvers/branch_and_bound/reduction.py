@@ -89,3 +89,9 @@ def hopeful(table: Floats, rows: Ints, size: int, questions: Ints, bar: float) -
             kept[count] = row
             count += 1
     return kept[: count if least < bar else 0], least
+
+
+def warm_up() -> None:
+    table, rows, questions = np.zeros((1, USE + 1)), np.zeros(1, np.int64), np.array([[0, 2, 0, 1]], np.int64)
+    affordable(table, rows, 1, np.ones(1))
+    hopeful(table, rows, 1, questions, 1.0)

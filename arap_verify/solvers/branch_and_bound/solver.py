@@ -24,6 +24,7 @@ from arap_verify.proof.search.replay import Prover
 from arap_verify.proof.system import precision
 from arap_verify.solvers.branch_and_bound.attempt import Attempt, Proof
 from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
+from arap_verify.solvers.branch_and_bound.first_use import compile_search
 from arap_verify.solvers.branch_and_bound.incumbent import SMALLEST, Goal
 from arap_verify.solvers.branch_and_bound.pinned import PinnedModel
 from arap_verify.solvers.branch_and_bound.pool import Pool
@@ -53,6 +54,7 @@ def solve_by_branching(
     pinned: Sequence[Option] | None = None,
 ) -> Solution:
     """The best design found, and the best bound that the checker passed; if ``pinned``, with those options."""
+    compile_search()
     started = time.monotonic()
     solution = partial(Solution, instance=instance, solver="decomposition", target_gap=gap)
     with precision():
@@ -133,7 +135,7 @@ class _Run:
         if self.attempt.incumbent.design is None:
             return "no feasible design was found, and none was ruled out"
         if self.stopped:
-            return "some of the time went on compiling the search, which is done once" * self.attempt.was_compiling
+            return ""
         if self.too_large or self.attempt.is_full:
             return "the search tree outgrew " + (
                 "the size allowed for a certificate" if self.too_large else "its memory"

@@ -22,6 +22,7 @@ from arap_verify.proof.system import precision
 from arap_verify.proof.tradeoff.front import TIED_UNAVAILABILITY, TIED_USE
 from arap_verify.solvers.api import DEFAULT_TIME_LIMIT, require_valid, solve
 from arap_verify.solvers.branch_and_bound.clock import OutOfTime
+from arap_verify.solvers.branch_and_bound.first_use import compile_search
 from arap_verify.solvers.branch_and_bound.writer import document_text, space_and_trees
 from arap_verify.solvers.protocol import Stopped
 from arap_verify.solvers.tradeoff.march import March
@@ -54,6 +55,7 @@ def front(
         InputError: for an unknown resource, a bad option, or an instance with more options than the search can list.
     """
     require_valid(gap, time_limit)
+    compile_search()
     name, started, seconds = instance.budget_resource(over), time.monotonic(), time_limit or DEFAULT_TIME_LIMIT
     limit = instance.budget(name)
     if not 0 <= start <= limit:

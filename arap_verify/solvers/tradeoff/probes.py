@@ -79,8 +79,6 @@ class PooledSearch:
         if below is not None:
             instance = instance.with_budget(below, self.over)
             capacities = capacities_below(pool.model, self.resource, exact(below, "a budget"))
-        if not (pool.series and pool.is_discrete):
-            until += self._wait_for_compiler()
         attempt = Attempt(pool, Goal(instance, capacities, gap, cutoff), starts)
         incumbent, earlier = attempt.incumbent, pool.refinement_work
 
@@ -104,15 +102,6 @@ class PooledSearch:
         work = proof.work - sum(pool.refinement_steps[number] for number in used & self._counted)
         self._counted |= used
         return incumbent.design, bound, proof.tree, work * _CHECK_SECONDS_A_STEP
-
-    def _wait_for_compiler(self) -> float:
-        """The seconds waited. The first use after installing takes some, which are not one search's to lose."""
-        from arap_verify.solvers.branch_and_bound.first_use import is_compiled  # Numba is slow to import
-
-        started, patience = time.monotonic(), 0.7 * self.clock.seconds_left
-        while not is_compiled(patience=0.05) and time.monotonic() - started < patience:
-            pass
-        return time.monotonic() - started
 
 
 class GeneralProber:

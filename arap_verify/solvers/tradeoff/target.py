@@ -24,6 +24,7 @@ from arap_verify.proof.tradeoff.points import Point, PointReader
 from arap_verify.proof.tradeoff.variants import with_free_resource
 from arap_verify.solvers.api import DEFAULT_GAP, DEFAULT_TIME_LIMIT, require_valid
 from arap_verify.solvers.branch_and_bound.clock import OutOfTime
+from arap_verify.solvers.branch_and_bound.first_use import compile_search
 from arap_verify.solvers.branch_and_bound.solver import FINEST_GAP
 from arap_verify.solvers.branch_and_bound.writer import document_text
 from arap_verify.solvers.certified import has_fast_path
@@ -60,6 +61,7 @@ def least_use(
     if isinstance(target, bool) or not isinstance(target, Real | Decimal) or not 0 < float(target) < 1:
         raise InputError(f"the target is {shown(target)}; give an availability above 0 and below 1, such as 0.9999")
     require_valid(gap, time_limit)
+    compile_search()
     with precision():
         search = _TargetSearch(
             instance,

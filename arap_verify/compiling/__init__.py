@@ -1,0 +1,1 @@
+"""Compile with Numba once for each installation, however many processes ask at the same time."""
