@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from arap_verify.cli.main import main
-from arap_verify.compiling import once
+from arap_verify.compiling import notices
 from arap_verify.solvers.branch_and_bound.first_use import compile_search
 
 settings.register_profile(
@@ -17,7 +17,7 @@ settings.load_profile("seeded")
 
 def pytest_sessionstart(session):
     """The line that tells of compiling would turn up in the output of whichever test came first."""
-    once._Notice._say = lambda self, doing: None
+    notices._say = lambda doing, module: None
     compile_search()
 
 

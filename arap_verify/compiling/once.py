@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -14,11 +13,11 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
 from arap_verify.compiling.cache import cache_folder, fingerprint, locked
+from arap_verify.compiling.notices import say_compiling, say_waiting
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _LONGEST_LOAD = 2.0  # seconds; a process that only loads a function holds its lock for about 0.3
-_announced: set[str] = set()
 
 
 def compiled_once(function: Function, **options: bool | str) -> Function:
@@ -59,23 +58,17 @@ def _keep_in(folder: Path, dispatcher: Any) -> None:
 
 
 class _Notice(event.Listener):  # type: ignore[misc]
-    """One line for each module that keeps the user waiting. Loading from the cache says nothing."""
+    """Hears when Numba starts to compile. Loading from the cache says nothing."""
 
     def __init__(self, module: str) -> None:
         self._module, self._started = module, time.monotonic()
 
     def on_start(self, event: object) -> None:
-        self._say("compiling")
+        say_compiling(self._module)
 
     def on_end(self, event: object) -> None:
         pass
 
     def on_wait(self) -> None:
         if time.monotonic() > self._started + _LONGEST_LOAD:
-            self._say("waiting for another process to compile")
-
-    def _say(self, doing: str) -> None:
-        if self._module not in _announced:
-            _announced.add(self._module)
-            kept = "this is done once" if cache_folder() else "set NUMBA_CACHE_DIR to a writable folder to keep it"
-            print(f"first use: {doing} {self._module.removeprefix('arap_verify.')}; {kept}", file=sys.stderr)
+            say_waiting(self._module)

@@ -11,6 +11,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from arap_verify.errors import InputError
+from arap_verify.parallel.leftovers import sigterm_deferred
 
 _inputs: ContextVar[set[tuple[int, int]] | None] = ContextVar("inputs", default=None)
 
@@ -54,17 +55,18 @@ def replacing(path: str | Path) -> Iterator[Path]:
     if target.exists() and not target.is_file():
         raise InputError(f"{path} is not an ordinary file; choose another output")
     scratch = target.with_name(f".{secrets.token_hex(6)}.partial{target.suffix}")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        yield scratch
-        with scratch.open("rb+") as written:
-            os.fsync(written.fileno())
-        scratch.replace(target)
-    except OSError as error:
-        raise InputError(f"can't write {path}: {error.strerror or error}") from error
-    finally:
-        with suppress(OSError):
-            scratch.unlink()
+    with sigterm_deferred():
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            yield scratch
+            with scratch.open("rb+") as written:
+                os.fsync(written.fileno())
+            scratch.replace(target)
+        except OSError as error:
+            raise InputError(f"can't write {path}: {error.strerror or error}") from error
+        finally:
+            with suppress(OSError):
+                scratch.unlink()
 
 
 def write_text(path: str | Path, text: str) -> None:

@@ -6,8 +6,10 @@ import os
 import pickle
 import sys
 import traceback
+from contextlib import suppress
 from typing import IO
 
+from arap_verify.compiling import notices
 from arap_verify.errors import ArapError
 
 READY = b"arap-verify worker\n"
@@ -25,6 +27,8 @@ def serve() -> None:
     # The pipes move to private descriptors, so that nothing a call prints or reads, even from C, can touch them.
     calls, me = os.fdopen(os.dup(0), "rb"), os.getpid()
     _answers.append(os.fdopen(os.dup(1), "wb"))
+    with suppress(OSError):  # the parent may have none
+        notices.parents_stderr = os.fdopen(os.dup(2), "w", encoding="utf-8")
     nothing = os.open(os.devnull, os.O_RDWR)
     for descriptor in (0, 1, 2):
         os.dup2(nothing, descriptor)

@@ -18,13 +18,12 @@ from pathlib import Path
 
 from arap_verify.errors import ArapError
 from arap_verify.parallel import child
+from arap_verify.parallel.leftovers import GuardedProcess
 
 _LOADING_SECONDS = 600.0
 _CALLS = 2_000  # before a worker retires, since calls leak: Numba keeps 3 kB of each random generator that it is given
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _SERVE = "import sys; sys.path[:] = sys.argv[1:]; from arap_verify.parallel.child import serve; serve()"
-# A worker stuck in C code can't notice that we were killed. This second process can: its input ends when we do.
-_GUARD = "import os, sys; sys.stdin.read(); getattr(os, 'killpg', os.kill)(int(sys.argv[1]), 9)"
 
 
 @dataclass(frozen=True)
@@ -42,8 +41,8 @@ class Worker:
         # A fixed hash seed keeps the order of a set, and so a run that leans on it, the same in every worker.
         environment = _ONE_THREAD | dict(os.environ) | {"PYTHONHASHSEED": "0"}
         try:
-            self._process = _start(["-c", _SERVE, *path], stdout=subprocess.PIPE, env=environment)
-            self._guard = _start(["-I", "-S", "-c", _GUARD, str(self._process.pid)], stderr=subprocess.DEVNULL)
+            command, pipe = [sys.executable, "-c", _SERVE, *path], subprocess.PIPE
+            self._process = GuardedProcess(command, stdin=pipe, stdout=pipe, env=environment)
         except OSError as error:
             raise ArapError(f"can't start a worker process: {error}; ask for fewer workers") from None
         self._ready = self._closed = False
@@ -79,23 +78,17 @@ class Worker:
         return not self._closed and self._calls < _CALLS
 
     def kill(self) -> None:
-        """End the worker, and on POSIX all that it started. Safe from any thread; a call in progress is Lost."""
+        """End the worker, and all that it started. Safe from any thread; a call in progress is Lost."""
         with self._lock:
             if self._closed:
                 return
             self._closed = True
-            self._guard.kill()
-            with suppress(OSError):
-                if sys.platform == "win32":
-                    self._process.kill()
-                else:
-                    os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.kill()
 
     def close(self) -> None:
         self.kill()
-        for process in (self._process, self._guard):
-            with suppress(OSError), process:  # leaving the block closes its pipes
-                process.wait()
+        with suppress(OSError), self._process:  # leaving the block closes its pipes
+            self._process.wait()
 
     @contextmanager
     def _deadline(self, seconds: float | None) -> Iterator[None]:
@@ -113,21 +106,6 @@ class Worker:
     def _expire(self, seconds: float) -> None:
         self._overran = seconds
         self.kill()
-
-
-def _start(
-    arguments: list[str], stdout: int = subprocess.DEVNULL, stderr: int | None = None, env: dict[str, str] | None = None
-) -> subprocess.Popen[bytes]:
-    """In a group of its own, so that Ctrl-C reaches only us."""
-    return subprocess.Popen(
-        [sys.executable, *arguments],
-        stdin=subprocess.PIPE,
-        stdout=stdout,
-        stderr=stderr,
-        env=env,
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
 
 
 def _ending(status: int) -> str:

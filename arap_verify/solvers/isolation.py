@@ -17,6 +17,7 @@ from functools import partial
 from pathlib import Path
 
 from arap_verify.errors import SolverError
+from arap_verify.parallel.leftovers import GuardedProcess
 from arap_verify.solvers.protocol import Answer, Job, Stopped
 
 # A solver that is this far past its time limit is asked to stop, and is killed if it hasn't after as long again.
@@ -49,15 +50,13 @@ def run_program(command: Sequence[str], folder: Path, seconds: float, environmen
     """Run ``command`` in ``folder``. Whatever happens, it and its descendants have been killed on return."""
     scratch = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
     try:
-        process = subprocess.Popen(
+        process = GuardedProcess(
             command,
             cwd=folder,
             env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ, **scratch, **environment},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
     except OSError as error:
         raise SolverError(f"can't run {command[0]}: {error.strerror or error}") from error
@@ -71,7 +70,8 @@ def run_program(command: Sequence[str], folder: Path, seconds: float, environmen
             if _wait(process, GRACE_SECONDS) == "interrupt":
                 stopped = "interrupt"
     finally:
-        _kill_tree(process)
+        process.kill()
+        process.wait()
     reader.join(GRACE_SECONDS)
     return Ending(process.returncode, b"".join(chunks.copy()).decode(errors="replace"), stopped)
 
@@ -122,16 +122,6 @@ def _wait(process: subprocess.Popen[bytes], seconds: float) -> Stopped:
 def _ask_to_stop(process: subprocess.Popen[bytes]) -> None:
     with suppress(OSError):
         if sys.platform == "win32":
-            _kill_tree(process)  # Ctrl-C can't be sent to one process group there
+            process.kill()  # Ctrl-C can't be sent to one process group there
         else:
             os.killpg(process.pid, signal.SIGINT)
-
-
-def _kill_tree(process: subprocess.Popen[bytes]) -> None:
-    with suppress(OSError):
-        if sys.platform != "win32":
-            os.killpg(process.pid, signal.SIGKILL)
-        elif process.poll() is None:
-            subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True, check=False)
-    process.kill()
-    process.wait()

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-import tempfile
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import pyomo.environ as pyo
 
@@ -16,6 +14,7 @@ from arap_verify.errors import InputError, SolverError, shown, suggestion
 from arap_verify.files.output import write_text
 from arap_verify.formulation.model import origin_of, read_design, unavailability_of
 from arap_verify.formulation.writing import magnify_logarithms, model_for_solvers, nl_texts
+from arap_verify.parallel.leftovers import scratch_folder
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate
 from arap_verify.problem.instance import Instance
@@ -60,8 +59,7 @@ def solve_with_pyomo(
         columns = tuple(variable.name for variable in variables)
         # A share of the gap, in the units of the objective.
         tolerance = min(_LOOSEST, max(_TIGHTEST, gap * share * pyo.value(model.minimised)))
-        with tempfile.TemporaryDirectory(prefix="arap-verify-", ignore_cleanup_errors=True) as scratch:
-            folder = Path(scratch)
+        with scratch_folder() as folder:
             write_text(folder / MODEL_FILE, nl)
             job = Job(instance, formulation, start, route, folder, columns, gap * _SOLVER_SHARE, tolerance, seconds)
             answer = PYOMO_SOLVERS[name].run(job)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
-import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
+from arap_verify.parallel.leftovers import scratch_folder
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_from_dict, instance_to_dict
@@ -18,14 +19,15 @@ class Seeder:
     """Starts the runs. ``close`` ends any that are still going."""
 
     def __init__(self, instance: Instance) -> None:
-        self._folder = tempfile.TemporaryDirectory(prefix="arap-verify-", ignore_cleanup_errors=True)
+        self._afterwards = ExitStack()
+        self._folder = self._afterwards.enter_context(scratch_folder())
         self._taken = 0
-        Path(self._folder.name, "instance.json").write_text(json.dumps(instance_to_dict(instance)), encoding="utf-8")
-        self._process = side_process.start(run_seeds, self._folder.name)
+        (self._folder / "instance.json").write_text(json.dumps(instance_to_dict(instance)), encoding="utf-8")
+        self._process = side_process.start(run_seeds, str(self._folder))
 
     def new_designs(self) -> list[Design]:
         designs = []
-        while (path := Path(self._folder.name, f"{self._taken}.json")).exists():
+        while (path := self._folder / f"{self._taken}.json").exists():
             designs.append(Design.from_json(json.loads(path.read_text(encoding="utf-8"))))
             self._taken += 1
         return designs
@@ -34,7 +36,7 @@ class Seeder:
         if self._process is not None:
             self._process.kill()
             self._process.wait()
-        self._folder.cleanup()
+        self._afterwards.close()
 
 
 def run_seeds(folder: str) -> None:
