@@ -12,8 +12,7 @@ from arap_verify.formulation import FORMULATIONS
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
-from arap_verify.solvers.branch_and_bound.solver import solve_by_branching
-from arap_verify.solvers.certified import CertifiedSolver
+from arap_verify.solvers.certified import CertifiedSolver, solve_pinned
 from arap_verify.solvers.options import SOLVER_NAMES, SolverOptions
 from arap_verify.solvers.solution import Solution
 
@@ -114,7 +113,7 @@ def optimise_rates(
         if breach := model.breach(option):
             raise InputError(f"subsystem {shown(model.name)} doesn't allow that option: {breach}")
     seconds = time_limit or DEFAULT_TIME_LIMIT
-    return _uninterrupted(solve_by_branching(instance, gap or DEFAULT_GAP, seconds, pinned=options))
+    return _uninterrupted(solve_pinned(instance, options, gap or DEFAULT_GAP, seconds))
 
 
 def _uninterrupted(solution: Solution) -> Solution:

@@ -1,58 +1,69 @@
-"""The solver whose bounds are certified: format 1's fast path where it applies, and otherwise the general search."""
+"""The solver whose bounds are certified. It picks the methods that suit an instance's shape, for the driver to run."""
 
 from __future__ import annotations
 
-import time
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
-from arap_verify.solvers.branch_and_bound.solver import solve_by_branching
-from arap_verify.solvers.decomposition.solver import Decomposition
+from arap_verify.problem.options import Option
+from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.branch_and_bound.method import ItemSearch
+from arap_verify.solvers.branch_and_bound.pinned import objection_when_pinned
+from arap_verify.solvers.decomposition.method import CountSearch, KeptCuts
+from arap_verify.solvers.driver import Driver, Turn
 from arap_verify.solvers.solution import Solution
 
-# On a network of at most this size, with at most this many counts to a subsystem, the fast path is tried first.
-_SMALL_NETWORK, _FEW_COUNTS, _TRIAL_SECONDS = 8, 12, 4.0
-# Past _SURE subsystems it closes at once or slowly, so it gets only a brief trial.
-_SURE, _WORTH_A_TRIAL, _BRIEF_TRIAL_SECONDS = 6, 10, 1.2
-_ROUNDING = 1e-9  # a gap below this is left by double precision, in any search
+# Branch and cut closes a small network at once or slowly, so it gets only a trial: so many seconds, up to so many
+# subsystems. Both rows, and the limit on counts, are from the networks of benchmarks/scale.py.
+_TRIAL_SECONDS = {6: 4.0, 10: 1.2}
+_FEW_COUNTS = 12
 
 
 class CertifiedSolver:
-    """Solves one instance under any limits. The fast path keeps its cuts from one budget to the next."""
+    """Solves one instance under any limits. Branch and cut keeps its cuts from one budget to the next."""
 
     def __init__(self) -> None:
-        self._fast: Decomposition | None = None
+        self._clock = Clock()
+        self._cuts: KeptCuts | None = None
 
     def solve(self, instance: Instance, gap: float, time_limit: float, starts: Sequence[Design] = ()) -> Solution:
-        if not (has_fast_path(instance) or (instance.format == 1 and _is_small(instance, _WORTH_A_TRIAL))):
-            return solve_by_branching(instance, gap, time_limit, starts)
-        started = time.monotonic()
-        if self._fast is None or self._fast.instance.with_budget(instance.budget()).limits != instance.limits:
-            self._fast = Decomposition(instance)
-        trial = _BRIEF_TRIAL_SECONDS if instance.size > _SURE and not _is_pinned(instance) else _TRIAL_SECONDS
-        share = time_limit if instance.structure.is_series else min(time_limit / 2, trial)
-        first = self._fast.solve(instance.budget(), gap, share, starts)
-        left = time_limit - (time.monotonic() - started)
-        if first.status != "feasible" or first.stopped == "interrupt" or left <= 0:
-            return first
-        if instance.structure.is_series and (first.stopped or first.gap is None or first.gap < _ROUNDING):
-            return first
-        second = solve_by_branching(instance, gap, left, [*starts, *([first.design] if first.design else [])])
-        if first.gap is not None and (second.gap is None or first.gap < second.gap):
-            second = replace(first, stopped=second.stopped, message=second.message)
-        return replace(second, seconds=time.monotonic() - started)
+        driver = Driver(instance, gap, time_limit, self._clock)
+        turns = [Turn(partial(ItemSearch, instance, gap, self._clock))]
+        if seconds := _seconds_for_branch_and_cut(instance):
+            turns.insert(0, Turn(partial(self._branch_and_cut, instance, gap), seconds))
+        return driver.solve(turns, starts)
+
+    def _branch_and_cut(self, instance: Instance, gap: float, starts: Sequence[Design]) -> CountSearch:
+        if self._cuts is None or not self._cuts.serve(instance):
+            self._cuts = KeptCuts(instance, self._clock)
+        return CountSearch(instance, gap, self._cuts, starts)
+
+
+def solve_pinned(instance: Instance, options: Sequence[Option], gap: float, time_limit: float) -> Solution:
+    """With each subsystem's option fixed. No file can state that problem, so its proof is checked but not kept."""
+    clock = Clock()
+    driver = Driver(instance, gap, time_limit, clock, partial(objection_when_pinned, instance, options))
+    solution = driver.solve([Turn(partial(ItemSearch, instance, gap, clock, pinned=options))])
+    keeps_options = solution.design is None or solution.design.options(instance) == list(options)
+    return replace(solution, certificate=None, design=solution.design if keeps_options else None)
 
 
 def has_fast_path(instance: Instance) -> bool:
-    return instance.format == 1 and (instance.structure.is_series or _is_small(instance))
+    """Whether branch and cut is likely to close it."""
+    return _seconds_for_branch_and_cut(instance) >= max(_TRIAL_SECONDS.values())
 
 
-def _is_small(instance: Instance, most_subsystems: int = _SMALL_NETWORK) -> bool:
+def _seconds_for_branch_and_cut(instance: Instance) -> float:
+    if instance.format != 1:
+        return 0.0
+    if instance.structure.is_series:
+        return math.inf
     most_counts = max(s.count.high - s.count.low + 1 for s in instance.subsystems)
-    return _is_pinned(instance) or (instance.size <= most_subsystems and most_counts <= _FEW_COUNTS)
-
-
-def _is_pinned(instance: Instance) -> bool:
-    return all(s.count.high == s.count.low for s in instance.subsystems)
+    if most_counts == 1:
+        return max(_TRIAL_SECONDS.values())
+    fitting = [seconds for size, seconds in _TRIAL_SECONDS.items() if instance.size <= size]
+    return max(fitting, default=0.0) if most_counts <= _FEW_COUNTS else 0.0

@@ -17,7 +17,7 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate, evaluate_batch
 from arap_verify.problem.schema import with_overrides
 from arap_verify.solvers import api
-from arap_verify.solvers.decomposition.solver import Decomposition
+from arap_verify.solvers.certified import CertifiedSolver
 from tests.claims import claim, faults, finding, judge, model, optimum, printed
 from tests.strategies import REFERENCE, instances
 
@@ -213,9 +213,9 @@ def test_a_split_that_was_not_computed_says_so():
 
 
 def test_many_rows_take_one_solve_for_each_budget(monkeypatch):
-    instance, solved, solve = model("zoulfaghari-2015"), [], Decomposition.solve
+    instance, solved, solve = model("zoulfaghari-2015"), [], CertifiedSolver.solve
     monkeypatch.setattr(
-        Decomposition, "solve", lambda self, budget, *rest: solved.append(budget) or solve(self, budget, *rest)
+        CertifiedSolver, "solve", lambda self, own, *rest: solved.append(own.budget()) or solve(self, own, *rest)
     )
     budgets = ["1000", "1e3", None, "1500.0", "1500"]
     sampled = feasible_designs(instance.with_budget(1000), 200)

@@ -30,11 +30,11 @@ from arap_verify import (
     solve,
     sweep,
 )
-from arap_verify.solvers.branch_and_bound import clock, search, seeding, solver, stage_search
+from arap_verify.solvers.branch_and_bound import clock, method, search, seeding, stage_search
 from arap_verify.solvers.branch_and_bound.beam import beam_choice
-from arap_verify.solvers.branch_and_bound.solver import solve_by_branching
 from tests.general_strategies import enumerated_optimum, general_instances
 from tests.places import DATA
+from tests.solvers.methods import solve_by_branching
 from tests.strategies import instances
 
 with (DATA / "format-2" / "reference.csv").open(encoding="utf-8") as file:
@@ -185,9 +185,7 @@ def test_a_sweep_acts_on_any_limit():
 def ticking(monkeypatch):
     """A clock that advances a millisecond each time it is read, so that time limits act alike on any machine."""
     fake = SimpleNamespace(monotonic=lambda ticks=itertools.count(): next(ticks) / 1000)  # noqa: B008
-    for module in ("clock", "solver", "pool"):
-        monkeypatch.setattr(f"arap_verify.solvers.branch_and_bound.{module}.time", fake)
-    assert clock.time is solver.time
+    monkeypatch.setattr(clock, "time", fake)
 
 
 def test_a_time_limit_is_used_in_full_and_leaves_a_good_design_with_a_true_bound(ticking):
@@ -230,11 +228,11 @@ def test_an_interrupt_leaves_a_checked_bound(monkeypatch):
 
 
 def test_a_proof_that_the_checker_rejects_is_not_believed(monkeypatch):
-    monkeypatch.setattr(solver._Run, "_claimed", lambda self, objective: self.attempt.incumbent.unavailability * 0.999)
+    monkeypatch.setattr(method, "short_below", lambda bound, gap: 0.0136)
     monkeypatch.setattr(stage_search.StageSearch, "run", lambda self, should_stop: True)
     solution = solve(named("fyffe"))
     assert (solution.status, solution.evidence, solution.certificate) == ("feasible", "none", None)
-    assert "did not pass" in solution.message
+    assert "rejected" in solution.message
 
 
 def test_a_wide_beam_finds_the_optimum_and_none_where_the_limits_leave_none():

@@ -17,12 +17,14 @@ from arap_verify.problem.schema import with_overrides
 from arap_verify.problem.subsystem import NonRepairable, Repairable
 from arap_verify.proof import steering
 from arap_verify.proof.checker import check_certificate_text
+from arap_verify.solvers import certifier
 from arap_verify.solvers.api import optimise_rates, solve, sweep
 from arap_verify.solvers.branch_and_bound import clock
-from arap_verify.solvers.decomposition import branch_and_cut, certifier, cuts, incumbent, solver
+from arap_verify.solvers.decomposition import branch_and_cut, cuts, incumbent, method
 from arap_verify.suites.families import Family, draw_instance
 from tests.exact import by_enumeration
 from tests.places import DATA
+from tests.solvers.methods import solve_by_cuts
 from tests.strategies import REFERENCE, instances
 
 # Its budget falls in a jump of the best rates as the price of cost moves, so no price alone can prove the optimum.
@@ -50,8 +52,7 @@ NOT_CONVEX = Instance(
 
 
 def use_clock(monkeypatch, monotonic):
-    for module in (solver, certifier, clock):
-        monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=monotonic))
+    monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=monotonic))
 
 
 def kinds_of_split(solution):
@@ -125,15 +126,15 @@ def test_slow_repair_needs_splits_on_rates():
 def test_a_missed_minimum_is_caught_by_the_checker_and_searched_for_again(monkeypatch):
     """With one start, Newton's method stops in the wrong one of two valleys, and the floor that it gives is false."""
     monkeypatch.setattr(cuts, "_FAST_REPAIR", 0)
-    decomposition = solver.Decomposition(NOT_CONVEX)
-    assert_proved(decomposition.solve(75, 1e-6, 30))
-    assert decomposition.effort > 0
+    kept = method.KeptCuts(NOT_CONVEX, clock.Clock())
+    assert_proved(solve_by_cuts(NOT_CONVEX, 30, kept=kept))
+    assert kept.effort > 0
 
 
 def test_no_certificate_is_claimed_unless_the_checker_passes(monkeypatch):
     honest = cuts.minimise
     monkeypatch.setattr(cuts, "minimise", lambda *args: honest(*args) * [[1.01], [1], [1], [1]])
-    solution = solve(load_instance("series"))
+    solution = solve_by_cuts(load_instance("series"), 60)
     assert (solution.status, solution.evidence, solution.certificate) == ("feasible", "none", None)
     assert "rejected" in solution.message
 
@@ -225,7 +226,7 @@ def test_no_more_counts_are_tried_once_time_is_up(monkeypatch):
     monkeypatch.setattr(incumbent.Incumbent, "try_beam", try_beam)
     use_clock(monkeypatch, lambda: 1e3 if tried else 0)
     instance = draw_instance(Family(non_repairable=4, repairable=4, structure="network"), 1, 2)
-    solution = solver.Decomposition(instance).solve(instance.budget(), 1e-6, 60)
+    solution = solve_by_cuts(instance, 60)
     assert (solution.evidence, solution.stopped, len(tried)) == ("certificate", "time limit", 1)
 
 
@@ -303,15 +304,14 @@ def test_the_time_limit_holds_and_is_used(monkeypatch, time_limit):
 
 def test_a_search_that_is_paused_again_and_again_comes_to_the_same_end(monkeypatch):
     instance, looks = draw_instance(Family(non_repairable=10, repairable=10), seed=1, index=0), itertools.count(1)
-    expected, real = solve(instance).unavailability, solver._run_until
+    expected = solve(instance).unavailability
 
     def require_time(self):
         if self.deadline < math.inf and next(looks) in (5, 12, 19, 26, 33):
             raise clock.OutOfTime
 
     monkeypatch.setattr(clock.Clock, "require_time", require_time)
-    monkeypatch.setattr(solver, "_run_until", lambda search, *_, **__: real(search, 0))
-    monkeypatch.setattr(certifier, "Clock", lambda *_: clock.Clock())
+    monkeypatch.setattr(clock.Clock, "until", lambda *_: clock.Clock())
     assert_proved(solution := solve(instance))
     assert next(looks) > 33
     assert solution.unavailability == pytest.approx(expected, rel=1e-6)
@@ -321,7 +321,7 @@ def test_a_tree_too_large_for_a_certificate_says_so(monkeypatch):
     monkeypatch.setattr(branch_and_cut.BranchAndCut, "is_full", property(lambda search: search.nodes > 0))
     instance = draw_instance(Family(non_repairable=10, repairable=10), seed=1, index=0)
     assert_proved(solve(instance))  # the tree search takes over
-    solution = solver.Decomposition(instance).solve(instance.limits.cost, 1e-6, 60)
+    solution = solve_by_cuts(instance, 60)
     assert (solution.status, solution.evidence, solution.stopped) == ("feasible", "certificate", None)
     assert "size allowed for a certificate" in solution.message
 
@@ -330,7 +330,7 @@ def test_the_result_is_no_worse_than_a_feasible_start_and_ignores_the_others():
     instance = load_instance("series")
     best = solve(instance).design
     too_dear = replace(best, failure_rates=[rate / 2 for rate in best.failure_rates])
-    assert solver.Decomposition(instance).solve(175, 1e-6, 1e-9, [too_dear, best]).design == best
+    assert solve_by_cuts(instance, 1e-9, [too_dear, best]).design == best
 
 
 def test_a_sweep_keeps_the_order_given_and_reuses_work(monkeypatch):

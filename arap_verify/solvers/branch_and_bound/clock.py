@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from arap_verify.proof.reading import Effort
@@ -22,7 +22,7 @@ class Clock(Effort):
     def __init__(self, deadline: float = math.inf) -> None:
         super().__init__()
         self.deadline, self.spent, self._next_look = deadline, 0.0, 0.0
-        self.latest: Callable[[], float] = lambda: math.inf  # a second deadline, which may move
+        self._lag = 0.0  # seconds for which it has been stopped
 
     def spend(self, steps: float) -> None:
         super().spend(steps)
@@ -32,8 +32,35 @@ class Clock(Effort):
             self.require_time()
 
     def require_time(self) -> None:
-        if time.monotonic() > min(self.deadline, self.latest()):
+        if self.now() > self.deadline:
             raise OutOfTime
+
+    def now(self) -> float:
+        return time.monotonic() - self._lag
+
+    def until(self, deadline: float) -> Clock:
+        """Another clock that tells the same time, with its own count of steps."""
+        other = Clock(deadline)
+        other._lag = self._lag
+        return other
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        """For work that no time limit pays for."""
+        started = time.monotonic()
+        try:
+            yield
+        finally:
+            self._lag += time.monotonic() - started
+
+    @contextmanager
+    def limited(self, deadline: float) -> Iterator[None]:
+        """For work that must end by an earlier deadline."""
+        before, self.deadline = self.deadline, min(self.deadline, deadline)
+        try:
+            yield
+        finally:
+            self.deadline = before
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -46,4 +73,4 @@ class Clock(Effort):
 
     @property
     def seconds_left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline - self.now()

@@ -24,7 +24,6 @@ from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.pieces import Outline
 from arap_verify.solvers.branch_and_bound.pool import Pool
 
-SMALLEST = 1e-250  # no bound is proved under a design this good
 _UNSPENT = 3e-13
 
 

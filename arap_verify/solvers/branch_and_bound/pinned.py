@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from arap_verify.designs.feasibility import general_record
 from arap_verify.problem.design import Design
@@ -13,7 +14,8 @@ from arap_verify.proof.arithmetic import rational_below
 from arap_verify.proof.model import Model
 from arap_verify.proof.options import Option as ExactOption
 from arap_verify.proof.rated import RatedOption
-from arap_verify.proof.reading import Effort
+from arap_verify.proof.reading import Effort, Rejected, exact, parse
+from arap_verify.proof.search.replay import Prover
 from arap_verify.proof.units import in_units
 
 
@@ -46,3 +48,15 @@ class PinnedModel(Model):
 
     def rated_options(self) -> list[list[RatedOption]]:
         return self._rated
+
+
+def objection_when_pinned(instance: Instance, pinned: Sequence[Option], text: str, effort: Effort) -> str:
+    """Check the proof in a certificate as one about the pinned problem. Returns "" if it holds."""
+    document: Any = parse(text)
+    model, bound = PinnedModel(instance, pinned, effort), document["claim"].get("unavailability_bound")
+    try:
+        prover = Prover(model, document["space"])
+        prover.prove(document["tree"], model.capacities, None if bound is None else exact(bound, "the bound"))
+    except Rejected as rejection:
+        return str(rejection)
+    return ""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -34,7 +33,7 @@ class Pool:
     """An item is known by its row. Making a pool, and using it, must be done inside ``precision()``."""
 
     def __init__(self, instance: Instance, clock: Clock, pinned: Sequence[Option] | None = None) -> None:
-        started = time.monotonic()
+        started = clock.now()
         self.instance, self.clock, self.pinned = instance, clock, None if pinned is None else list(pinned)
         self.model = (
             Model(instance_to_dict(instance), clock) if pinned is None else PinnedModel(instance, pinned, clock)
@@ -43,7 +42,7 @@ class Pool:
         merger = Merger(self.model, self.order)
         self.merges = merge_modules(merger)
         self.space = Space(merger)
-        self.setup_seconds = time.monotonic() - started  # which the check spends again
+        self.setup_seconds = clock.now() - started  # which the check spends again
         self.size, self.series = len(self.space.items), self.space.series
         self.rate_resource = self.model.rate_resource
         self.questions = np.array(self.space.diagram.questions, dtype=np.int64)

@@ -17,8 +17,9 @@ from arap_verify.proof.search.objectives import SeriesLoss, entry_of, unit_price
 from arap_verify.proof.search.stages import State, surviving_designs
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.beam import beam_choice
-from arap_verify.solvers.branch_and_bound.incumbent import SMALLEST, Incumbent
+from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.tree import Branch
+from arap_verify.solvers.method import SMALLEST
 
 _CHEAP_PASS, _DEAREST_PASS = 20_000, 12_000_000  # in the checker's steps
 _BEFORE_BEAM, _BEAM_WIDTHS = 50_000, (1_000, 8_000)

@@ -22,6 +22,7 @@ from arap_verify.solvers.decomposition.domain import CountOptions, Domain, Split
 from arap_verify.solvers.decomposition.incumbent import Incumbent
 from arap_verify.solvers.decomposition.master_lp import MasterLP
 from arap_verify.solvers.decomposition.tree import EMPTY, DualBound, Node, apply_fixings
+from arap_verify.solvers.method import SMALLEST
 
 _CUTS = 8  # that a node passes to its children
 _ROUNDS = 40
@@ -29,7 +30,6 @@ _TRIALS = 3  # levels in a row at which splits on overall tallies may lose befor
 _TRIALS_FROM_SIZE = 15
 _CORE_FROM_SIZE = 60
 _CORE_NODES = 200  # for each node of the main tree, which gives the core search most of the time
-_SMALLEST_UNAVAILABILITY = 1e-250
 
 
 class _Relaxed(NamedTuple):
@@ -64,7 +64,7 @@ class BranchAndCut:
         self.root = Node(DualBound(-math.inf, Multipliers(((self.cuts[0], 1.0),), np.zeros(2))))
         self.nodes, self._widen_at = 0, 50
         self._top = apply_fixings(self.root, self.domain, branching.fixed_by_limits(self.instance, self.domain))
-        self._at_root = True
+        self.at_root = True
         self._core: _CoreAttempt | None = None
         self._open: list[tuple[float, int, Node, Domain, list[LagrangianCut], int]] = []
         self._order = itertools.count()
@@ -74,7 +74,7 @@ class BranchAndCut:
 
     @property
     def underflows(self) -> bool:
-        return self.incumbent.best.unavailability < _SMALLEST_UNAVAILABILITY
+        return self.incumbent.best.unavailability < SMALLEST
 
     @property
     def is_full(self) -> bool:
@@ -83,10 +83,10 @@ class BranchAndCut:
 
     def solve_root(self) -> None:
         """Raises OutOfTime at the clock's deadline."""
-        if self._at_root:
+        if self.at_root:
             self._improve_at_root(*self._top)
             self._push(*self._top, self.cuts, _TRIALS if self.instance.size >= _TRIALS_FROM_SIZE else 0)
-            self._at_root = False
+            self.at_root = False
 
     def run(self) -> None:
         """Returns when no node is left, or when the tree is full. Raises OutOfTime at the clock's deadline."""

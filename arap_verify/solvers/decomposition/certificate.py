@@ -6,7 +6,7 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -21,23 +21,14 @@ from arap_verify.solvers.decomposition.cuts import FLOOR, LagrangianCut, Multipl
 from arap_verify.solvers.decomposition.domain import Domain, Split, TallySplit
 from arap_verify.solvers.decomposition.tallies import Tally
 from arap_verify.solvers.decomposition.tree import Core, DualBound, Node, after_fixings
+from arap_verify.solvers.method import Draft
+
+INFEASIBLE = Draft(None, {"tallies": [], "tables": [], "multipliers": [], "tree": [["empty"]]}, 0, 0)
 
 
-class Draft(NamedTuple):
-    """The proof of ``bound``, with about how many values it holds, and the checker's steps apart from the floors."""
-
-    bound: float
-    proof: dict[str, Any]
-    steps: float
-    values: int
-
-
-def infeasibility_certificate(instance: Instance) -> str:
-    proof = {"tallies": [], "tables": [], "multipliers": [], "tree": [["empty"]]}
-    return _text(instance, {"claim": {"status": "infeasible"}}, proof)
-
-
-def bound_certificate(instance: Instance, design: Design, draft: Draft) -> str:
+def certificate_text(instance: Instance, design: Design | None, draft: Draft) -> str:
+    if design is None:
+        return _text(instance, {"claim": {"status": "infeasible"}}, draft.proof)
     record = exact_record(instance, design)
     with precision():
         system = exact_system(instance)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,15 +18,9 @@ from arap_verify.solvers.decomposition.beam_search import BeamSearch
 from arap_verify.solvers.decomposition.cuts import LagrangianCut
 from arap_verify.solvers.decomposition.domain import Domain
 from arap_verify.solvers.decomposition.objective import Objective, OptimisedRates
+from arap_verify.solvers.method import Best
 
 _CANDIDATES = 12
-
-
-class Best(NamedTuple):
-    """Replaced as a whole, so that Ctrl-C never finds a design beside another's value."""
-
-    design: Design | None
-    unavailability: float
 
 
 class Incumbent:

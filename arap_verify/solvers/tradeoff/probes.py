@@ -18,10 +18,11 @@ from arap_verify.proof.reading import exact
 from arap_verify.proof.tradeoff.points import capacities_below
 from arap_verify.solvers.branch_and_bound.attempt import Attempt
 from arap_verify.solvers.branch_and_bound.clock import Clock
-from arap_verify.solvers.branch_and_bound.incumbent import SMALLEST, Goal
+from arap_verify.solvers.branch_and_bound.incumbent import Goal
 from arap_verify.solvers.branch_and_bound.pool import Pool
 from arap_verify.solvers.branch_and_bound.writer import Tree, space_and_trees
 from arap_verify.solvers.certified import CertifiedSolver
+from arap_verify.solvers.method import SMALLEST
 from arap_verify.solvers.solution import Solution
 from arap_verify.solvers.tradeoff.by_stages import ByStages
 

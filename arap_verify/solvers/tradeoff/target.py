@@ -25,7 +25,7 @@ from arap_verify.proof.tradeoff.variants import with_free_resource
 from arap_verify.solvers.api import DEFAULT_GAP, DEFAULT_TIME_LIMIT, require_valid
 from arap_verify.solvers.branch_and_bound.clock import OutOfTime
 from arap_verify.solvers.branch_and_bound.first_use import compile_search
-from arap_verify.solvers.branch_and_bound.solver import FINEST_GAP
+from arap_verify.solvers.branch_and_bound.method import FINEST_GAP
 from arap_verify.solvers.branch_and_bound.writer import document_text
 from arap_verify.solvers.certified import has_fast_path
 from arap_verify.solvers.protocol import Stopped
