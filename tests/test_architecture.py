@@ -10,7 +10,7 @@ import arap_verify
 PACKAGE = Path(arap_verify.__file__).parent
 LAYERS = [
     {"version", "errors"},
-    {"caps", "escape", "compiling"},
+    {"caps", "escape", "reading", "compiling"},
     {"parallel", "proof", "problem"},
     {"designs"},
     {"files"},

@@ -32,13 +32,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="judge rows as the points of a front, and score it (default: if they look like one)",
     )
-    parser.add_argument(
-        "--column",
-        action="append",
-        default=[],
-        metavar="HEADING=MEANING",
-        help="say what a column or row holds, as in Quality=claimed, or leave it out with HEADING=skip; repeatable",
-    )
     common.add_proof_limits(parser)
     parser.add_argument(
         "--extra-time",
@@ -92,7 +85,7 @@ def _check(args: argparse.Namespace, instance: Instance) -> CheckResult:
     from arap_verify.report.terminal import Progress
 
     options = {key: getattr(args, key) for key in ("exact", "gap", "time_limit", "extra_time", "over")}
-    options |= {"progress": Progress(), "columns": _columns(args.column)}
+    options |= {"progress": Progress(), "columns": common.directions_from(args)[0]}
     sweeps, is_other = [_sweep(text) for text in args.sweep], bool(args.sweep or args.target is not None)
     if args.front and is_other:
         raise InputError("a front can't be judged with --target or --sweep; drop them, or --front")
@@ -104,17 +97,6 @@ def _check(args: argparse.Namespace, instance: Instance) -> CheckResult:
         options["over"] = traded or args.over
         return check_front(instance, args.claims, **options)
     return check_claims(instance, args.claims, sweeps=sweeps, target=args.target, **options)
-
-
-def _columns(texts: list[str]) -> dict[str, str]:
-    columns: dict[str, str] = {}
-    for text in texts:
-        heading, _, meaning = (part.strip() for part in text.rpartition("="))
-        if not heading or not meaning:
-            raise InputError(f"--column {shown(text)}: write HEADING=MEANING, as in Quality=claimed or Notes=skip")
-        if columns.setdefault(heading, meaning) != meaning:
-            raise InputError(f"--column gives {shown(heading)} two meanings; keep one")
-    return columns
 
 
 def _sweep(text: str) -> Sweep:

@@ -58,9 +58,38 @@ def overrides_from(args: argparse.Namespace) -> dict[str, object]:
     return dict(map(parse_override, args.overrides))
 
 
+def add_directions(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="HEADING=MEANING",
+        help='say what a column of a table holds, as in Quality=claimed or "Life=mttf (years)", or HEADING=skip; '
+        "repeatable",
+    )
+    parser.add_argument(
+        "--row",
+        action="append",
+        default=[],
+        metavar="ROW=skip|keep",
+        help="leave out a row of a table, or read it as it stands; ROW is its line number or first cell; repeatable",
+    )
+
+
+def directions_from(args: argparse.Namespace) -> tuple[dict[str, str], dict[str, str]]:
+    """What ``--column`` and ``--row`` say."""
+    from arap_verify.files.tables.directions import parse_directions
+
+    return (
+        parse_directions("--column", args.column, "HEADING=MEANING, as in Quality=claimed or Notes=skip"),
+        parse_directions("--row", args.row, "ROW=skip or ROW=keep, as in 7=skip"),
+    )
+
+
 def add_instance(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", metavar="INSTANCE", help="a TOML, JSON, CSV or XLSX file, or a bundled model")
     add_overrides(parser)
+    add_directions(parser)
 
 
 def instance_from(args: argparse.Namespace) -> Instance:

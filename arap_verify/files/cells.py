@@ -39,15 +39,18 @@ _FOOTNOTE = re.compile(
 class Numeric(str):
     """A number that the file marks as one, so that its point is a decimal point.
 
-    The string has the digits that are shown. ``stored`` has all of them, where a cell's format hides some.
+    The string has the digits that are shown. ``stored`` has all of them, where a cell's format hides some. ``unit``
+    is the text that the format prints beside them, and ``divisor`` is 1,000 where the format shows only the thousands.
     """
 
-    __slots__ = ("stored",)
+    __slots__ = ("divisor", "stored", "unit")
     stored: str
+    unit: str
+    divisor: int
 
-    def __new__(cls, shown: str, stored: str | None = None) -> Self:
+    def __new__(cls, shown: str, stored: str | None = None, unit: str = "", divisor: int = 1) -> Self:
         cell = super().__new__(cls, shown)
-        cell.stored = shown if stored is None else stored
+        cell.stored, cell.unit, cell.divisor = shown if stored is None else stored, unit, divisor
         return cell
 
 

@@ -42,6 +42,10 @@ def spellings(table: dict[str, str]) -> dict[str, str]:
     return {squash(spelling): key for key, others in table.items() for spelling in (key, *others.split())}
 
 
+def words_of(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 def split_unit(heading: str) -> tuple[str, str]:
     """``MTTF (h)`` as MTTF and h. The unit is empty where there is none."""
     parts = _UNIT.fullmatch(heading) if len(heading) <= LONGEST_HEADING else None

@@ -28,6 +28,7 @@ from arap_verify.problem.subsystem import (
     normalise_settings,
 )
 from arap_verify.problem.values import Unstated, UnstatedWord, normalise
+from arap_verify.reading import Reading
 
 AVAILABILITIES = ("point", "steady-state")
 SCALARS = ("mission_time", "operating_time", "availability", "interconnect_scale", "paths")
@@ -59,6 +60,7 @@ class Instance:
         block_diagram: format 2 only; a file's ``structure``, as in "series(A, parallel(B, C))", in place of paths.
         use: format 2 only; a formula for each resource whose use is not n times the component's value.
         mixing, redundancy, switch, switch_fails: format 2 only; defaults for every ``Subsystem``.
+        reading: how its table was read, if it came from one. It is no part of the problem, and is not saved.
 
     Raises:
         InputError: if a value is wrong or a combination is not modelled. The message names the place and the fix.
@@ -81,6 +83,7 @@ class Instance:
     redundancy: str | Sequence[str] | None = None
     switch: float | None = None
     switch_fails: str | None = None
+    reading: Reading | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         prose = partial(values.text, may_be_empty=True)

@@ -193,6 +193,25 @@ def test_the_digits_that_a_cell_shows(stored, code, text):
     assert (cell, cell.stored) == (text, stored)
 
 
-@pytest.mark.parametrize("code", ["d-mmm", "yyyy-mm-dd", "h:mm", "[h]:mm:ss", "[$-409]mmm-yy"])
+@pytest.mark.parametrize("code", ["d-mmm", "yyyy-mm-dd", "h:mm", "[$-409]mmm-yy"])
 def test_a_date_is_no_number(code):
     assert isinstance(shown_number("45296", code), Faulty)
+
+
+@pytest.mark.parametrize(
+    ("stored", "code", "number", "unit", "divisor"),
+    [
+        ("2", '0.0" years"', "2", "years", 1),
+        ("2", r"0\ \k\g", "2", "kg", 1),
+        ("2", 'General" FIT"', "2", "FIT", 1),
+        ("900", '_("$"* #,##0.00_);_("$"* \\(#,##0.00\\);_("$"* "-"??_);_(@_)', "900", "$", 1),
+        ("900", "#,##0 [$€-407]", "900", "€", 1),
+        ("350000", '$#,##0,"k"', "350000", "$k", 1000),
+        ("0.1875", "[h]:mm", "4.5", "hours", 1),
+        ("99.5", '0.0"%"', "99.5", "%", 1),
+        ("0.995", "0.0%", "0.995", "", 1),
+    ],
+)
+def test_the_unit_that_a_cell_shows(stored, code, number, unit, divisor):
+    cell = shown_number(stored, code)
+    assert (cell.stored, cell.unit, cell.divisor) == (number, unit, divisor)

@@ -1,4 +1,4 @@
-"""The digits that a workbook shows for a number, by the format of its cell."""
+"""What a workbook shows for a number, by the format of its cell: its digits, and any unit beside them."""
 
 from __future__ import annotations
 
@@ -10,6 +10,8 @@ from typing import NamedTuple
 from arap_verify.files.cells import Faulty, Numeric
 
 _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
+_PRINTED = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|([$€£¥₹])')
+_ELAPSED = re.compile(r"\[(?:h+|m+|s+)\]", re.IGNORECASE)
 _WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)
 _DATE = (
     "the cell holds a date or a time, which is what a spreadsheet makes of 1-5, 1:5 or 1.5 in some languages; "
@@ -33,9 +35,13 @@ def shown_number(stored: str, code: str) -> Numeric | Faulty:
     text = f"{number:.15g}"  # a spreadsheet never shows more than 15 digits
     style = _parse(code, number < 0)
     if style == "date":
-        return Faulty("a date", _DATE)
+        if not _ELAPSED.search(code):
+            return Faulty("a date", _DATE)
+        hours = f"{number * 24:.12g}"  # a duration is stored in days, and 4:30 is no exact number of those
+        return Numeric(hours, hours, "hours")
+    unit, divisor = _beside_the_digits(code)
     if isinstance(style, str) or not abs(number) < 1e300:
-        return Numeric(text, stored)
+        return Numeric(text, stored, unit, divisor)
     value = Decimal(text).scaleb(2 * style.percent, _WIDE)
     power = value.adjusted() // style.step * style.step if style.step and value else 0
     whole, _, fraction = f"{_WIDE.quantize(value.scaleb(-power, _WIDE), Decimal(f'1e{-style.places}')):f}".partition(
@@ -43,7 +49,19 @@ def shown_number(stored: str, code: str) -> Numeric | Faulty:
     )
     fraction = fraction.rstrip("0").ljust(style.zeros, "0")
     exponent = f"e{power}" if style.step else ""
-    return Numeric(f"{whole}{'.' if fraction else ''}{fraction}{exponent}{'%' * style.percent_sign}", stored)
+    digits = f"{whole}{'.' if fraction else ''}{fraction}{exponent}"
+    if style.percent_sign and not style.percent:  # a sign in quotes is a unit, and the stored number is in it
+        unit = f"% {unit}".strip()
+    return Numeric(digits + "%" * style.percent_sign, stored, unit)
+
+
+@lru_cache(maxsize=1024)
+def _beside_the_digits(code: str) -> tuple[str, int]:
+    """The text that a format prints, and what its trailing commas divide the number by."""
+    section = re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', code[:255])[0]
+    pieces = (match[1] or match[2] or match[3] or match[4] or "" for match in _PRINTED.finditer(section))
+    commas = re.search(r"[0#?](,{1,3})(?![,0#?])", _LITERAL.sub("", section))
+    return " ".join("".join(pieces).replace("%", "").split()).strip("-()"), 1000 ** len(commas[1] if commas else "")
 
 
 @lru_cache(maxsize=1024)
@@ -51,7 +69,7 @@ def _parse(code: str, negative: bool) -> _Format | str:
     """A format, "date", or "general" where the digits shown aren't plain decimals: fractions, conditions, scaling."""
     sections = _LITERAL.sub("", code[:255]).lower().split(";")
     section = sections[1] if negative and len(sections) > 1 else sections[0]
-    if re.search("[ymdhs]", section):
+    if re.search("[ymdhs]", section.replace("general", "")):
         return "date"
     picture = re.fullmatch(r"[^0#?.]*([0#?,]*)(?:\.([0#?]*))?(e[-+][0#]+)?[^0#?.,/]*", section)
     if not picture or not (picture[1] or picture[2]) or picture[1].endswith(",") or re.search(r"\[[<>=]", code):

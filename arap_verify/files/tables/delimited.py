@@ -15,7 +15,7 @@ from itertools import islice
 from arap_verify import caps
 from arap_verify.errors import InputError, located
 from arap_verify.files.cells import trimmed, unmarked
-from arap_verify.files.tables.table import Row, Table, has_content
+from arap_verify.files.tables.table import Remark, Row, Table, has_content, is_comment
 
 # The comma comes last so that it loses a tie: in a table of one column it is a decimal mark.
 _SEPARATORS = ("\t", ";", "|", ",")
@@ -40,9 +40,15 @@ def read_delimited(text: str, is_heading: Callable[[str], bool]) -> Table:
     caps.require_within(text.count(separator) + text.count("\n"), caps.CELLS, "cells")
     if separator == "|" and "|-" in text.replace(" ", "").replace(":", ""):
         text = _MARKDOWN_TITLE.sub("", text).replace("\\|", "/")
+    comments = partial(_comments, text, separator)
     if separator in SPACES and (aligned := _aligned(text)):
-        return Table(aligned.__iter__, separator="aligned")
-    return Table(partial(_rows, text, separator), separator=separator)
+        return Table(aligned.__iter__, separator="aligned", remarks=comments)
+    return Table(partial(_rows, text, separator), separator=separator, remarks=comments)
+
+
+def _comments(text: str, separator: str) -> Iterator[Remark]:
+    for row in _rows(text, separator, is_comment) if "#" in text else ():
+        yield Remark(row.line, " ".join(row.cells) if separator in SPACES else row.text)
 
 
 def _separator(text: str, is_heading: Callable[[str], bool]) -> str:
@@ -97,7 +103,7 @@ def _aligned(text: str) -> list[Row] | None:
     return rows
 
 
-def _rows(text: str, separator: str) -> Iterator[Row]:
+def _rows(text: str, separator: str, is_wanted: Callable[[Row], bool] = has_content) -> Iterator[Row]:
     start, line = 0, 1
     while content := _CONTENT.search(text, start):
         begin = max(start, text.rfind("\n", start, content.start()) + 1)
@@ -114,7 +120,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         if end - begin > caps.CELL_CHARACTERS and max(map(len, cells)) > caps.CELL_CHARACTERS:
             raise InputError(f"line {line}: a cell is too long: the limit is {caps.CELL_CHARACTERS:,} characters")
         row = Row(line, list(map(str.strip if record.isascii() else trimmed, cells)))
-        if has_content(row):
+        if is_wanted(row):
             yield row
         line += text.count("\n", begin, end) + 1
         start = end + 1

@@ -36,7 +36,8 @@ class Package:
                 target = posixpath.normpath(posixpath.join(folder, attributes["Target"])).lstrip("/")
                 found[attributes["Id"]] = posixpath.basename(attributes["Type"]), target
 
-        self.walk(posixpath.join(folder, "_rels", f"{name}.rels"), visit)
+        if (listing := posixpath.join(folder, "_rels", f"{name}.rels")) in self:
+            self.walk(listing, visit)
         return found
 
     def count(self, part: str, pattern: bytes) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -25,10 +25,23 @@ class Row(NamedTuple):
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
 
+    @property
+    def text(self) -> str:
+        return ", ".join(filter(None, self.cells))
+
     def filled(self) -> list[tuple[int, str]]:
         return [(index, cell) for index, cell in enumerate(self.cells) if cell]
 
 
+class Remark(NamedTuple):
+    """Text that is in no cell: a row that # comments out, or the note on the cell at ``position``."""
+
+    line: int
+    text: str
+    position: int | None = None
+
+
+STRUCK_OUT = "(struck out)"  # the remark on a cell whose text has a line through it
 Origin = Callable[[int | None, int | None], tuple[int | None, int | None]]
 
 
@@ -42,7 +55,8 @@ class Table:
 
     A workbook's has a ``sheet``, a text file's a ``separator``, and one from LaTeX or HTML a ``name``. ``counts_rows``
     tells that its rows are numbered from its top, and not by the file's lines. ``origin`` takes a line and an index to
-    those in the file, which differ once the table is turned or mirrored.
+    those in the file, which differ once the table is turned or mirrored. A workbook also knows the ``banners``,
+    which are the lines of text merged across columns, and the ``sums``, where a formula takes in the cells above it.
     """
 
     rows: Callable[[], Iterator[Row]]
@@ -54,6 +68,9 @@ class Table:
     counts_rows: bool = False
     caption: str = ""
     origin: Origin = unmoved
+    remarks: Callable[[], Iterable[Remark]] = tuple
+    banners: Container[int] = ()
+    sums: Container[int] = ()
 
     def turned(self, rows: Sequence[Row]) -> Table:
         """The columns of ``rows`` as rows."""
@@ -63,7 +80,14 @@ class Table:
         def origin(line: int | None, index: int | None) -> tuple[int | None, int | None]:
             return self.origin(None if index is None else rows[index].line, line and line - 1)
 
-        return replace(self, rows=[row for row in columns if any(row.cells)].__iter__, separator=None, origin=origin)
+        def remarks() -> Iterator[Remark]:
+            at = {row.line: index for index, row in enumerate(rows)}
+            for line, text, index in self.remarks():
+                if line in at and index is not None:
+                    yield Remark(index + 1, text, at[line])
+
+        filled = [row for row in columns if any(row.cells)]
+        return replace(self, rows=filled.__iter__, separator=None, origin=origin, remarks=remarks, banners=(), sums=())
 
     def mirrored(self) -> Table:
         """Each row from its last cell to its first."""
@@ -101,6 +125,8 @@ class Table:
             parts = [self.name if self.counts_rows else "", line and f"{'row' if self.counts_rows else 'line'} {line}"]
             parts.append("" if index is None else f"column {index + 1}")
             return ", ".join(str(part) for part in parts if part)
+        if index is None and not line:
+            return f"sheet {shown(self.sheet)}"
         if index is None:
             return f"sheet {shown(self.sheet)}, row {line}"
         return f"sheet {shown(self.sheet)}, {'cell' if line else 'column'} {_letters(index)}{line or ''}"
@@ -111,11 +137,14 @@ def is_caption(text: str) -> bool:
 
 
 def has_content(row: Row) -> bool:
-    """False for an empty row, a rule of dashes and a comment. A heading "#" and a label "# 1" start no comment."""
-    if not any(cell.strip("-–—=:+") for cell in row.cells):
-        return False
-    first, *rest = filter(None, row.cells)
-    return not (first[0] == "#" and (not rest or (first.startswith(("# ", "##")) and not first[2:].isdigit())))
+    """False for an empty row, a rule of dashes and a comment."""
+    return any(cell.strip("-–—=:+") for cell in row.cells) and not is_comment(row)
+
+
+def is_comment(row: Row) -> bool:
+    """A heading "#" and a label "# 1" start no comment."""
+    first, *rest = [cell for cell in row.cells if cell] or [""]
+    return first[:1] == "#" and (not rest or (first.startswith(("# ", "##")) and not first[2:].isdigit()))
 
 
 def is_footnote(row: Row) -> bool:
