@@ -27,6 +27,10 @@ def test_certificates_of_version_2(name, claim):
     assert (check.valid, check.claim) == (True, claim)
 
 
+def test_a_certificate_of_version_3_by_tables():
+    assert check_certificate(STORED / "v3-power-laws.cert.json").claim == "bounded"
+
+
 def test_a_campaign_on_format_2_is_resumed(tmp_path):
     with closing(sqlite3.connect(tmp_path / "campaign.sqlite")) as store:
         store.executescript((STORED / "v1-campaign-format-2.sql").read_text(encoding="utf-8"))

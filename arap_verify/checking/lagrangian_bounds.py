@@ -11,8 +11,8 @@ import numpy as np
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.evaluation import ROUNDING
 from arap_verify.problem.instance import Instance
+from arap_verify.solvers.decomposition.count_options import CountOptions, log_box
 from arap_verify.solvers.decomposition.cuts import COST, FLOOR, X, Y
-from arap_verify.solvers.decomposition.domain import CountOptions, log_box
 from arap_verify.solvers.decomposition.subproblems import NO_REPAIR, Loss, Subproblems, log_down, minimise
 
 _BISECTIONS = 40

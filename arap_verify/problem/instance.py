@@ -142,6 +142,9 @@ class Instance:
     @property
     def is_discrete(self) -> bool:
         """Whether no rate is to be chosen, so that there are finitely many designs."""
+        if self.format == 1:  # its models take longer to make than many a solve
+            data = self.arrays
+            return bool((data.failure_low == data.failure_high).all() and (data.repair_low == data.repair_high).all())
         return not any(any(model.free) for model in self.models)
 
     @cached_property

@@ -10,11 +10,11 @@ from arap_verify.proof.search.certificate import check_version_2
 from arap_verify.proof.system import precision
 from arap_verify.proof.tradeoff.front import check_front
 from arap_verify.proof.tradeoff.target import check_least, check_unreachable
-from arap_verify.proof.version_1 import check_version_1
+from arap_verify.proof.version_1 import check_power_laws, check_version_1
 
-FORMAT, VERSION = "arap-verify certificate", 1  # the version that format 1 is proved in, where its fast path applies
-_VERSIONS = {1: check_version_1, 2: check_version_2}
-_TRADE_OFFS = {"least": check_least, "unreachable": check_unreachable, "front": check_front}  # of version 2
+FORMAT = "arap-verify certificate"
+_VERSIONS = {1: check_version_1, 2: check_version_2, 3: check_version_2}  # 3 only adds kinds of step
+_TRADE_OFFS = {"least": check_least, "unreachable": check_unreachable, "front": check_front}  # from version 2
 
 
 def check_certificate_text(text: str) -> CertificateCheck:
@@ -35,10 +35,10 @@ def check_with_effort(text: str, effort: Effort) -> CertificateCheck:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'it is not a certificate: "format" must be "{FORMAT}"')
     if isinstance(version := document.get("version"), bool) or version not in list(_VERSIONS):
-        raise InputError(f"it is of version {shown(version)}, and this release reads versions 1 and 2")
-    check = _VERSIONS[version]
+        raise InputError(f"it is of version {shown(version)}, and this release reads versions 1 to 3")
+    check = check_power_laws if version == 3 and "tables" in document else _VERSIONS[version]
     steps = caps.CERTIFICATE_STEPS if version == 1 else caps.SEARCH_CERTIFICATE_STEPS
-    if version == 2 and isinstance(claim := document.get("claim"), dict):
+    if version != 1 and isinstance(claim := document.get("claim"), dict):
         check = _TRADE_OFFS.get(str(claim.get("status")), check)
     effort.left = steps + caps.CERTIFICATE_STEPS_A_BYTE * len(text)
     try:

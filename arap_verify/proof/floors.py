@@ -12,7 +12,7 @@ from typing import NamedTuple
 from flint import arb
 
 from arap_verify.proof import steering
-from arap_verify.proof.system import Number, Part, System, log_complement
+from arap_verify.proof.system import CountSystem, Number, log_complement
 
 _BOXES = 20_000
 
@@ -38,11 +38,11 @@ class Shares(NamedTuple):
         return self.alpha * v + self.beta * log_complement(v)
 
 
-def floor_holds(system: System, region: Region, n: int, price: arb, shares: Shares | None, floor: arb) -> bool:
+def floor_holds(system: CountSystem, region: Region, n: int, price: arb, shares: Shares | None, floor: arb) -> bool:
     """``shares`` is None in series, where the loss is −log(1 − q). Boxes are cut until each clears the floor."""
-    part: Part = system.parts[region.subsystem]
-    scale = price * system.copies(part, n)
-    a, b, p, q = scale * part.a, scale * part.b, arb(part.p), arb(part.q)
+    part, cost = system.parts[region.subsystem], system.cost_terms(region.subsystem, n)
+    a, b, p, q = price * cost.a, price * cost.b, arb(cost.p), arb(cost.q)
+    floor = floor - price * cost.c
     guide = steering.Guide(shares is None, a, p, b, q)
 
     @cache

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -36,15 +37,31 @@ class Choice(NamedTuple):
     repair_rate: Number
 
 
+class CostTerms(NamedTuple):
+    """A subsystem's cost at one count is a λ^p + b μ^q + c, with a, b, q ≥ 0 and p ≤ 0."""
+
+    a: Number
+    p: Number
+    b: Number
+    q: Number
+    c: Number
+
+
 @dataclass(frozen=True)
-class Part:
-    """A subsystem. One component costs a λ^p + b μ^q; for a non-repairable one a = α (T/t)^β, p = −β and b = 0."""
+class Ranges:
+    """What may be chosen in a subsystem."""
 
     name: str
     repairable: bool
     counts: tuple[int, int]
     failure_rates: tuple[Number, Number]
     repair_rates: tuple[Number, Number]
+
+
+@dataclass(frozen=True)
+class Part(Ranges):
+    """A subsystem. One component costs a λ^p + b μ^q; for a non-repairable one a = α (T/t)^β, p = −β and b = 0."""
+
     a: Number
     p: fmpq
     b: fmpq
@@ -53,8 +70,47 @@ class Part:
     volume: fmpq
 
 
-class System:
+class CountSystem(ABC):
+    """What the proof of version 1 is about: in each subsystem i, n like components in active parallel.
+
+    ``limits`` has that on cost first, and then those on the resources that no rate changes.
+    """
+
+    parts: Sequence[Ranges]
+    limits: list[fmpq]
+    series: bool
+    t: fmpq
+    steady: bool
+    effort: Effort
+
+    @abstractmethod
+    def diagram(self, order: tuple[int, ...]) -> Diagram: ...
+
+    @abstractmethod
+    def cost_terms(self, i: int, n: int) -> CostTerms: ...
+
+    @abstractmethod
+    def other_uses(self, i: int, n: int) -> tuple[Number, ...]: ...
+
+    @abstractmethod
+    def least_usage(self, i: int, cheapest: Choice, most: int) -> tuple[Number, ...]:
+        """Lemma 2: at most what any count from this one to ``most`` uses, with no greater λ and no less μ."""
+
+    def log_down(self, part: Ranges, failure_rate: Number, repair_rate: Number) -> arb:
+        """log u, where u is the chance that one component is down (Eq. 9)."""
+        total = arb(failure_rate + repair_rate)
+        if self.steady and part.repairable:
+            return -arb(repair_rate / failure_rate).log1p()
+        down = failure_rate / total * -(-total * self.t).expm1()
+        if down < 0.5:
+            return arb(down).log()
+        return arb(-(repair_rate + failure_rate * (-total * self.t).exp()) / total).log1p()
+
+
+class System(CountSystem):
     """An instance of format 1. Making one checks every sign that the lemmas in docs/proof-version-1.md rely on."""
+
+    parts: list[Part]
 
     def __init__(self, instance: object, effort: Effort | None = None) -> None:
         optional = ("description", "source", "assumed", "availability", "interconnect_scale", "paths")
@@ -112,20 +168,10 @@ class System:
             p, repair_rates = exact(data["p"], "p"), ends("repair_rate")
         else:
             b, q, p, repair_rates = _ZERO, _ZERO, -exact(data["beta"], "beta"), (_ZERO, _ZERO)
-            a = _monomial(non_negative(data["alpha"], "alpha"), self.operating_time / self.t, -p)
+            a = monomial(non_negative(data["alpha"], "alpha"), self.operating_time / self.t, -p)
         require(p <= 0, "p is positive, or beta is negative")
         weight, volume = non_negative(data["weight"], "weight"), non_negative(data["volume"], "volume")
         return Part(name, repairable, (low, high), failure_rates, repair_rates, a, p, b, q, weight, volume)
-
-    def log_down(self, part: Part, failure_rate: Number, repair_rate: Number) -> arb:
-        """log u, where u is the chance that one component is down (Eq. 9)."""
-        total = arb(failure_rate + repair_rate)
-        if self.steady and part.repairable:
-            return -arb(repair_rate / failure_rate).log1p()
-        down = failure_rate / total * -(-total * self.t).expm1()
-        if down < 0.5:
-            return arb(down).log()
-        return arb(-(repair_rate + failure_rate * (-total * self.t).exp()) / total).log1p()
 
     def unavailability(self, design: Sequence[Choice]) -> arb:
         """1 − A (Eq. 9)."""
@@ -140,7 +186,7 @@ class System:
 
     def cost(self, part: Part, n: int, failure_rate: Number, repair_rate: Number) -> Number:
         """Eq. 10."""
-        each = _monomial(part.a, failure_rate, part.p) + _monomial(part.b, repair_rate, part.q)
+        each = monomial(part.a, failure_rate, part.p) + monomial(part.b, repair_rate, part.q)
         return _ZERO if each == 0 else self.copies(part, n) * each
 
     def weight(self, part: Part, n: int) -> Number:
@@ -153,6 +199,17 @@ class System:
 
     def usage(self, part: Part, choice: Choice) -> tuple[Number, Number, Number]:
         return self.cost(part, *choice), self.weight(part, choice.n), self.volume(part, choice.n)
+
+    def cost_terms(self, i: int, n: int) -> CostTerms:
+        part = self.parts[i]
+        copies = self.copies(part, n)
+        return CostTerms(copies * part.a, part.p, copies * part.b, part.q, _ZERO)
+
+    def other_uses(self, i: int, n: int) -> tuple[Number, ...]:
+        return self.weight(self.parts[i], n), self.volume(self.parts[i], n)
+
+    def least_usage(self, i: int, cheapest: Choice, most: int) -> tuple[Number, ...]:
+        return self.usage(self.parts[i], cheapest)
 
     def totals(self, design: Sequence[Choice]) -> list[Number]:
         """The left-hand sides of Eqs. 10, 11 and 12."""
@@ -188,10 +245,10 @@ def _rate(value: object, ends: tuple[Number, Number], breach: str) -> Number:
     return rate
 
 
-def _monomial(coefficient: Number, base: Number, exponent: fmpq) -> Number:
+def monomial(coefficient: Number, base: Number, exponent: Number) -> Number:
     if coefficient == 0 or exponent == 0:
         return coefficient
-    if isinstance(base, fmpq) and exponent.q == 1 and abs(exponent) <= 4:
+    if isinstance(base, fmpq) and isinstance(exponent, fmpq) and exponent.q == 1 and abs(exponent) <= 4:
         power = base ** int(exponent.p)
         if 10**100 % power.q == 0:  # sums of other fractions grow without bound
             return coefficient * power

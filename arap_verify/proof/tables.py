@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial, reduce
+from operator import mul
 
 from flint import arb, fmpq
 
@@ -11,16 +12,16 @@ from arap_verify import caps
 from arap_verify.proof.arithmetic import rational_below
 from arap_verify.proof.floors import Region, Shares, floor_holds
 from arap_verify.proof.reading import Effort, Rejected, exact, items, non_negative, positive, record, require, whole
-from arap_verify.proof.system import System
+from arap_verify.proof.system import CountSystem, Number
 from arap_verify.proof.tree import Cell, Tally, Tree
 
-_ZERO, _HEAVIEST = fmpq(0), arb(10) ** 500
+_ZERO, _NOTHING, _HEAVIEST = fmpq(0), arb(0), arb(10) ** 500
 
 
 class Table:
     """Says that the objective of any design within budget is at least ``constant`` + the sum of its floors."""
 
-    def __init__(self, system: System, regions: list[Region], value: object, place: str) -> None:
+    def __init__(self, system: CountSystem, regions: list[Region], value: object, place: str) -> None:
         data = record(value, place, ("price", "floors") if system.series else ("price", "floors", "reference", "order"))
         self.system, self.regions, self.place = system, regions, place
         self.price = arb(non_negative(data["price"], f"the price of {place}"))
@@ -64,10 +65,14 @@ class Table:
 
 
 class Multipliers:
-    """Shares of tables, scaled to sum to 1; prices of weight and volume; prices of the two ends of tallies."""
+    """Shares of tables, scaled to sum to 1; a price of each resource but cost; prices of the two ends of tallies."""
 
-    def __init__(self, tables: Sequence[Table], tallies: Sequence[Tally], value: object, place: str) -> None:
-        data = record(value, place, ("tables", "weight", "volume"), ("tallies",))
+    def __init__(
+        self, tables: Sequence[Table], tallies: Sequence[Tally], value: object, place: str, listed: int | None = None
+    ) -> None:
+        """In format 1 the prices are "weight" and "volume". Otherwise so many are ``listed`` as "prices"."""
+        keys = ("weight", "volume") if listed is None else ("prices",)
+        data = record(value, place, ("tables", *keys), ("tallies",))
         pairs = [items(pair, f"a share of {place}", 2, 2) for pair in items(data["tables"], place, 1, 100)]
         shares = [positive(share, f"a share of {place}") for _, share in pairs]
         total = sum(shares)
@@ -75,7 +80,8 @@ class Multipliers:
             (tables[whole(index, f"a table of {place}", 0, len(tables) - 1)], arb(share / total))
             for (index, _), share in zip(pairs, shares, strict=True)
         ]
-        self.weight, self.volume = (arb(non_negative(data[key], f"{place}.{key}")) for key in ("weight", "volume"))
+        prices = [data["weight"], data["volume"]] if listed is None else items(data["prices"], place, listed, listed)
+        self.prices = [arb(non_negative(price, f"a price of {place}")) for price in prices]
         self.tallies: list[tuple[int, arb, arb]] = []
         for entry in items(data.get("tallies", []), f"{place}.tallies", 0, len(tallies)):
             j = whole(items(entry, f"a tally of {place}", 3, 3)[0], f"a tally of {place}", 0, len(tallies) - 1)
@@ -109,7 +115,7 @@ class PinnedSum:
 class Bounds:
     """The bound of each leaf. Deep in a tree most subsystems have one count left, and their terms are summed apart."""
 
-    def __init__(self, system: System, tree: Tree, tallies: Sequence[Tally]) -> None:
+    def __init__(self, system: CountSystem, tree: Tree, tallies: Sequence[Tally]) -> None:
         self.system, self.tree, self.tallies = system, tree, tallies
         self.open, self.seen = {i for i, (_, low, high) in enumerate(tree.cells) if low < high}, 0
         # Neighbouring leaves mostly share multipliers, so the last ones' least terms are kept.
@@ -117,32 +123,30 @@ class Bounds:
         self.least: dict[Cell, arb] = {}
 
         @cache
-        def weight(region: int, n: int) -> fmpq:
+        def uses(region: int, n: int) -> list[fmpq]:
             """Rounded down, which can only lower a bound, since no price is negative."""
-            ball = system.weight(system.parts[tree.regions[region].subsystem], n)
-            require(ball.is_finite(), "a weight is too large to work with")
-            return rational_below(ball.min(_HEAVIEST), system.effort)
+            return [_rounded_down(use, system.effort) for use in system.other_uses(tree.regions[region].subsystem, n)]
 
-        @cache
-        def volume(region: int, n: int) -> fmpq:
-            return system.volume(system.parts[tree.regions[region].subsystem], n)
+        def use(k: int, region: int, n: int) -> fmpq:
+            return uses(region, n)[k]
 
-        self.usage = cache(lambda region, n: (arb(weight(region, n)), arb(volume(region, n))))
-        self.weights, self.volumes = PinnedSum(tree, weight, system.effort), PinnedSum(tree, volume, system.effort)
+        self.usage = cache(lambda region, n: list(map(arb, uses(region, n))))
+        self.totals = [PinnedSum(tree, partial(use, k), system.effort) for k in range(len(system.limits) - 1)]
         self.floors = cache(lambda table: PinnedSum(tree, table.exact_floor, system.effort))
         self.units = cache(lambda j: PinnedSum(tree, partial(self._units, j), system.effort))
 
     def at_leaf(self, multipliers: Multipliers) -> arb:
-        cells, (_, weight_limit, volume_limit) = self.tree.cells, self.system.limits
+        cells = self.tree.cells
         for i in self.tree.changes[self.seen :]:
             (self.open.add if cells[i][1] < cells[i][2] else self.open.discard)(i)
         self.seen = len(self.tree.changes)
         if multipliers is not self.last:
             self.last, self.least = multipliers, {}
         open_cells = [cells[i] for i in self.open]
+        steps_a_term = 1 + len(self.totals) + len(multipliers.mix) + len(multipliers.tallies) / 4
         for cell in [cell for cell in open_cells if cell not in self.least]:
             region, low, high = cell
-            self.system.effort.spend((high - low + 1) * (3 + len(multipliers.mix) + len(multipliers.tallies) / 4))
+            self.system.effort.spend((high - low + 1) * steps_a_term)
             self.least[cell] = reduce(arb.min, [self._term(multipliers, region, n) for n in range(low, high + 1)])
         self.system.effort.spend(len(open_cells) / 3 + len(multipliers.mix) + 2 * len(multipliers.tallies))
         bound = sum(map(self.least.__getitem__, open_cells), arb(0))
@@ -151,12 +155,12 @@ class Bounds:
         for j, of_low, of_high in multipliers.tallies:
             (_, low, high), units = self.tree.spans[j], self.units(j).value()
             bound += of_low * (low - units) + of_high * (units - high)
-        bound += multipliers.weight * (self.weights.value() - weight_limit)
-        return arb(bound + multipliers.volume * (self.volumes.value() - volume_limit))
+        for price, pinned, limit in zip(multipliers.prices, self.totals, self.system.limits[1:], strict=True):
+            bound += price * (pinned.value() - limit)
+        return arb(bound)
 
     def _term(self, multipliers: Multipliers, region: int, n: int) -> arb:
-        weight, volume = self.usage(region, n)
-        term: arb = multipliers.weight * weight + multipliers.volume * volume
+        term: arb = sum(map(mul, multipliers.prices, self.usage(region, n)), _NOTHING)
         for table, share in multipliers.mix:
             term += share * table.floor(region, n)
         for j, of_low, of_high in multipliers.tallies:
@@ -167,3 +171,10 @@ class Bounds:
         """What a count adds to a tally."""
         above, units = self.tallies[tally]
         return fmpq(units.get(self.tree.regions[region].subsystem, 0)) if n > above else _ZERO
+
+
+def _rounded_down(use: Number, effort: Effort) -> fmpq:
+    if isinstance(use, fmpq):
+        return use
+    require(use.is_finite(), "a weight is too large to work with")
+    return rational_below(use.min(_HEAVIEST), effort)

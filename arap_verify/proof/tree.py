@@ -9,7 +9,7 @@ from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.proof.floors import Region
 from arap_verify.proof.reading import exact, items, record, require, whole
-from arap_verify.proof.system import System
+from arap_verify.proof.system import CountSystem
 
 Cell = tuple[int, int, int]  # what a node leaves one subsystem: its region, its least count, its greatest count
 _LARGEST = 10**15
@@ -22,7 +22,7 @@ class Tally(NamedTuple):
     units: dict[int, int]
 
     @staticmethod
-    def read(system: System, value: object, place: str) -> Tally:
+    def read(system: CountSystem, value: object, place: str) -> Tally:
         data = record(value, place, ("above", "units"))
         pairs = [items(pair, f"a unit of {place}", 2, 2) for pair in items(data["units"], place, 1, len(system.parts))]
         units = {whole(i, place, 0, len(system.parts) - 1): whole(unit, place, 1, _LARGEST) for i, unit in pairs}
@@ -35,7 +35,7 @@ class Tree:
     ``changes`` lists a subsystem each time that its cell changes.
     """
 
-    def __init__(self, system: System, tallies: list[Tally]) -> None:
+    def __init__(self, system: CountSystem, tallies: list[Tally]) -> None:
         self.regions = [Region(i, part.failure_rates, part.repair_rates) for i, part in enumerate(system.parts)]
         self.cells: list[Cell] = [(i, *part.counts) for i, part in enumerate(system.parts)]
         self.spans: list[Cell] = [(j, 0, sum(tally.units.values())) for j, tally in enumerate(tallies)]

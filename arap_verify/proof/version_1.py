@@ -9,9 +9,11 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from arap_verify.proof.claims import CertificateCheck, check_claim
+from arap_verify.proof.claims import CertificateCheck, about_instance, check_claim
+from arap_verify.proof.model import Model
+from arap_verify.proof.power_laws import PowerLawSystem
 from arap_verify.proof.reading import Effort, items, record, require, whole
-from arap_verify.proof.system import LIMITS, Choice, Number, System
+from arap_verify.proof.system import LIMITS, Choice, CountSystem, Number, System
 from arap_verify.proof.tables import Bounds, Multipliers, Table
 from arap_verify.proof.tree import Cell, Tally, Tree
 
@@ -31,24 +33,37 @@ def check_version_1(document: dict[str, Any], effort: Effort) -> CertificateChec
     )
 
 
-def prove_bound(system: System, document: dict[str, Any], bound: fmpq | None) -> tuple[int, int]:
+def check_power_laws(document: dict[str, Any], effort: Effort) -> CertificateCheck:
+    """The same proof in a certificate of version 3, about an instance of any format that has the shape for it."""
+    record(document, "the certificate", _KEYS, ("design",))
+    model = Model(document["instance"], effort)
+    return check_claim(
+        document,
+        about_instance(document["instance"]),
+        lambda design: model.unavailability(model.feasible_design(design)),
+        lambda bound: prove_bound(PowerLawSystem(model), document, bound),
+    )
+
+
+def prove_bound(system: CountSystem, document: dict[str, Any], bound: fmpq | None) -> tuple[int, int]:
     """Show that no feasible design has U below ``bound``, or for None that there is none. Counts leaves and floors."""
     nodes = items(document["tree"], "tree", 1)
     tallies = [Tally.read(system, *entry) for entry in _entries(document, "tallies")]
     leaves = sum(1 for _ in Tree(system, tallies).leaves(nodes))  # a fault of shape shows before any slow work
     tree = Tree(system, tallies)
     tables = [Table(system, tree.regions, *entry) for entry in _entries(document, "tables")]
-    multipliers = [Multipliers(tables, tallies, *entry) for entry in _entries(document, "multipliers")]
+    listed = None if isinstance(system, System) else len(system.limits) - 1
+    multipliers = [Multipliers(tables, tallies, *entry, listed) for entry in _entries(document, "multipliers")]
     bounds = Bounds(system, tree, tallies)
     # The objective that the leaves bound is −log(1 − U) in series, and log U with paths.
     needed = None if not bound else -arb(-bound).log1p() if system.series else arb(bound).log()
 
     @cache
     def least_usage(cell: Cell) -> tuple[Number, ...]:
-        """Lemma 2: the fewest, most failure-prone and slowest-repaired components use the least of all three."""
+        """Lemma 2: the most failure-prone and slowest-repaired components cost the least."""
         region = tree.regions[cell[0]]
         cheapest = Choice(cell[1], region.failure_rates[1], region.repair_rates[0])
-        return system.usage(system.parts[region.subsystem], cheapest)
+        return system.least_usage(region.subsystem, cheapest, cell[2])
 
     for position, node in tree.leaves(nodes):
         place = f"the leaf at {position}"

@@ -13,6 +13,7 @@ from arap_verify.problem.options import Option
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.method import ItemSearch
 from arap_verify.solvers.branch_and_bound.pinned import objection_when_pinned
+from arap_verify.solvers.decomposition.count_options import OtherShape, may_have_power_laws
 from arap_verify.solvers.decomposition.method import CountSearch, KeptCuts
 from arap_verify.solvers.driver import Driver, Turn
 from arap_verify.solvers.solution import Solution
@@ -37,9 +38,12 @@ class CertifiedSolver:
             turns.insert(0, Turn(partial(self._branch_and_cut, instance, gap), seconds))
         return driver.solve(turns, starts)
 
-    def _branch_and_cut(self, instance: Instance, gap: float, starts: Sequence[Design]) -> CountSearch:
+    def _branch_and_cut(self, instance: Instance, gap: float, starts: Sequence[Design]) -> CountSearch | None:
         if self._cuts is None or not self._cuts.serve(instance):
-            self._cuts = KeptCuts(instance, self._clock)
+            try:
+                self._cuts = KeptCuts(instance, self._clock)
+            except OtherShape:
+                return None
         return CountSearch(instance, gap, self._cuts, starts)
 
 
@@ -58,12 +62,14 @@ def has_fast_path(instance: Instance) -> bool:
 
 
 def _seconds_for_branch_and_cut(instance: Instance) -> float:
-    if instance.format != 1:
+    if instance.is_discrete:
         return 0.0
-    if instance.structure.is_series:
-        return math.inf
     most_counts = max(s.count.high - s.count.low + 1 for s in instance.subsystems)
-    if most_counts == 1:
-        return max(_TRIAL_SECONDS.values())
-    fitting = [seconds for size, seconds in _TRIAL_SECONDS.items() if instance.size <= size]
-    return max(fitting, default=0.0) if most_counts <= _FEW_COUNTS else 0.0
+    if instance.structure.is_series:
+        seconds = math.inf
+    elif most_counts == 1:
+        seconds = max(_TRIAL_SECONDS.values())
+    else:
+        fitting = [seconds for size, seconds in _TRIAL_SECONDS.items() if instance.size <= size]
+        seconds = max(fitting, default=0.0) if most_counts <= _FEW_COUNTS else 0.0
+    return seconds if seconds and may_have_power_laws(instance) else 0.0

@@ -31,9 +31,12 @@ _ROUNDING = 1e-9  # a gap below this is left by double precision, in any method
 
 
 class Turn(NamedTuple):
-    """A method, to be made from the designs known by then. With ``trial`` seconds, it then gives way to the next."""
+    """A method, to be made from the designs known by then; None if it turns out not to apply.
 
-    start: Callable[[Sequence[Design]], Method]
+    With ``trial`` seconds, it then gives way to the next.
+    """
+
+    start: Callable[[Sequence[Design]], Method | None]
     trial: float = math.inf
 
 
@@ -81,10 +84,13 @@ class Driver:
             found = [method.best.design for method in self.methods if method.best.design]
             try:
                 with self.clock.limited(self.deadline + self.grace / 2):
-                    self.methods.append(method := start([*starts, *found]))
+                    method = start([*starts, *found])
             except OutOfTime:
                 self.stopped = "time limit"
                 return
+            if method is None:
+                continue
+            self.methods.append(method)
             is_trial = trial < math.inf
             end = began + min(trial, (self.deadline - began) / 2) if is_trial else self.deadline
             ended = self._pursue(method, began, end, is_trial)

@@ -223,7 +223,7 @@ def test_every_cut_off_file_is_refused():
         ("9" * 100_000, "damaged"),
         ("1e" + "9" * 100, "damaged"),
         ('{"format": 1, "format": 1}', "twice"),
-        ('{"format": "arap-verify certificate", "version": 3}', "reads versions 1 and 2"),
+        ('{"format": "arap-verify certificate", "version": 4}', "reads versions 1 to 3"),
         ("[]", "not a certificate"),
     ],
     ids=lambda value: value[:20],

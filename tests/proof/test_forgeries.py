@@ -111,7 +111,7 @@ def test_a_claim_must_have_a_known_status_and_version():
     assert "status" in verdict(document | {"claim": document["claim"] | {"status": "optimal"}})
     assert "not a certificate" in verdict(document | {"format": "other"})
     assert "version" in verdict(document | {"version": True})
-    assert "version" in verdict(document | {"version": 3})
+    assert "version" in verdict(document | {"version": 4})
     assert "unknown key" in verdict(document | {"optimal": True})
     assert "at least 1e-300" in verdict(bounded(instance(repairable()), 3, 9e-301, 0))
     assert "holds a design" in verdict(document | {"claim": {"status": "infeasible"}})

@@ -12,6 +12,7 @@ from flint import arb, fmpq
 from arap_verify.errors import InputError
 from arap_verify.proof.claims import CertificateCheck, about_instance, printed_below
 from arap_verify.proof.model import Model
+from arap_verify.proof.power_laws import PowerLawSystem
 from arap_verify.proof.reading import Effort, exact, non_negative, record, require
 from arap_verify.proof.search.replay import Prover
 from arap_verify.proof.system import System
@@ -90,7 +91,8 @@ def _prove(
 ) -> tuple[int, int]:
     """Show that no feasible design has U below ``bound``; with ``below``, none that uses less of that resource."""
     if isinstance(value, dict) and "tables" in value:  # it covers all designs within the limit, which is more
-        return prove_bound(System(instance, effort), record(value, "proof", PROOF_KEYS), bound)
+        system = System(instance, effort) if instance["format"] == 1 else PowerLawSystem(Model(instance, effort))
+        return prove_bound(system, record(value, "proof", PROOF_KEYS), bound)
     proof, model = record(value, "proof", ("space", "tree")), Model(instance, effort)
     prover = Prover(model, proof["space"])
     prover.prove(proof["tree"], model.capacities if below is None else capacities_below(model, *below), bound)

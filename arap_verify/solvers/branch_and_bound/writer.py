@@ -42,6 +42,11 @@ def certificate_text(incumbent: Incumbent, tree: Tree, bound: float | None) -> s
 
 def document_text(parts: dict[str, Any]) -> str:
     """One line for each key, so that the claim can be read at the top."""
-    document = {"format": FORMAT, "version": 2, **parts}
+    document = {"format": FORMAT, "version": 3 if _has_power_laws(parts) else 2, **parts}
     lines = (f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}" for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _has_power_laws(parts: dict[str, Any]) -> bool:
+    """Whether a target's proof is by tables of floors, which version 2 has for format 1 alone."""
+    return "tables" in parts.get("proof", {}) and parts["instance"]["format"] != 1

@@ -17,8 +17,9 @@ from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
 from arap_verify.solvers.decomposition import branching
 from arap_verify.solvers.decomposition.core_search import MOST_VARIABLES, CoreSearch
+from arap_verify.solvers.decomposition.count_options import CountOptions
 from arap_verify.solvers.decomposition.cuts import FLOOR, LagrangianCut, Multipliers
-from arap_verify.solvers.decomposition.domain import CountOptions, Domain, Split, TallySplit
+from arap_verify.solvers.decomposition.domain import Domain, Split, TallySplit
 from arap_verify.solvers.decomposition.incumbent import Incumbent
 from arap_verify.solvers.decomposition.master_lp import MasterLP
 from arap_verify.solvers.decomposition.tree import EMPTY, DualBound, Node, apply_fixings
@@ -57,11 +58,11 @@ class BranchAndCut:
     ) -> None:
         self.incumbent, self.clock = incumbent, clock
         self.instance, self.objective = incumbent.instance, incumbent.objective
-        self.budget = self.instance.limits.cost
+        self.budget = incumbent.budget
         self.master = MasterLP(self.budget, digits=min(15, 2 + math.ceil(-math.log10(incumbent.gap))))
-        self.domain = Domain(all_options, all_options.data.count_low, all_options.data.count_high)
+        self.domain = Domain(all_options, all_options.count_low, all_options.count_high)
         self.cuts = list(cuts) or [self.objective.first_cut(self.domain)]
-        self.root = Node(DualBound(-math.inf, Multipliers(((self.cuts[0], 1.0),), np.zeros(2))))
+        self.root = Node(DualBound(-math.inf, Multipliers(((self.cuts[0], 1.0),), np.zeros(len(all_options.limits)))))
         self.nodes, self._widen_at = 0, 50
         self._top = apply_fixings(self.root, self.domain, branching.fixed_by_limits(self.instance, self.domain))
         self.at_root = True

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 from flint import fmpq
 
-from arap_verify.designs.feasibility import exact_system
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.instance import Instance
 from arap_verify.proof.reading import exact
 from arap_verify.proof.system import Choice, precision
+from arap_verify.solvers.decomposition.count_options import count_system
 from arap_verify.solvers.decomposition.cuts import FLOOR, X, Y
 from arap_verify.solvers.decomposition.domain import Domain, Split, TallySplit
 from arap_verify.solvers.decomposition.objective import OptimisedRates
@@ -30,13 +30,14 @@ def is_empty(instance: Instance, domain: Domain) -> bool:
     if (least > limits * (1 + _DOUBT)).any() or (least <= limits * (1 - _DOUBT)).all():
         return bool((least > limits).any())
     with precision():
-        system = exact_system(instance)
-        design = []
+        system = count_system(instance)
+        uses = []
         for i, (part, n) in enumerate(zip(system.parts, domain.low.tolist(), strict=True)):
             box, whole = domain.box(i), domain.all_options.boxes[i]
             failure_rate: fmpq = part.failure_rates[1] if box[1] == whole[1] else exact(box[1], "a rate")
-            design.append(Choice(n, failure_rate, exact(box[2], "a rate")))
-        return any(used > limit for used, limit in zip(system.totals(design), system.limits, strict=True))
+            repair_rate: fmpq = part.repair_rates[0] if box[2] == whole[2] else exact(box[2], "a rate")
+            uses.append(system.least_usage(i, Choice(n, failure_rate, repair_rate), int(domain.high[i])))
+        return any(sum(column) > limit for limit, *column in zip(system.limits, *uses, strict=True))
 
 
 def fixed_by_limits(instance: Instance, domain: Domain) -> Iterator[Fixing]:
@@ -104,7 +105,7 @@ def rate_split(domain: Domain, optimised: OptimisedRates, shortfall: float) -> S
     least = cut.at(domain)
     with np.errstate(all="ignore"):
         loss = Loss(*cut.loss).at(box.n * log_down(optimised.x, optimised.y, box.time)[0])[0]
-    below = loss + cut.price * sum(box.costs(optimised.x, optimised.y)) - least[FLOOR]
+    below = loss + cut.price * (sum(box.costs(optimised.x, optimised.y)) + domain.fixed_cost) - least[FLOOR]
     i = int(below.argmax())
     if below.sum() < shortfall / 10:
         return None
@@ -118,4 +119,5 @@ def rate_split(domain: Domain, optimised: OptimisedRates, shortfall: float) -> S
 
 
 def _least_usage(instance: Instance, domain: Domain) -> tuple[Floats, Floats]:
-    return np.vstack([domain.usage, domain.least_cost]), np.append(domain.all_options.limits, instance.limits.cost)
+    budget = instance.limits[domain.all_options.cost_name]
+    return np.vstack([domain.usage, domain.least_cost]), np.append(domain.all_options.limits, budget)

@@ -10,13 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from arap_verify.designs.feasibility import exact_record, exact_system
+from arap_verify.designs.feasibility import exact_model, exact_record, exact_system, general_record
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.checker import FORMAT, VERSION
-from arap_verify.proof.system import precision
+from arap_verify.proof.checker import FORMAT
 from arap_verify.solvers.decomposition.cuts import FLOOR, LagrangianCut, Multipliers
 from arap_verify.solvers.decomposition.domain import Domain, Split, TallySplit
 from arap_verify.solvers.decomposition.tallies import Tally
@@ -29,10 +28,12 @@ INFEASIBLE = Draft(None, {"tallies": [], "tables": [], "multipliers": [], "tree"
 def certificate_text(instance: Instance, design: Design | None, draft: Draft) -> str:
     if design is None:
         return _text(instance, {"claim": {"status": "infeasible"}}, draft.proof)
-    record = exact_record(instance, design)
-    with precision():
-        system = exact_system(instance)
+    if instance.format == 1:
+        record, system = exact_record(instance, design), exact_system(instance)
         unavailability = float(system.unavailability(system.feasible_design(record)))
+    else:
+        record, model = general_record(instance, design), exact_model(instance)
+        unavailability = float(model.unavailability(model.read_design(record)))
     claim = {"status": "bounded", "unavailability": unavailability, "unavailability_bound": draft.bound}
     return _text(instance, {"claim": claim, "design": record}, draft.proof)
 
@@ -162,8 +163,7 @@ class _Writer:
 
 
 def _multipliers_record(used: Multipliers, cuts: dict[LagrangianCut, int], tallies: dict[Tally, int]) -> dict[str, Any]:
-    weight, volume = used.prices.tolist()
-    record = {"tables": [[cuts[cut], share] for cut, share in used.mix], "weight": weight, "volume": volume}
+    record = {"tables": [[cuts[cut], share] for cut, share in used.mix], "prices": used.prices.tolist()}
     prices = dict(used.sides)
     priced = dict.fromkeys(tally for tally, _ in prices)
     ends = [[tallies[tally], prices.get((tally, -1), 0), prices.get((tally, 1), 0)] for tally in priced]
@@ -174,7 +174,7 @@ class _Floors:
     """The floors of one cut that leaves lean on, each with the least slack that any of those leaves can spare."""
 
     def __init__(self, cut: LagrangianCut, domain: Domain) -> None:
-        self.cut, self.origin, self.low = cut, domain.all_options.origin, domain.all_options.data.count_low
+        self.cut, self.origin, self.low = cut, domain.all_options.origin, domain.all_options.count_low
         self.values, self.slack = np.full((2, domain.all_options.usage.shape[1]), np.inf)
         self.narrowed: dict[tuple[int, int], tuple[float, float]] = {}
 
@@ -211,8 +211,17 @@ def _short_below(value: float, slack: float) -> float:
     return float(f"{math.floor((value - slack / 2) / 10.0**exponent)}e{exponent}")
 
 
+def _with_named_prices(multipliers: dict[str, Any]) -> dict[str, Any]:
+    weight, volume = multipliers["prices"]
+    tallies = {"tallies": multipliers["tallies"]} if "tallies" in multipliers else {}
+    return {"tables": multipliers["tables"], "weight": weight, "volume": volume, **tallies}
+
+
 def _text(instance: Instance, head: dict[str, Any], proof: dict[str, Any]) -> str:
     """One key a line, so that the claim can be read off the top of the file."""
-    document = {"format": FORMAT, "version": VERSION, **head, "instance": instance_to_dict(instance), **proof}
+    version = 3
+    if instance.format == 1:  # which needs nothing that version 1 lacks
+        version, proof = 1, proof | {"multipliers": list(map(_with_named_prices, proof["multipliers"]))}
+    document = {"format": FORMAT, "version": version, **head, "instance": instance_to_dict(instance), **proof}
     lines = [f'"{key}": {json.dumps(value, separators=(",", ":"), allow_nan=False)}' for key, value in document.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"

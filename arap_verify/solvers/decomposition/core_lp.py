@@ -1,4 +1,4 @@
-"""The LP of a knapsack with two limits, by the dual simplex method, for the few variables of a core.
+"""The LP of a knapsack with a few limits, by the dual simplex method, for the few variables of a core.
 
 Plain Python beats NumPy and HiGHS many times over here, since a node has about six variables and needs two pivots.
 """
@@ -8,26 +8,29 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-_SLACKS = (-1, -2)  # the variables of the two limits
 _INFEASIBLE, _PIVOT = 1e-11, 1e-9
 
-# For a variable outside the basis: how fast the two basic ones fall as it leaves its end, and its reduced cost.
-Column = tuple[float, float, float]
+# For a variable outside the basis: how fast each basic one falls as it leaves its end, and last its reduced cost.
+Column = Sequence[float]
 
 
 class CoreLP:
-    """Minimise a sum over variables in [0, 1]. Each is measured from the end that it is at: 1 if it is in ``ones``."""
+    """Minimise a sum over variables in [0, 1]. Each is measured from the end that it is at: 1 if it is in ``ones``.
+
+    The slack of limit k is the variable −1 − k.
+    """
 
     __slots__ = ("basis", "bound", "columns", "ones", "ranges", "values")
 
     def __init__(self, items: Sequence[Column], room: Sequence[float], constant: float) -> None:
-        """Each item has its two uses and its cost. The uses and ``room`` are shares of the limits."""
+        """Each item has its uses and then its cost. The uses and ``room`` are shares of the limits."""
         self.columns, self.ones, self.bound = dict(enumerate(items)), set[int](), constant
-        self.basis, self.values, self.ranges = list(_SLACKS), list(room), [(0.0, math.inf)] * 2
-        for variable, (first, second, cost) in enumerate(items):
-            if cost < 0:
+        self.basis, self.values = [-1 - k for k in range(len(room))], list(room)
+        self.ranges = [(0.0, math.inf)] * len(room)
+        for variable, item in enumerate(items):
+            if item[-1] < 0:
                 self._move(variable)
-                self.columns[variable] = (-first, -second, -cost)
+                self.columns[variable] = [-entry for entry in item]
 
     def copy(self) -> CoreLP:
         twin = object.__new__(CoreLP)
@@ -36,7 +39,8 @@ class CoreLP:
         return twin
 
     def prices(self) -> list[float]:
-        return [self.columns[slack][2] if slack in self.columns else 0.0 for slack in _SLACKS]
+        slacks = range(-1, -1 - len(self.basis), -1)
+        return [self.columns[slack][-1] if slack in self.columns else 0.0 for slack in slacks]
 
     def fix(self, variable: int, value: bool) -> None:
         moved = value != (variable in self.ones)
@@ -59,9 +63,10 @@ class CoreLP:
             if row < 0 or self.bound >= target:
                 return
             entering, step, sign = 0, math.inf, math.copysign(1, excess)
+            least_rate = _PIVOT * abs(excess)
             for variable, column in self.columns.items():
-                if (rate := sign * column[row]) > _PIVOT * abs(excess) and column[2] < step * rate:
-                    entering, step = variable, column[2] / rate
+                if (rate := sign * column[row]) > least_rate and column[-1] < step * rate:
+                    entering, step = variable, column[-1] / rate
             # A shorter step that passes the target will do. It also closes a node that has no feasible point.
             if (enough := 2 * (target - self.bound) / abs(excess)) <= step:
                 self.bound += enough * abs(excess)
@@ -80,31 +85,38 @@ class CoreLP:
 
     def _step_prices(self, row: int, step: float) -> None:
         """Only the prices are kept up, so the LP can't be used again."""
-        self.columns = {v: (0, 0, max(c[2] - step * c[row], 0)) for v, c in self.columns.items() if v in _SLACKS}
-        if self.basis[row] in _SLACKS:
-            self.columns[self.basis[row]] = (0, 0, abs(step))
+        self.columns = {v: (max(c[-1] - step * c[row], 0),) for v, c in self.columns.items() if v < 0}
+        if self.basis[row] < 0:
+            self.columns[self.basis[row]] = (abs(step),)
 
     def _move(self, variable: int) -> None:
-        first, second, cost = self.columns[variable]
-        self.values[0] -= first
-        self.values[1] -= second
-        self.bound += cost
+        column = self.columns[variable]
+        for place in range(len(self.values)):
+            self.values[place] -= column[place]
+        self.bound += column[-1]
         self.ones ^= {variable}
 
     def _pivot(self, row: int, entering: int, excess: float) -> None:
         column, leaving, (low, high) = self.columns.pop(entering), self.basis[row], self.ranges[row]
-        pivot, other, cost = column[row], column[1 - row], column[2]
         if low < high:  # a variable that has been fixed is dropped as it leaves
-            self.columns[leaving] = (1.0, 0.0, 0.0) if row == 0 else (0.0, 1.0, 0.0)
+            unit = [0.0] * len(column)
+            unit[row] = -1.0 if excess > 0 else 1.0
+            self.columns[leaving] = unit
             if excess > 0:
-                self.columns[leaving] = (-1.0, 0.0, 0.0) if row == 0 else (0.0, -1.0, 0.0)
                 self.ones ^= {leaving}
+        pivot, cost = column[row], column[-1]
+        others = [(place, column[place]) for place in range(len(self.basis)) if place != row]
         for variable, old in self.columns.items():
-            ratio = old[row] / pivot
-            beside, reduced = old[1 - row] - ratio * other, max(old[2] - ratio * cost, 0.0)
-            self.columns[variable] = (ratio, beside, reduced) if row == 0 else (beside, ratio, reduced)
+            new = list(old)
+            new[row] = ratio = old[row] / pivot
+            for place, entry in others:
+                new[place] -= ratio * entry
+            reduced = old[-1] - ratio * cost
+            new[-1] = reduced if reduced > 0 else 0.0
+            self.columns[variable] = new
         distance = excess / pivot
         self.bound += distance * cost
-        self.values[1 - row] -= distance * other
+        for place, entry in others:
+            self.values[place] -= distance * entry
         self.basis[row], self.values[row] = entering, distance
-        self.ranges[row] = (0.0, math.inf if entering in _SLACKS else 1.0)
+        self.ranges[row] = (0.0, math.inf if entering < 0 else 1.0)

@@ -1,7 +1,7 @@
 """A depth-first search of the *core*: the few counts that reduced costs leave open in a large series system.
 
 There one count changes the price of cost so little that the incumbent's cut serves the whole tree. What is left is a
-knapsack in weight and volume. Its tree is large, but each node is tiny, and the proof needs few floors.
+knapsack in the other resources. Its tree is large, but each node is tiny, and the proof needs few floors.
 """
 
 from __future__ import annotations
@@ -32,18 +32,18 @@ class CoreSearch:
     def __init__(self, domain: Domain, multipliers: Multipliers, incumbent: Incumbent) -> None:
         """``multipliers`` has one cut, and no price on a tally."""
         self.domain, self.multipliers, self.incumbent = domain, multipliers, incumbent
-        self.budget, limits = incumbent.instance.limits.cost, domain.all_options.limits
+        self.budget, limits = incumbent.budget, domain.all_options.limits
         self.units = np.where(limits > 0, limits, 1)
-        unpriced, _, losses = replace(multipliers, prices=np.zeros(2)).bound(domain, self.budget)
+        unpriced, _, losses = replace(multipliers, prices=np.zeros(len(limits))).bound(domain, self.budget)
         upper = np.flatnonzero(domain.counts > domain.low[domain.owner])
         figures = np.vstack([domain.usage / self.units[:, None], losses])
         items = (figures[:, upper] - figures[:, upper - 1]).T
         self.splits = [Split("count", int(domain.owner[j]), int(domain.counts[j]) - 1) for j in upper]
-        self.sizes = (items[:, :2] @ (multipliers.prices * self.units)).tolist()
+        self.sizes = (items[:, :-1] @ (multipliers.prices * self.units)).tolist()
         least = figures[:, domain.first].sum(axis=1)
         # The limits are eased by more than doubles can be wrong by, which lowers each bound in step with its prices.
-        room = limits / self.units + 1e-13 - least[:2]
-        constant = unpriced + float(least[2]) - multipliers.bound(domain, self.budget)[1]
+        room = limits / self.units + 1e-13 - least[:-1]
+        constant = unpriced + float(least[-1]) - multipliers.bound(domain, self.budget)[1]
         ranges = {i: (int(domain.low[i]), int(domain.high[i])) for _, i, _ in self.splits}
         root = CoreLP([tuple(item) for item in items.tolist()], room.tolist(), constant)
         # What is still to be listed, last first: nodes to search, and leaves that are already closed.
@@ -82,7 +82,8 @@ class CoreSearch:
 
     def _branch(self, lp: CoreLP, ranges: Ranges, target: float) -> None:
         leaf = None
-        for variable, (_, _, reduced_cost) in list(lp.columns.items()):
+        for variable, column in list(lp.columns.items()):
+            reduced_cost = column[-1]
             if variable >= 0 and lp.bound + reduced_cost >= target and self._is_open(variable, ranges):
                 leaf = leaf or self._leaf(lp, lp.bound + reduced_cost)
                 self._least = min(self._least, lp.bound + reduced_cost)
@@ -127,7 +128,7 @@ class CoreSearch:
             return None
         # The known cuts come first, since their floors are to be proved anyway.
         for known in (cut, *(other.mix[0][0] for other, _ in self._others), optimised.cut):
-            own = Multipliers(((known, 1.0),), np.zeros(2))
+            own = Multipliers(((known, 1.0),), np.zeros(len(self.units)))
             if (bound := own.bound(pinned, self.budget)[0]) >= self.incumbent.target:
                 break
         self._least = min(self._least, bound)

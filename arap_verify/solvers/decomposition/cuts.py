@@ -60,6 +60,8 @@ class LagrangianCut:
         problems = Subproblems(*domain.subproblems[:, positions])
         loss = Loss(*np.array(self.loss)[:, domain.owner[positions]])
         values[:, positions] = minimise(problems, loss, self.price, self._starts(problems))
+        values[FLOOR, positions] += self.price * domain.fixed_cost[positions]
+        values[COST, positions] += domain.fixed_cost[positions]
         whole = np.zeros(len(domain.owner), dtype=bool)
         whole[positions] = True
         for position, key in domain.in_narrowed:
@@ -83,7 +85,7 @@ class LagrangianCut:
 
 @dataclass(frozen=True, eq=False)
 class Multipliers:
-    """Shares of cuts, and prices of weight, volume and tallies. Any such give a valid bound."""
+    """Shares of cuts, and prices of the other resources and of tallies. Any such give a valid bound."""
 
     mix: tuple[tuple[LagrangianCut, float], ...]
     prices: Floats

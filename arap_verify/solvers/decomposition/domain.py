@@ -1,4 +1,4 @@
-"""The options of an instance (a subsystem with a count), and the part of them that a node of the tree leaves open."""
+"""The options (each a subsystem with a count) that a node of the tree leaves open."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from arap_verify.problem.arrays import Floats, Ints
-from arap_verify.problem.instance import Instance
-from arap_verify.solvers.decomposition.subproblems import NO_REPAIR, Subproblems
-from arap_verify.solvers.decomposition.tallies import Tallies, Tally
+from arap_verify.solvers.decomposition.count_options import CountOptions, log_box
+from arap_verify.solvers.decomposition.subproblems import Subproblems
+from arap_verify.solvers.decomposition.tallies import Tally
 
 Box = tuple[float, float, float, float]  # the ends of λ, then of μ
 Side = tuple[Tally, int]  # a tally times 1 or −1, so that both of its ends are upper limits
@@ -28,32 +28,6 @@ class Split(NamedTuple):
 class TallySplit(NamedTuple):
     tally: Tally
     at: int
-
-
-class CountOptions:
-    """Every option of an instance, subsystem by subsystem, counts rising. Nothing here depends on the budget."""
-
-    def __init__(self, instance: Instance) -> None:
-        self.data = data = instance.arrays
-        sizes = data.count_high - data.count_low + 1
-        self.origin = np.cumsum(sizes) - sizes - data.count_low  # option = origin[subsystem] + count
-        owner = np.repeat(np.arange(instance.size), sizes)
-        n = (np.arange(len(owner)) - self.origin[owner]).astype(float)
-        interconnect = np.exp(n / instance.s1)
-        copies = np.where(data.repairable[owner], n, n + interconnect)
-        self.usage = np.array([data.weight[owner] * n * interconnect, data.volume_units[owner] * n**2])
-        self.usage[1] /= data.volume_divisor
-        self.limits = np.array([instance.limits.weight, instance.limits.volume])
-        self.boxes = np.array([data.failure_low, data.failure_high, data.repair_low, data.repair_high]).T
-        steady = data.repairable & (instance.availability == "steady-state")
-        time = np.where(steady, np.inf, instance.mission_time)[owner]
-        costs = (copies * data.a[owner], data.p[owner], copies * data.b[owner], data.q[owner])
-        self.subproblems = np.array([n, time, *costs, *log_box(self.boxes[owner]).T])
-        self.tallies = Tallies(data)
-
-
-def log_box(boxes: Floats) -> Floats:
-    return np.log(boxes, out=np.full_like(boxes, NO_REPAIR), where=boxes > 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +63,7 @@ class Domain:
 
     @cached_property
     def usage(self) -> Floats:
-        """Rows: weight and volume."""
+        """A row for each resource but cost."""
         return self.all_options.usage.take(self.options, axis=1)
 
     @cached_property
@@ -101,14 +75,18 @@ class Domain:
         return data
 
     @cached_property
+    def fixed_cost(self) -> Floats:
+        return np.asarray(self.all_options.fixed_cost[self.options])
+
+    @cached_property
     def least_cost(self) -> Floats:
         box = Subproblems(*self.subproblems)
-        return np.asarray(sum(box.costs(box.x_high, box.y_low)))
+        return np.asarray(sum(box.costs(box.x_high, box.y_low)) + self.fixed_cost)
 
     @cached_property
     def greatest_cost(self) -> Floats:
         box = Subproblems(*self.subproblems)
-        return np.asarray(sum(box.costs(box.x_low, box.y_high)))
+        return np.asarray(sum(box.costs(box.x_low, box.y_high)) + self.fixed_cost)
 
     @cached_property
     def in_narrowed(self) -> list[tuple[int, tuple[int, Box]]]:

@@ -12,20 +12,23 @@ from arap_verify.designs.feasibility import is_feasible
 from arap_verify.designs.repair import repair
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.design import Design
-from arap_verify.problem.evaluation import ROUNDING, evaluate, evaluate_batch
+from arap_verify.problem.evaluation import ROUNDING, evaluate
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.decomposition.beam_search import BeamSearch
+from arap_verify.solvers.decomposition.count_options import CountOptions
 from arap_verify.solvers.decomposition.cuts import LagrangianCut
 from arap_verify.solvers.decomposition.domain import Domain
 from arap_verify.solvers.decomposition.objective import Objective, OptimisedRates
+from arap_verify.solvers.decomposition.subproblems import Subproblems
 from arap_verify.solvers.method import Best
 
 _CANDIDATES = 12
 
 
 class Incumbent:
-    def __init__(self, instance: Instance, objective: Objective, gap: float) -> None:
-        self.instance, self.objective, self.gap = instance, objective, gap
+    def __init__(self, instance: Instance, all_options: CountOptions, objective: Objective, gap: float) -> None:
+        self.instance, self.all_options, self.objective, self.gap = instance, all_options, objective, gap
+        self.budget = instance.limits[all_options.cost_name]
         self.best = Best(None, math.inf)
         self._optimised: dict[object, OptimisedRates | None] = {}
 
@@ -57,7 +60,7 @@ class Incumbent:
         clock: Callable[[], None],
     ) -> None:
         """Appends the cuts of the counts that it tries to ``cuts``. ``clock`` raises when time is up."""
-        beam = BeamSearch(domain, reduced_costs, self.target - bound, width, self.instance.limits.cost)
+        beam = BeamSearch(domain, reduced_costs, self.target - bound, width, self.budget)
         for tried, (candidate_bound, counts) in enumerate(islice(beam.candidates(cuts), _CANDIDATES)):
             if candidate_bound >= self.target:
                 return
@@ -67,7 +70,7 @@ class Incumbent:
                 cuts.append(optimised.cut)
 
     def _optimise_rates(self, domain: Domain, cuts: Sequence[LagrangianCut]) -> OptimisedRates | None:
-        budget, least = self.instance.limits.cost, float(domain.least_cost.sum())
+        budget, least = self.budget, float(domain.least_cost.sum())
         if (
             least > budget * (1 + ROUNDING)
             or (domain.usage.sum(axis=1) > domain.all_options.limits * (1 + ROUNDING)).any()
@@ -75,14 +78,24 @@ class Incumbent:
             return None
         accuracy = min(1e-10, self.gap / 100)
         optimised = self.objective.optimise_rates(domain, cuts, max(least, budget * (1 - 2 * ROUNDING)), accuracy)
-        data = self.instance.arrays
-        rates = (
-            _rates(optimised.x, data.failure_low, data.failure_high),
-            _rates(optimised.y, data.repair_low, data.repair_high),
-        )
-        if evaluate_batch(self.instance, domain.low, *rates).unavailability < self.best.unavailability:
-            self.offer(repair(self.instance, domain.low, *rates))
+        self.offer_rates(domain, optimised.x, optimised.y)
         return optimised
+
+    def offer_rates(self, pinned: Domain, x: Floats, y: Floats) -> None:
+        """Log rates for a domain whose counts are pinned. Only near a limit does it take exact arithmetic."""
+        instance, options = self.instance, self.all_options
+        failure, mend = _rates(x, *options.boxes.T[:2]), _rates(y, *options.boxes.T[2:])
+        box, total = Subproblems(*pinned.subproblems), failure + mend
+        down = (failure / total * -np.expm1(-total * options.time)) ** box.n
+        unavailability = float(instance.structure.unavailability(down))
+        if not unavailability < self.best.unavailability:
+            return
+        cost = (box.a * failure**box.p + box.b * mend**box.q + pinned.fixed_cost).sum()
+        uses, limits = np.append(pinned.usage.sum(axis=1), cost), np.append(options.limits, self.budget)
+        if (uses <= limits * (1 - ROUNDING)).all():
+            self.best = Best(Design.from_arrays(instance, pinned.low, failure, mend), unavailability)
+        else:
+            self.offer(repair(instance, pinned.low, failure, mend))
 
 
 def _rates(logs: Floats, low: Floats, high: Floats) -> Floats:

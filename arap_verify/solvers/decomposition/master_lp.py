@@ -39,7 +39,7 @@ class MasterLP:
         mix[base] = 1
         moves = np.flatnonzero(mix == 0)
         if not len(moves):
-            return Multipliers(((cuts[heights.argmax()], 1.0),), np.zeros(2)), mix
+            return Multipliers(((cuts[heights.argmax()], 1.0),), np.zeros(len(domain.usage))), mix
         origin = base[domain.owner[moves]]
         rises, headroom = (floors[:, moves] - floors[:, origin]) / scale, (heights.max() - heights) / scale
         # A hopeless option may be 1e15 gaps worse than the rest; so much less says the same to the LP.
@@ -54,7 +54,7 @@ class MasterLP:
         rows = np.vstack([rises, uses]) / units[:, None]
         upper = np.minimum(np.concatenate([headroom, room]) / units, 1e12)
         height, breach = np.zeros((2, len(units)))
-        height[: len(cuts)], breach[len(cuts) + 2 :] = -1, -1
+        height[: len(cuts)], breach[len(cuts) + len(domain.usage) :] = -1, -1
         if not self._run(rows, upper, np.array([height, breach]) / units, domain.owner[moves]):
             return None
         solution = self.highs.getSolution()
@@ -62,11 +62,11 @@ class MasterLP:
         mix[base] -= np.bincount(domain.owner[moves], mix[moves], len(base))
         duals = np.maximum(-np.array(solution.row_dual[: len(units)]), 0) / units
         shares = tuple((cut, self._short(d)) for cut, d in zip(cuts, duals, strict=False) if d > 0)
-        weight, volume, *others = (self._short(dual * scale) for dual in duals[len(cuts) :])
-        sides = tuple((side, price) for side, price in zip(domain.sides, others, strict=True) if price > 0)
+        prices, others = np.split([self._short(dual * scale) for dual in duals[len(cuts) :]], [len(domain.usage)])
+        sides = tuple((side, price) for side, price in zip(domain.sides, others.tolist(), strict=True) if price > 0)
         if not shares:
             return None
-        return Multipliers(shares, np.array([weight, volume]), sides), np.where(mix > 1e-7, mix, 0)
+        return Multipliers(shares, prices, sides), np.where(mix > 1e-7, mix, 0)
 
     def _short(self, value: float) -> float:
         return float(f"{value:.{self.digits}g}")

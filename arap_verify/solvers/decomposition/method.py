@@ -5,19 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from arap_verify.designs.feasibility import cheapest_design, infeasibility
+from arap_verify.designs.feasibility import exact_model
 from arap_verify.designs.rough import rough_design
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
 from arap_verify.solvers.decomposition.branch_and_cut import BranchAndCut
+from arap_verify.solvers.decomposition.branching import is_empty
 from arap_verify.solvers.decomposition.certificate import INFEASIBLE, certificate_text, draft_of
 from arap_verify.solvers.decomposition.check_time import check_seconds
+from arap_verify.solvers.decomposition.count_options import CountOptions
 from arap_verify.solvers.decomposition.cuts import LagrangianCut
-from arap_verify.solvers.decomposition.domain import CountOptions
+from arap_verify.solvers.decomposition.domain import Domain
 from arap_verify.solvers.decomposition.incumbent import Incumbent
 from arap_verify.solvers.decomposition.objective import Objective
 from arap_verify.solvers.decomposition.price_search import SeriesObjective
+from arap_verify.solvers.decomposition.subproblems import Subproblems
 from arap_verify.solvers.method import Best, Draft, short_below
 
 _FINEST_GAP = 2e-11  # doubles can't steer a search to less
@@ -26,10 +29,10 @@ _ROUGH_SUBSYSTEMS_A_SECOND = 200  # of the time given, for a greedy design to ta
 
 
 class KeptCuts:
-    """What one solve leaves for the next, at another budget: its cuts and its design."""
+    """What one solve leaves for the next, at another budget: its cuts and its design. It may raise ``OtherShape``."""
 
     def __init__(self, instance: Instance, clock: Clock) -> None:
-        self.instance, self.all_options, self.clock = instance, CountOptions(instance), clock
+        self.instance, self.all_options, self.clock = instance, CountOptions(instance, clock), clock
         self.last: BranchAndCut | None = None
         self.begin(effort=0)
 
@@ -39,16 +42,21 @@ class KeptCuts:
         if not self.instance.structure.is_series:
             from arap_verify.solvers.decomposition.paths import PathsObjective  # SciPy is slow to import
 
-            self.objective = PathsObjective(self.instance.structure, effort, self.clock)
+            listed = tuple(range(self.instance.size)) if self.instance.paths else exact_model(self.instance).order
+            self.objective = PathsObjective(self.instance.structure, listed, effort, self.clock)
 
     def serve(self, instance: Instance) -> bool:
         """Whether the instance has the same limits, but for the budget."""
-        return self.instance.with_budget(instance.budget()).limits == instance.limits
+        cost = self.all_options.cost_name
+        return self.instance.with_budget(instance.budget(cost), cost).limits == instance.limits
 
     def new_search(self, instance: Instance, gap: float, starts: Sequence[Design]) -> BranchAndCut:
-        incumbent = Incumbent(instance, self.objective, gap)
+        incumbent = Incumbent(instance, self.all_options, self.objective, gap)
+        fewest = Domain(self.all_options, self.all_options.count_low, self.all_options.count_low)
+        box = Subproblems(*fewest.subproblems)
+        incumbent.offer_rates(fewest, box.x_high, box.y_low)  # the cheapest design
         cuts: list[LagrangianCut] = self.last.cuts if self.last else []
-        for design in (cheapest_design(instance), self.last.incumbent.best.design if self.last else None, *starts):
+        for design in (self.last.incumbent.best.design if self.last else None, *starts):
             incumbent.offer(design)
         self.last = BranchAndCut(self.all_options, incumbent, cuts, self.clock)
         return self.last
@@ -89,7 +97,7 @@ class CountSearch:
     def draft(self, least_gap: float = 0.0) -> Draft | None:
         search, (design, unavailability) = self.search, self.best
         if design is None:
-            return INFEASIBLE if infeasibility(self.instance) else None
+            return INFEASIBLE if is_empty(self.instance, search.domain) else None
         reached = search.root.bound()
         if least_gap:
             reached = min(reached, search.objective.of(unavailability * (1 - least_gap)))

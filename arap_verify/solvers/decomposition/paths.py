@@ -20,9 +20,9 @@ _REORDER_SUBSYSTEMS, _REORDER_PATHS = 16, 100  # past these, a new order can mak
 
 
 class PathsObjective:
-    def __init__(self, structure: Structure, effort: int, clock: Clock) -> None:
-        self.structure, self.effort, self.clock = structure, effort, clock
-        self.listed = tuple(range(structure.size))
+    def __init__(self, structure: Structure, listed: tuple[int, ...], effort: int, clock: Clock) -> None:
+        """The structure's own nodes ask about the subsystems in the order ``listed``."""
+        self.structure, self.listed, self.effort, self.clock = structure, listed, effort, clock
         self.diagrams = {self.listed: list(structure.nodes)}
 
     def of(self, unavailability: float) -> float:
@@ -54,7 +54,7 @@ class PathsObjective:
         """Optimise the rates of the options in ``mix`` locally, and make the cut that touches there."""
         used = np.flatnonzero(mix)
         box = Subproblems(*domain.subproblems[:, used])
-        local = _Local(self.diagrams[self.listed], box, domain.owner[used], mix[used])
+        local = _Local(self.diagrams[self.listed], box, domain.owner[used], mix[used], float(mix @ domain.fixed_cost))
         richest, cheapest = np.append(box.x_low, box.y_high), np.append(box.x_high, box.y_low)
         with np.errstate(all="ignore"):
             least, cost_slopes = local.cost(cheapest)
@@ -91,8 +91,8 @@ class PathsObjective:
 class _Local:
     """log U and cost as functions of all log rates, x then y. Options of one subsystem blend in log q."""
 
-    def __init__(self, nodes: Sequence[Node], box: Subproblems, owner: Ints, mix: Floats) -> None:
-        self.nodes, self.box, self.owner, self.mix = nodes, box, owner, mix
+    def __init__(self, nodes: Sequence[Node], box: Subproblems, owner: Ints, mix: Floats, fixed_cost: float) -> None:
+        self.nodes, self.box, self.owner, self.mix, self.fixed_cost = nodes, box, owner, mix, fixed_cost
 
     def levels(self, rates: Floats) -> tuple[Floats, Floats]:
         """Each subsystem's log q, and its slopes in x and in y."""
@@ -109,7 +109,7 @@ class _Local:
 
     def cost(self, rates: Floats) -> tuple[float, Floats]:
         cost_x, cost_y = np.array(self.box.costs(*rates.reshape(2, -1))) * self.mix
-        return float(cost_x.sum() + cost_y.sum()), np.append(cost_x * self.box.p, cost_y * self.box.q)
+        return float(cost_x.sum() + cost_y.sum()) + self.fixed_cost, np.append(cost_x * self.box.p, cost_y * self.box.q)
 
     def optimise(self, start: Floats, budget: float, accuracy: float) -> tuple[Floats, float]:
         """A local optimum within the budget, and the price of cost there."""

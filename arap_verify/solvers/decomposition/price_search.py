@@ -81,11 +81,11 @@ def _blend(domain: Domain, under: Floats, over: Floats, budget: float) -> Floats
     Across a jump the cost is far from linear along the way. Any of the budget that was left unspent would be a part of
     the gap that no subsystem's floor explains, and the search would see nothing to split.
     """
-    box = Subproblems(*domain.subproblems)
+    box, fixed = Subproblems(*domain.subproblems), float(domain.fixed_cost.sum())
 
     def excess(share: float) -> float:
         rates = under + share * (over - under)
-        return float(np.sum(box.costs(rates[X], rates[Y]))) - budget
+        return float(np.sum(box.costs(rates[X], rates[Y]))) + fixed - budget
 
     # Cost is convex in the log rates, so the secant's root is within the budget.
     low, high = 0.0, 1.0

@@ -11,8 +11,9 @@ import numpy as np
 from arap_verify.problem.arrays import Bools, Floats
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.decomposition.count_options import CountOptions
 from arap_verify.solvers.decomposition.cuts import COST, FLOOR, LagrangianCut, X, Y
-from arap_verify.solvers.decomposition.domain import CountOptions, Domain
+from arap_verify.solvers.decomposition.domain import Domain
 from arap_verify.solvers.decomposition.price_search import SeriesObjective
 from arap_verify.solvers.decomposition.subproblems import Subproblems, log_down
 from arap_verify.solvers.tradeoff.price_lp import PriceLP
@@ -25,7 +26,7 @@ class PriceTables:
 
     def __init__(self, instance: Instance, clock: Clock, effort: int) -> None:
         options = CountOptions(instance)
-        self.domain = domain = Domain(options, options.data.count_low, options.data.count_high)
+        self.domain = domain = Domain(options, options.count_low, options.count_high)
         self.loss, self.effort, self.clock = SeriesObjective(instance.size, effort, clock).loss, effort, clock
         self.limits = np.array(list(instance.limits.values()))
         self.sizes = np.where(self.limits > 0, self.limits, 1)
