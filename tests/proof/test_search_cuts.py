@@ -78,11 +78,11 @@ def test_a_cut_drops_exactly_the_items_whose_reduced_cost_closes_the_node(needed
 
 
 def test_what_a_cut_must_reach_and_its_shares_are_rounded_up():
-    assert objectives._whole_above(arb(5.25, 1)) == 7
+    assert objectives.whole_above(arb(5.25, 1)) == 7
     assert objectives._share_above(arb(0.5, 0.25)) >= 0.75 * 2**60
     assert objectives._share_above(1 - arb(2) ** -54 * 1.5) >= 2**60 - 96
     assert objectives._share_above(arb(2) ** -70) == 1
-    for rounded in (objectives._whole_above, objectives._share_above):
+    for rounded in (objectives.whole_above, objectives._share_above):
         with pytest.raises(Rejected):
             rounded(arb.nan())
 

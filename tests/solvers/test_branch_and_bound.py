@@ -7,7 +7,6 @@ import math
 from dataclasses import replace
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
@@ -30,8 +29,8 @@ from arap_verify import (
     solve,
     sweep,
 )
-from arap_verify.solvers.branch_and_bound import clock, method, search, seeding, stage_search
-from arap_verify.solvers.branch_and_bound.beam import beam_choice
+from arap_verify.solvers.branch_and_bound import clock, method, search, seeding
+from arap_verify.solvers.series.search import SeriesSearch
 from tests.general_strategies import enumerated_optimum, general_instances
 from tests.places import DATA
 from tests.solvers.methods import solve_by_branching
@@ -101,7 +100,7 @@ def test_the_tree_agrees_with_the_dynamic_programme_and_the_merges(structure, mo
         CatalogueFamily(subsystems=8, types=3, max_count=3, mixing=True, structure=structure), 1, 0
     )
     usual = solve(instance)
-    monkeypatch.setattr(stage_search.StageSearch, "_prices", lambda self: None)
+    monkeypatch.setattr(SeriesSearch, "run", lambda self, should_stop: setattr(self, "gave_up", True))
     monkeypatch.setattr("arap_verify.solvers.branch_and_bound.pool.merge_modules", lambda merger: [])
     plain = solve(instance)
     assert_proved(usual)
@@ -229,14 +228,7 @@ def test_an_interrupt_leaves_a_checked_bound(monkeypatch):
 
 def test_a_proof_that_the_checker_rejects_is_not_believed(monkeypatch):
     monkeypatch.setattr(method, "short_below", lambda bound, gap: 0.0136)
-    monkeypatch.setattr(stage_search.StageSearch, "run", lambda self, should_stop: True)
+    monkeypatch.setattr(SeriesSearch, "run", lambda self, should_stop: True)
     solution = solve(named("fyffe"))
     assert (solution.status, solution.evidence, solution.certificate) == ("feasible", "none", None)
     assert "rejected" in solution.message
-
-
-def test_a_wide_beam_finds_the_optimum_and_none_where_the_limits_leave_none():
-    losses, uses = np.array([3.0, 1, 4, 1, 2, 1]), np.array([[1.0, 1], [3, 1], [1, 1], [1, 3], [1, 1], [2, 2]])
-    stages, prices = [np.array([0, 1]), np.array([2, 3]), np.array([4, 5])], np.zeros((1, 2))
-    assert sorted(beam_choice(stages, losses, uses, np.array([5.0, 5]), prices, 3)) == [1, 3, 4]
-    assert beam_choice(stages, losses, uses, np.array([2.0, 5]), prices, 3) is None

@@ -1,4 +1,4 @@
-"""Recheck a certificate of version 2."""
+"""Recheck a certificate of version 2 or 3."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ def check_version_2(document: dict[str, Any], effort: Effort) -> CertificateChec
     limits = {name: str(document["instance"]["limits"][name]) for name in model.resources}
 
     def prove(bound: fmpq | None) -> tuple[int, int]:
-        prover = Prover(model, document["space"])
+        prover = Prover(model, document["space"], document["version"])
         prover.prove(document["tree"], model.capacities, bound)
         return prover.leaves, prover.pieces
 

@@ -38,7 +38,7 @@ class Objective(Protocol):
 
 def objective_for(space: Space, bound: fmpq | None) -> Objective:
     """For the claim that no feasible design has U below ``bound``; for None, that no design is feasible."""
-    return SeriesLoss(space, bound) if space.series or bound is None else JensenCut(space, bound)
+    return SeriesLoss(space.matters, bound) if space.series or bound is None else JensenCut(space, bound)
 
 
 def entry_of(objective: Objective, block: int, item: Item) -> Entry:
@@ -68,13 +68,13 @@ def apply_cut(node: Node, cut: Cut) -> None:
 class SeriesLoss:
     """In series the objective is −log(1 − U), the sum of the blocks' losses. A proof of infeasibility ignores them."""
 
-    def __init__(self, space: Space, bound: fmpq | None) -> None:
-        self.counted = set() if bound is None else space.matters
+    def __init__(self, matters: set[int], bound: fmpq | None) -> None:
+        self.counted = set() if bound is None else matters
         self.bits, self.needed = _SCORE_BITS, 1
         if bound is not None:
             loss = -arb(-bound).log1p()
             self.bits -= math.frexp(float(loss))[1]
-            self.needed = _whole_above(loss * arb(2) ** self.bits)
+            self.needed = whole_above(loss * arb(2) ** self.bits)
         self.unit = fmpq(2) ** self.bits
 
     def vertex(self, block: int, end: End) -> Vertex:
@@ -110,7 +110,7 @@ class JensenCut:
             # Both logarithms are negative, so rounding their factors up rounds the score down.
             factors = (_share_above(alpha), _share_above(beta), *prices)
             scores.append(_scores(factors, _held_at_peak(entries, *factors[:2])))
-        return Cut(scores, _whole_above(needed * self.unit) + sum(map(mul, prices, node.capacities)))
+        return Cut(scores, whole_above(needed * self.unit) + sum(map(mul, prices, node.capacities)))
 
 
 def _held_at_peak(entries: list[Entry], alpha: int, beta: int) -> list[Entry]:
@@ -141,7 +141,7 @@ def _share_above(share: arb) -> int:
     return math.floor(math.ldexp(math.nextafter(above, 2), _SHARE_BITS)) + 1
 
 
-def _whole_above(value: arb) -> int:
+def whole_above(value: arb) -> int:
     require(abs(value) < 2**1000, "a cut can't be computed")
     mantissa, exponent = value.upper().ceil().upper().man_exp()
     return int(mantissa) << int(exponent)

@@ -12,8 +12,10 @@ from flint import fmpq
 from arap_verify.errors import InputError, shown
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import exact, items, non_negative, record, require, whole
+from arap_verify.proof.search.branches import close_by_branches
 from arap_verify.proof.search.curves import Piece
 from arap_verify.proof.search.items import Item
+from arap_verify.proof.search.nesting import Nesting, PricedNesting
 from arap_verify.proof.search.node import Entry, Node
 from arap_verify.proof.search.objectives import SeriesLoss, apply_cut, entry_of, objective_for, unit_prices
 from arap_verify.proof.search.space import LARGEST_MODULE, Merger, Space
@@ -22,20 +24,21 @@ from arap_verify.proof.units import Units
 
 _LARGEST, _PRICE_LISTS, _FARTHEST_REFERENCE = 10**250, 100, -100_000
 _LEAST_LOG_DOWN = -(2**90)
+STEPS_OF_VERSION_3 = {"branches": 5, "nest": 4}  # with their lengths
 
 
 class Prover:
     """Checks any number of proofs about one model, building each space and proving each piece once."""
 
-    def __init__(self, model: Model, value: object) -> None:
-        """``value`` is the certificate's "space"."""
+    def __init__(self, model: Model, value: object, version: int = 3) -> None:
+        """``value`` is the certificate's "space", and ``version`` says which kinds of step it may have."""
         data, size = record(value, "space", ("order", "merges", "refinements")), len(model.names)
         merger = Merger(model, [whole(i, "the order", 0, size - 1) for i in items(data["order"], "order", size, size)])
-        for members in items(data["merges"], "merges", 0, size):
-            merger.merge([whole(i, "a merge", 0, size - 1) for i in items(members, "a merge", 2, LARGEST_MODULE)])
+        for members in _merges(data["merges"], size):
+            merger.merge(members)
         self.space, self.refinements = Space(merger), items(data["refinements"], "refinements")
         self.refined: dict[int, tuple[int, list[Item]]] = {}
-        self.leaves = 0
+        self.version, self.leaves = version, 0
 
     @property
     def pieces(self) -> int:
@@ -67,13 +70,16 @@ class Prover:
 
 class _Replay:
     def __init__(self, prover: Prover, capacities: Units, bound: fmpq | None) -> None:
-        self.prover, self.space, self.bound = prover, prover.space, bound
-        self.objective = objective_for(self.space, bound)
-        self.space.effort.spend(3 * sum(map(len, self.space.items)))
-        entries = [[entry_of(self.objective, k, item) for item in own] for k, own in enumerate(self.space.items)]
-        self.node = Node(entries, capacities, self.space.effort)
+        self.prover, self.bound, self.inner_leaves = prover, bound, 0
+        self._start(prover.space, capacities)
         self.waiting: list[Node] = []
         self.refined: dict[int, list[Entry]] = {}
+
+    def _start(self, space: Space, capacities: Units) -> None:
+        self.space, self.objective = space, objective_for(space, self.bound)
+        space.effort.spend(3 * sum(map(len, space.items)))
+        entries = [[entry_of(self.objective, k, item) for item in own] for k, own in enumerate(space.items)]
+        self.node = Node(entries, capacities, space.effort)
 
     def run(self, steps: list[Any]) -> int:
         """The number of leaves. Steps at a node that is already closed are passed over."""
@@ -85,6 +91,9 @@ class _Replay:
             "split": self.split,
         }
         lengths, leaves = {"end": 1, "monotone": 1, "cut": 3, "refine": 2, "stages": 4, "split": 4}, 0
+        if self.prover.version >= 3:
+            actions |= {"branches": self.branches, "nest": self.nest}
+            lengths |= STEPS_OF_VERSION_3
         for position, step in enumerate(steps):
             place = f"tree[{position}]"
             if not isinstance(kind := items(step, place, 1)[0], str) or kind not in lengths:
@@ -96,7 +105,7 @@ class _Replay:
                 leaves += 1
                 if not self.waiting:
                     require(position == len(steps) - 1, f"the tree is complete at {place}, yet goes on")
-                    return leaves
+                    return leaves + self.inner_leaves
                 self.node = self.waiting.pop()
             elif not self.node.closed:
                 actions[kind](place, *step[1:])
@@ -138,14 +147,30 @@ class _Replay:
     def stages(self, place: str, order: object, price_lists: object, ties: object) -> None:
         if not isinstance(ties, bool):
             raise InputError(f"the last entry of {place} must be true or false")
-        size = len(self.node.entries)
-        blocks = [whole(k, f"the order of {place}", 0, size - 1) for k in items(order, place, size, size)]
         prices = [self._prices(row, place) for row in items(price_lists, place, 1, _PRICE_LISTS)]
-        require(len(set(blocks)) == size, f"the order of {place} does not list each block once")
-        require(isinstance(self.objective, SeriesLoss), f"{place} needs a series system")
-        assert isinstance(self.objective, SeriesLoss)
-        left = surviving_designs(self.node, self.objective, blocks, prices, ties)
+        blocks = self._order(order, place)
+        left = surviving_designs(self.node, self._series_loss(place), blocks, prices, ties)
         self.node.closed = all(ties and self.bound is not None and 1 + state[0] >= self.bound for state in left)
+
+    def branches(self, place: str, order: object, prices: object, weights: object, splits: object) -> None:
+        blocks, units = self._order(order, place), self._prices(prices, place)
+        leaves = close_by_branches(self.node, self._series_loss(place), self.bound, blocks, units, weights, splits)
+        self.inner_leaves += leaves - 1  # the "end" that follows is counted too
+        self.node.closed = True
+
+    def nest(self, place: str, merges: object, prices: object, touches: object) -> None:
+        """The replay starts afresh, on the blocks that the merges leave."""
+        size, capacities = len(self.node.entries), self.node.capacities
+        require(place == "tree[0]" and not any(self.space.curves), f"{place} must come first, with no free rate")
+        nesting = Nesting(self.space.diagram, size, self.space.effort)
+        for members in _merges(merges, size):
+            nesting.merge(members)
+        self.objective = objective = SeriesLoss(nesting.matters, self.bound)
+        chances = [exact(q, f"a touch of {place}") for q in items(touches, place, len(nesting.tops), len(nesting.tops))]
+        choices = PricedNesting(nesting, self.node, self._prices(prices, place), objective.bits).choices(
+            objective, chances
+        )
+        self._start(self.space.regrouped(nesting.diagram, dict(zip(nesting.tops, choices, strict=True))), capacities)
 
     def split(self, place: str, block: object, key: object, threshold: object) -> None:
         """The first child has the block's items whose key is at most the threshold, and the second has the rest."""
@@ -163,7 +188,25 @@ class _Replay:
         self.waiting[-1].keep(k, [entry for entry, value in zip(entries, values, strict=True) if value > most])
         self.node.keep(k, [entry for entry, value in zip(entries, values, strict=True) if value <= most])
 
+    def _order(self, value: object, place: str) -> list[int]:
+        size = len(self.node.entries)
+        blocks = [whole(k, f"the order of {place}", 0, size - 1) for k in items(value, place, size, size)]
+        require(len(set(blocks)) == size, f"the order of {place} does not list each block once")
+        return blocks
+
+    def _series_loss(self, place: str) -> SeriesLoss:
+        require(isinstance(self.objective, SeriesLoss), f"{place} needs a series system")
+        assert isinstance(self.objective, SeriesLoss)
+        return self.objective
+
     def _prices(self, value: object, place: str) -> list[int]:
         capacities = self.node.capacities
         listed = items(value, f"the prices of {place}", len(capacities), len(capacities))
         return unit_prices(self.objective, [non_negative(price, f"a price of {place}") for price in listed], capacities)
+
+
+def _merges(value: object, size: int) -> list[list[int]]:
+    return [
+        [whole(i, "a merge", 0, size - 1) for i in items(members, "a merge", 2, LARGEST_MODULE)]
+        for members in items(value, "merges", 0, size)
+    ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from operator import attrgetter
 
 from arap_verify.proof.diagram import DOWN, Diagram
@@ -55,13 +56,23 @@ class Space:
 
     def __init__(self, merger: Merger) -> None:
         self.model, self.effort, self.firsts = merger.model, merger.model.effort, sorted(merger.choices)
-        place = {first: k for k, first in enumerate(self.firsts)}
-        self.diagram: Diagram = Questions([(place[i], *rest) for i, *rest in merger.diagram.questions])  # type: ignore[misc]
+        self.curves = [merger.curves[i] for i in self.firsts]
+        self._fill(merger.diagram, {i: (merger.choices[i], merger.wholes[i]) for i in self.firsts})
+
+    def regrouped(self, diagram: Diagram, choices: dict[int, list[Choice]]) -> Space:
+        """After further merges, where no rate is free. They have left this diagram, and these blocks' choices."""
+        other = copy(self)
+        other.firsts, other.curves = [self.firsts[block] for block in choices], [[] for _ in choices]
+        other._fill(diagram, {block: (own, []) for block, own in choices.items()})
+        return other
+
+    def _fill(self, diagram: Diagram, blocks: dict[int, tuple[list[Choice], list[Item]]]) -> None:
+        place = {block: k for k, block in enumerate(blocks)}
+        self.diagram: Diagram = Questions([(place[i], *rest) for i, *rest in diagram.questions])  # type: ignore[misc]
         self.matters = {block for block, *_ in self.diagram.questions}
         self.series = all(if_down == DOWN for *_, if_down in self.diagram.questions)
-        self.curves = [merger.curves[i] for i in self.firsts]
         self.items: list[list[Item]] = []
-        for i in self.firsts:
-            self.effort.spend(15 * len(merger.choices[i]))
-            points = [point(*choice) for choice in merger.choices[i]]
-            self.items.append(sorted(points + merger.wholes[i], key=attrgetter("down", "log_down")))
+        for choices, wholes in blocks.values():
+            self.effort.spend(15 * len(choices))
+            points = [point(*choice) for choice in choices]
+            self.items.append(sorted(points + wholes, key=attrgetter("down", "log_down")))

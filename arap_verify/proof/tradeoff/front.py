@@ -111,7 +111,7 @@ def _read_points(
 
 def _prove(document: dict[str, Any], model: Model, resource: int, steps: list[Step]) -> tuple[int, int]:
     """Each of the proofs takes the next few steps. Returns the number of leaves, and of floors."""
-    prover = Prover(model, document["space"]) if "space" in document else None
+    prover = Prover(model, document["space"], document["version"]) if "space" in document else None
     stages = FrontStages(prover.space, resource, steps) if prover else None
     tables = None
     if "tables" in document:

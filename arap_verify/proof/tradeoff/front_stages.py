@@ -23,7 +23,7 @@ class StepsLoss(SeriesLoss):
     """Its cuts let a design pass if it could beat the bound of any of ``steps``."""
 
     def __init__(self, space: Space, smallest: fmpq) -> None:
-        super().__init__(space, smallest)
+        super().__init__(space.matters, smallest)
         self.steps: list[tuple[Sequence[int], int]] = []
 
     def loss_of(self, bound: fmpq | None) -> int:

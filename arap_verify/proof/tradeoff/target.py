@@ -36,7 +36,7 @@ def check_least(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     require(least_bound <= exact(document["working_limit"], "working_limit"), "the bound is beyond the working limit")
     limited = with_limit(document["instance"], claim["over"], document["working_limit"])
     # U equal to 1 − A reaches the target, so the bound must be above it.
-    leaves, floors = _prove(limited, document["proof"], allowed * _JUST_ABOVE, effort, (resource, least_bound))
+    leaves, floors = _prove(limited, document, allowed * _JUST_ABOVE, effort, (resource, least_bound))
     gap = 0.0 if least_bound == point.use else math.nextafter(float(arb(1 - least_bound / point.use).upper()), math.inf)
     return replace(
         about,
@@ -72,7 +72,7 @@ def check_unreachable(document: dict[str, Any], effort: Effort) -> CertificateCh
                 float(arb(1 - exact(claim["unavailability_bound"], "a bound") / best).upper()), math.inf
             ),
         )
-    leaves, floors = _prove(with_free_resource(document["instance"], claim["over"]), document["proof"], bound, effort)
+    leaves, floors = _prove(with_free_resource(document["instance"], claim["over"]), document, bound, effort)
     return replace(about, claim="unreachable", leaves=leaves, floors=floors)
 
 
@@ -87,13 +87,14 @@ def _read(document: dict[str, Any], effort: Effort) -> tuple[Model, int, fmpq, C
 
 
 def _prove(
-    instance: Table, value: object, bound: fmpq | None, effort: Effort, below: tuple[int, fmpq] | None = None
+    instance: Table, document: Table, bound: fmpq | None, effort: Effort, below: tuple[int, fmpq] | None = None
 ) -> tuple[int, int]:
     """Show that no feasible design has U below ``bound``; with ``below``, none that uses less of that resource."""
+    value = document["proof"]
     if isinstance(value, dict) and "tables" in value:  # it covers all designs within the limit, which is more
         system = System(instance, effort) if instance["format"] == 1 else PowerLawSystem(Model(instance, effort))
         return prove_bound(system, record(value, "proof", PROOF_KEYS), bound)
     proof, model = record(value, "proof", ("space", "tree")), Model(instance, effort)
-    prover = Prover(model, proof["space"])
+    prover = Prover(model, proof["space"], document["version"])
     prover.prove(proof["tree"], model.capacities if below is None else capacities_below(model, *below), bound)
     return prover.leaves, prover.pieces

@@ -15,8 +15,8 @@ from arap_verify.proof.search.node import Entry, Node
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.incumbent import Goal, Incumbent
 from arap_verify.solvers.branch_and_bound.pool import Pool
-from arap_verify.solvers.branch_and_bound.stage_search import StageSearch
 from arap_verify.solvers.branch_and_bound.tree import Branch
+from arap_verify.solvers.series.search import SeriesSearch
 
 if TYPE_CHECKING:
     from arap_verify.solvers.branch_and_bound.search import TreeSearch
@@ -36,7 +36,7 @@ class Attempt:
 
     def __init__(self, pool: Pool, goal: Goal, starts: Iterable[Design] = ()) -> None:
         self.pool, self.incumbent = pool, Incumbent(pool, goal)
-        self._stages: StageSearch | None = None
+        self._series: SeriesSearch | None = None
         self._tree: TreeSearch | None = None
         self._plain = Branch()
         node = Node([[Entry(item, (), None) for item in own] for own in pool.space.items], goal.capacities, pool.clock)
@@ -59,7 +59,7 @@ class Attempt:
     @property
     def work(self) -> float:
         """At least the steps that checking the whole proof would take."""
-        own = max(self._stages.work if self._stages else 0, self._tree.work if self._tree else 0)
+        own = max(self._series.work if self._series else 0, self._tree.work if self._tree else 0)
         return own + self.pool.refinement_work + 3 * len(self.pool.roots)
 
     @property
@@ -76,9 +76,9 @@ class Attempt:
         """Go on until there is no more to do, which returns True, or until ``should_stop`` or ``is_full``."""
         if self._plain.bound >= self.incumbent.bar:
             return True
-        if self.pool.series and self.pool.is_discrete:
-            self._stages = self._stages or StageSearch(self.incumbent)
-            if (closed := self._stages.run(should_stop)) or not self._stages.gave_up:
+        if self.pool.nesting or (self.pool.series and self.pool.is_discrete):
+            self._series = self._series or SeriesSearch(self.incumbent)
+            if (closed := self._series.run(should_stop)) or not self._series.gave_up:
                 return closed
         # Numba is slow to import, and a series system with no free rate seldom gets this far.
         from arap_verify.solvers.branch_and_bound.search import TreeSearch
@@ -88,7 +88,7 @@ class Attempt:
 
     def proof(self, objective: float = math.inf) -> Proof:
         """The proof of as high a bound as was reached, up to ``objective`` and the incumbent's bar."""
-        roots = [self._plain, *(search.root for search in (self._stages, self._tree) if search)]
+        roots = [root for root in (self._plain, self._series, self._tree and self._tree.root) if root]
         wanted = min(objective, self.incumbent.bar)
         reached, root = max(((min(root.proven(), wanted), root) for root in roots), key=lambda pair: pair[0])
         steps = list(root.steps_to(reached))

@@ -13,7 +13,7 @@ from arap_verify.proof.search.modules import failing_states
 from arap_verify.proof.search.space import Merger
 
 _COMBINATIONS = 20_000  # of one merge, unless it leaves a series system, which is far easier than any other
-_FOR_SERIES, _LARGEST_WINDOW, _LARGEST_DIAGRAM = 300_000, 6, 5_000
+_FOR_SERIES, LARGEST_WINDOW, _LARGEST_DIAGRAM = 300_000, 6, 5_000
 _PRIME = 2**61 - 1
 
 
@@ -58,13 +58,20 @@ def _cheapest(merger: Merger, candidates: list[list[int]], most: int) -> list[li
 
 
 def _series_and_parallel_pairs(merger: Merger) -> tuple[set[int], list[list[int]]]:
-    """The blocks that the system can't do without, and pairs in series or in parallel.
+    blocks = sorted(merger.choices, key=lambda block: len(merger.choices[block]))
+    vital, groups = series_and_parallel_groups(merger.diagram, blocks)
+    fixed = [[block for block in group if not merger.curves[block]] for group in groups]
+    return vital, [list(pair) for group in fixed for pair in pairwise(group)]
+
+
+def series_and_parallel_groups(diagram: Diagram, blocks: list[int]) -> tuple[set[int], list[list[int]]]:
+    """The blocks that the system can't do without, and groups in series or in parallel, in the order of ``blocks``.
 
     With g for ∂U/∂q, two blocks are in series exactly if their (1 − q)·g are the same polynomial, and in parallel if
     their q·g are. Polynomials are compared at a random point, modulo a prime; the checker confirms each merge.
     """
-    questions, stream = merger.diagram.questions, random.Random(0)
-    down = {block: stream.randrange(2, _PRIME) for block in merger.choices}
+    questions, stream = diagram.questions, random.Random(0)
+    down = {block: stream.randrange(2, _PRIME) for block in blocks}
     chances = [0, *[1] * (1 + len(questions))]
     for block, own, if_up, if_down in reversed(questions):
         chances[own] = (chances[if_up] + down[block] * (chances[if_down] - chances[if_up])) % _PRIME
@@ -75,19 +82,19 @@ def _series_and_parallel_pairs(merger: Merger) -> tuple[set[int], list[list[int]
         reach[if_down] += here * down[block]
         slopes[block] += here * (chances[if_down] - chances[if_up])
     groups = defaultdict(list)
-    for block in sorted(slopes, key=lambda block: len(merger.choices[block])):
-        if not merger.curves[block]:
+    for block in blocks:
+        if block in slopes:
             groups["series", slopes[block] * (1 - down[block]) % _PRIME].append(block)
             groups["parallel", slopes[block] * down[block] % _PRIME].append(block)
     vital = {block for block, slope in slopes.items() if (slope * (1 - down[block]) + chances[ROOT] - 1) % _PRIME == 0}
-    return vital, [list(pair) for group in groups.values() for pair in pairwise(group)]
+    return vital, list(groups.values())
 
 
 def _larger_modules(merger: Merger, vital: set[int], most: int = _COMBINATIONS) -> Iterator[list[int]]:
     """Votes and bridges, which are looked for among blocks that the diagram asks about one after another."""
     asked = {block for block, *_ in merger.diagram.questions}
     blocks = [block for block in merger.order if block in asked and block not in vital]
-    for size in range(3, min(_LARGEST_WINDOW, len(asked) - 1) + 1):
+    for size in range(3, min(LARGEST_WINDOW, len(asked) - 1) + 1):
         for start in range(len(blocks) - size + 1):
             members = blocks[start : start + size]
             if _combinations(merger, members) <= most and failing_states(merger.diagram, members, merger.model.effort):

@@ -25,14 +25,23 @@ from arap_verify.solvers.branch_and_bound.modules import merge_modules
 from arap_verify.solvers.branch_and_bound.ordering import good_order
 from arap_verify.solvers.branch_and_bound.pieces import Drawn, Outline
 from arap_verify.solvers.branch_and_bound.pinned import PinnedModel
+from arap_verify.solvers.series.nesting_plan import plan_nesting
 
 _STEP = 2.0**-LOG_BITS
+_FEW_COMBINATIONS = 5_000  # which take about as long to list as it takes to price them
 
 
 class Pool:
     """An item is known by its row. Making a pool, and using it, must be done inside ``precision()``."""
 
-    def __init__(self, instance: Instance, clock: Clock, pinned: Sequence[Option] | None = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        clock: Clock,
+        pinned: Sequence[Option] | None = None,
+        merged_at_once: float = _FEW_COMBINATIONS,
+    ) -> None:
+        """Nested modules are merged in full here only if they have at most ``merged_at_once`` combinations."""
         started = clock.now()
         self.instance, self.clock, self.pinned = instance, clock, None if pinned is None else list(pinned)
         self.model = (
@@ -40,7 +49,10 @@ class Pool:
         )
         self.order = good_order(self.model)
         merger = Merger(self.model, self.order)
-        self.merges = merge_modules(merger)
+        self.nesting = None if any(merger.curves) else plan_nesting(merger, clock)
+        if self.nesting and self.nesting.combinations <= merged_at_once:
+            self.nesting = None
+        self.merges = [] if self.nesting else merge_modules(merger)
         self.space = Space(merger)
         self.setup_seconds = clock.now() - started  # which the check spends again
         self.size, self.series = len(self.space.items), self.space.series

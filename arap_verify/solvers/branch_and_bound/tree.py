@@ -56,7 +56,7 @@ class Branch:
                     yield branch.split_step
                     pending += reversed(branch.children)
                     continue
-            yield _END
+            yield END
 
 
-_END = Step(["end"], math.inf, 20)
+END = Step(["end"], math.inf, 20)

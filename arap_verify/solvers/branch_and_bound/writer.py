@@ -1,4 +1,4 @@
-"""The text of a certificate of version 2."""
+"""The text of a certificate of version 2 or 3."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any
 from arap_verify.designs.feasibility import general_record
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof.checker import FORMAT
+from arap_verify.proof.search.replay import STEPS_OF_VERSION_3
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.pool import Pool
 
@@ -42,11 +43,15 @@ def certificate_text(incumbent: Incumbent, tree: Tree, bound: float | None) -> s
 
 def document_text(parts: dict[str, Any]) -> str:
     """One line for each key, so that the claim can be read at the top."""
-    document = {"format": FORMAT, "version": 3 if _has_power_laws(parts) else 2, **parts}
+    document = {"format": FORMAT, "version": _version(parts), **parts}
     lines = (f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}" for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _has_power_laws(parts: dict[str, Any]) -> bool:
-    """Whether a target's proof is by tables of floors, which version 2 has for format 1 alone."""
-    return "tables" in parts.get("proof", {}) and parts["instance"]["format"] != 1
+def _version(parts: dict[str, Any]) -> int:
+    """The oldest that can hold the proof of a solve, a target or a front."""
+    if "tables" in parts.get("proof", {}) and parts["instance"]["format"] != 1:
+        return 3  # version 2 has tables of floors for format 1 alone
+    trees = [parts.get("tree", []), parts.get("proof", {}).get("tree", [])]
+    trees += [proof[2] for proof in parts.get("proofs", []) if proof[0] == "tree"]
+    return 3 if any(step[0] in STEPS_OF_VERSION_3 for tree in trees for step in tree) else 2

@@ -20,7 +20,7 @@ from arap_verify.proof.tradeoff.points import capacities_below
 from arap_verify.proof.units import Units
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.pool import Pool
-from arap_verify.solvers.tradeoff.price_lp import PriceLP
+from arap_verify.solvers.series.price_lp import PriceLP
 from arap_verify.solvers.tradeoff.stretches import Found, Stretch
 
 _CHEAP_RUN, _DEAREST_RUN = 1_500, 12_000_000  # in the checker's steps

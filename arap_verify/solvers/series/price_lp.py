@@ -46,6 +46,11 @@ class PriceLP:
             expected = self.scale * max(value, 1e-6)
         return np.array([float(f"{price:.6g}") for price in np.maximum(duals, 0)])
 
+    @property
+    def value(self) -> float:
+        """The least loss of any blend, at the last ``prices``."""
+        return float(self.solver.getObjectiveValue() * self.scale)
+
     def _is_solved(self) -> bool:
         self.solver.run()
         return bool(self.solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)

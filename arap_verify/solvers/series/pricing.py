@@ -1,0 +1,63 @@
+"""The prices at which the blocks' best choices give the highest bound, by generating the columns of their LP."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from arap_verify.problem.arrays import Floats, Ints
+from arap_verify.solvers.series.price_lp import PriceLP
+
+_FIRST_PRICES = (0.3, 3.0, 30.0)  # of all the limits together, in expected losses; they lie around the usual ones
+_CLOSE_ENOUGH, _MOST_ROUNDS = 1e-5, 200  # the bound is lower than the LP's by at most this share of it, over its blocks
+
+
+class Columns(NamedTuple):
+    """Choices, block by block, with their uses as shares of the limits. Each block has at least one."""
+
+    blocks: Ints
+    losses: Floats
+    shares: Floats
+
+    def least_scores(self, prices: Floats) -> tuple[Floats, Floats]:
+        """Each block's least score, and each choice's reduced cost."""
+        scores = self.losses + self.shares @ prices
+        least = np.minimum.reduceat(scores, np.flatnonzero(np.diff(self.blocks, prepend=-1)))
+        return least, scores - least[self.blocks]
+
+    def rows(self, wanted: np.ndarray) -> Columns:
+        return Columns(self.blocks[wanted], self.losses[wanted], self.shares[wanted])
+
+
+def best_prices(best_at: Callable[[Floats], Columns], room: Floats, expected: float, ruinous: float) -> Floats:
+    """``best_at`` gives choices that include each block's best. ``expected`` is a rough guess at the least loss.
+
+    Each block may also use nothing at a ``ruinous`` loss, so that the LP always has a solution.
+    """
+    lp, seen = None, set[bytes]()
+    waiting = [np.full(len(room), total * expected / len(room)) for total in _FIRST_PRICES]
+    best, highest = waiting[0], -np.inf
+    for _ in range(_MOST_ROUNDS):
+        prices = waiting.pop()
+        offered = best_at(prices)
+        size = int(offered.blocks[-1]) + 1
+        if lp is None:
+            lp = PriceLP(size, len(room))
+            lp.add(np.arange(size), np.full(size, ruinous), np.zeros((size, len(room))))
+        if (bound := offered.least_scores(prices)[0].sum() - prices @ room) > highest:
+            best, highest = prices, bound
+        names = [row.tobytes() for row in np.column_stack(offered)]
+        fresh = offered.rows(np.array([name not in seen for name in names]))
+        seen.update(names)
+        if len(fresh.blocks):
+            lp.add(*fresh)
+        if waiting:
+            continue
+        if (solved := lp.prices(room, highest if highest > 0 else expected)) is None or (solved == prices).all():
+            break
+        if lp.value - highest <= _CLOSE_ENOUGH * highest / size:
+            break
+        waiting.append(solved)
+    return np.array([float(f"{price:.6g}") for price in best])
