@@ -34,6 +34,7 @@ def main():
         (
             case,
             sum(b["optimum"]["status"] == "optimal" and b["optimum"]["evidence"] == "certificate" for b in budgets),
+            sum((b["local"] or {}).get("outcome") == "finished" for b in budgets),
             sum((b["confirmation"] or {}).get("outcome") == "confirmed" for b in budgets),
             sum(len(heuristic["runs"]) for b in budgets for heuristic in b["heuristics"]),
             f"{seconds:.1f}",
@@ -41,7 +42,8 @@ def main():
         )
         for case, (seconds, budgets) in measured.items()
     ]
-    show("The paper's experiment", ("case", "certified", "confirmed by SCIP", "runs", "seconds", "ratio"), rows)
+    header = ("case", "certified", "solved by Bonmin", "confirmed by SCIP", "runs", "seconds", "ratio")
+    show("The paper's experiment", header, rows)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ import numpy as np
 from harness import show
 
 from arap_verify import GA, IPSO, evaluate_batch, load_instance, run_heuristic, solve, with_overrides
+from arap_verify.report.compare.formatting import percent
 
 POPULATION, GENERATIONS, CROSSOVER_RATE, MUTATION_RATE = 100, 500, 0.9, 0.3
 PAIRS = np.arange(POPULATION // 2)
@@ -125,7 +126,7 @@ def median_gaps(method, instances, seeds):
     gaps = []
     for instance in instances:
         median = np.median([method(instance, seed) for seed in seeds])
-        gaps.append(f"{100 * (median / solve(instance).unavailability - 1):.3g}%")
+        gaps.append(percent(max(0.0, round(float(median) / solve(instance).unavailability - 1, 9))))
     return gaps
 
 
@@ -151,9 +152,10 @@ def where_evaluations_go(instance, seeds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=20)
+    parser.add_argument("--seed", type=int, default=0, help="the first")
     parser.add_argument("--budgets", type=int, nargs="+", default=[1000, 2500, 4500])
     args = parser.parse_args()
-    paper, seeds = load_instance("zoulfaghari-2015"), range(args.runs)
+    paper, seeds = load_instance("zoulfaghari-2015"), range(args.seed, args.seed + args.runs)
     instances = [paper.with_budget(budget) for budget in args.budgets]
     rows = [(name, *median_gaps(method, instances, seeds)) for name, method in METHODS.items()]
     show("The median gap at each budget", ("method", *args.budgets), rows)

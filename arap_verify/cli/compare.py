@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--confirm",
         type=float,
         metavar="S",
-        help="seconds in all for SCIP to confirm the optima; 0 for none (default: 5)",
+        help="seconds for the Pyomo solvers: SCIP in all, and Bonmin at each budget; 0 for neither (default: 5)",
     )
     common.add_solver(parser)
 

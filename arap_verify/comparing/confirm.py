@@ -8,13 +8,14 @@ from collections.abc import Callable, Sequence
 from arap_verify.comparing.gaps import require_consistent
 from arap_verify.comparing.results import Confirmation
 from arap_verify.errors import InputError, MissingDependencyError, SolverError
-from arap_verify.solvers.api import DEFAULT_PYOMO_GAP, solve
+from arap_verify.problem.instance import Instance
+from arap_verify.solvers.api import DEFAULT_PYOMO_GAP
 from arap_verify.solvers.solution import Solution
 
 SOLVER = "scip"
 _SHORTEST_ATTEMPT = 0.5  # seconds; with less, the solver has no time left once it has started
 # With more subsystems than this, or than 4 for each second, building the model would eat time that can't close it.
-_ALWAYS_TRIED = 20
+_ALWAYS_TRIED, _SUBSYSTEMS_A_SECOND = 20, 4
 
 
 def confirm_optima(
@@ -25,8 +26,7 @@ def confirm_optima(
     deadline, confirmations = time.monotonic() + seconds, {}
     for done, optimum in enumerate(sorted(wanted, key=lambda optimum: -optimum.instance.budget(over)), 1):
         left = deadline - time.monotonic()
-        small = optimum.instance.size <= max(_ALWAYS_TRIED, 4 * seconds)
-        if small and (done == 1 or left >= _SHORTEST_ATTEMPT):
+        if is_worth_modelling(optimum.instance, seconds) and (done == 1 or left >= _SHORTEST_ATTEMPT):
             confirmation = _attempt(optimum, over, left if done > 1 else seconds)
         else:
             confirmation = Confirmation(SOLVER, "not tried")
@@ -35,10 +35,24 @@ def confirm_optima(
     return confirmations
 
 
+def is_worth_modelling(instance: Instance, seconds: float) -> bool:
+    return instance.size <= max(_ALWAYS_TRIED, _SUBSYSTEMS_A_SECOND * seconds)
+
+
 def _attempt(optimum: Solution, over: str, seconds: float) -> Confirmation:
+    """SCIP never sees our design, which only serves to refute a false bound or a false "infeasible"."""
+    from arap_verify.solvers.pyomo_route import solve_with_pyomo  # Pyomo is slow to import
+
     started = time.monotonic()
     try:
-        second = solve(optimum.instance, solver=SOLVER, time_limit=seconds)
+        second = solve_with_pyomo(
+            optimum.instance,
+            SOLVER,
+            formulation="conditioned",
+            gap=DEFAULT_PYOMO_GAP,
+            time_limit=seconds,
+            known=optimum.design,
+        )
     except InputError as error:  # too large for the Pyomo model
         return Confirmation(SOLVER, "not tried", seconds=time.monotonic() - started, message=str(error))
     except (SolverError, MissingDependencyError) as error:  # the certificate stands without it
@@ -48,8 +62,5 @@ def _attempt(optimum: Solution, over: str, seconds: float) -> Confirmation:
     require_consistent(optimum, second.design, SOLVER, over)
     ours, bound = optimum.unavailability, second.unavailability_bound
     gap = None if bound is None or not ours else (ours - bound) / ours
-    if gap is not None and gap < 0:
-        message = f"its bound U ≥ {bound!r} is beaten by a feasible design with U = {ours!r}"
-        return Confirmation(SOLVER, "failed", None, time.monotonic() - started, message)
     closed = second.status == "optimal" and gap is not None and gap <= DEFAULT_PYOMO_GAP + optimum.target_gap
     return Confirmation(SOLVER, "confirmed" if closed else "open", gap, time.monotonic() - started, second.message)

@@ -12,16 +12,18 @@ from arap_verify.comparing.budgets import distinct_budgets
 from arap_verify.comparing.competitors import Heuristics, competitors_of
 from arap_verify.comparing.confirm import confirm_optima
 from arap_verify.comparing.gaps import judge_budget
+from arap_verify.comparing.local_solver import LocalSolver
 from arap_verify.comparing.results import Comparison
 from arap_verify.comparing.runner import Key, Runner
 from arap_verify.files.provenance import versions
 from arap_verify.heuristics import settings
 from arap_verify.heuristics.run import Run
-from arap_verify.parallel.executors import worker_count
+from arap_verify.parallel.executors import open_executor, worker_count
 from arap_verify.problem import values
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.api import sweep
 from arap_verify.solvers.options import SolverOptions
+from arap_verify.solvers.registry import PYOMO_SOLVERS
 
 _LIBRARIES = ("numba", "scipy", "pyomo", "pyscipopt")
 _OPTIONAL_LIBRARIES = {"pymoo-ga": "pymoo", "bonmin": "casadi", "maingo": "maingopy"}
@@ -54,7 +56,7 @@ def compare(
         population, generations: change the built-in heuristics. Others get their product as evaluations.
         evaluations: the same evaluation budget for every heuristic, in place of generations.
         workers: by default one for each core. It changes no result.
-        confirm: seconds in all for SCIP to confirm the optima, or 0 for none.
+        confirm: seconds for the Pyomo solvers: for SCIP in all, and for Bonmin at each budget. With 0 neither runs.
         progress: called with the stage, the steps done and their total.
         **options: those of ``solve``.
 
@@ -73,13 +75,18 @@ def compare(
     competitors = competitors_of(heuristics, population, generations, evaluations)
     caps.require_within(len(wanted) * len(competitors) * runs, caps.RUNS, "runs (budgets × heuristics × runs)")
 
-    with closing(Runner(competitors, seeds, workers)) as runner:
+    with closing(Runner(competitors, seeds, workers)) as runner, open_executor(1) as local_worker:
+        local = None
+        if confirm and options.get("solver") not in PYOMO_SOLVERS:
+            limited = {budget: instance.with_budget(budget, over) for budget in wanted}
+            local = LocalSolver(local_worker, limited, confirm)
         runner.warm_up(instance)
         optima = dict(zip(wanted, sweep(instance, wanted, over=over, progress=progress, **options), strict=True))
         hopeless = [budget for budget, each in optima.items() if each.infeasible and each.evidence == "certificate"]
         runner.start({budget: each.instance for budget, each in optima.items() if budget not in hopeless})
         confirmations = confirm_optima(list(optima.values()), over, confirm, report)
         finished = runner.finish(report)
+        answers = local.answers(list(optima.values()), over, report) if local else {}
 
     results = []
     for budget, optimum in optima.items():
@@ -89,9 +96,10 @@ def compare(
             ]
             for competitor in competitors
         }
-        results.append(judge_budget(optimum, own, confirmations.get(budget), options, over))
+        results.append(judge_budget(optimum, own, confirmations.get(budget), options, over, answers.get(budget)))
         report("splitting gaps", len(results), len(optima))
-    used = (options.get("solver"), *(competitor.name for competitor in competitors))
+    used = {options.get("solver"), *(competitor.name for competitor in competitors)}
+    used |= {answer.solver for answer in answers.values() if answer.design}
     return Comparison(
         instance=instance,
         budgets=tuple(results),

@@ -7,7 +7,15 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from arap_verify.comparing.adoption import adopt
-from arap_verify.comparing.results import BudgetResult, Confirmation, HeuristicResult, JudgedRun, Split, Yardstick
+from arap_verify.comparing.results import (
+    BudgetResult,
+    Confirmation,
+    HeuristicResult,
+    JudgedRun,
+    LocalAnswer,
+    Split,
+    Yardstick,
+)
 from arap_verify.errors import SolverError, in_full
 from arap_verify.heuristics.run import Run
 from arap_verify.problem.design import Design
@@ -40,6 +48,7 @@ def judge_budget(
     confirmation: Confirmation | None,
     options: SolverOptions,
     over: str | None = None,
+    local: LocalAnswer | None = None,
 ) -> BudgetResult:
     """``runs`` holds each heuristic's runs at the optimum's limit on ``over``."""
     instance, found = optimum.instance, list[_Found]()
@@ -54,6 +63,8 @@ def judge_budget(
         if solution.design is not None and solution.unavailability is not None:
             least[parts] = solution.unavailability
             found.append(_Found(solution.unavailability, solution.design, f"{finder}, with its rates optimised"))
+    if local and local.design is not None and local.unavailability is not None:
+        found.append(_Found(local.unavailability, local.design, local.solver))
     for each in found:
         parts = _parts(instance, each.design)
         least[parts] = min(each.unavailability, least.get(parts, math.inf))
@@ -72,7 +83,7 @@ def judge_budget(
 
     heuristics = tuple(HeuristicResult(name, tuple(map(judged, own))) for name, own in runs.items())
     unproven = sum(solution.status != "optimal" for solution, _ in tuned.values())
-    return BudgetResult(optimum, yardstick, heuristics, confirmation, unproven, over, adopted_from)
+    return BudgetResult(optimum, yardstick, heuristics, confirmation, unproven, over, adopted_from, local)
 
 
 def _with_best_rates(

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from arap_verify.heuristics.run import Run
+from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import ROUNDING
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
@@ -128,11 +129,41 @@ class Confirmation:
 
 
 @dataclass(frozen=True)
+class LocalAnswer:
+    """What a local solver found on the Pyomo model. It has a design if it "finished", or "stopped" at its limit."""
+
+    solver: str
+    outcome: Literal["finished", "stopped", "no design", "failed", "not tried", "not installed"]
+    design: Design | None = None
+    unavailability: float | None = None
+    seconds: float = 0.0
+    message: str = ""
+
+    @property
+    def was_run(self) -> bool:
+        return self.outcome not in ("not tried", "not installed")
+
+    def to_json(self, yardstick: Yardstick) -> dict[str, Any]:
+        gap, gap_high = yardstick.gap(self.unavailability) or (None, None)
+        return {
+            "solver": self.solver,
+            "outcome": self.outcome,
+            "availability": None if self.unavailability is None else 1 - self.unavailability,
+            "unavailability": self.unavailability,
+            "gap": gap,
+            "gap_high": gap_high,
+            "design": None if self.design is None else self.design.to_json(),
+            "seconds": self.seconds,
+            "message": self.message,
+        }
+
+
+@dataclass(frozen=True)
 class BudgetResult:
     """The optimum and the runs under one limit on the resource ``over``.
 
     ``unproven_splits`` counts the choices of parts whose best rates were found but not proved. ``adopted_from`` names
-    the run whose design beat the solver's, and so stands in ``optimum``.
+    the run or the local solver whose design beat the solver's, and so stands in ``optimum``.
     """
 
     optimum: Solution
@@ -142,6 +173,7 @@ class BudgetResult:
     unproven_splits: int = 0
     over: str | None = None
     adopted_from: str | None = None
+    local: LocalAnswer | None = None
 
     @property
     def budget(self) -> float:
@@ -157,6 +189,7 @@ class BudgetResult:
             "budget": self.budget,
             "optimum": self.optimum.to_json(self.over),
             "confirmation": None if self.confirmation is None else asdict(self.confirmation),
+            "local": None if self.local is None else self.local.to_json(self.yardstick),
             "best_known_unavailability": self.yardstick.best,
             "unproven_splits": self.unproven_splits,
             "adopted_from": self.adopted_from,

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from arap_verify.comparing import confirm, experiment, gaps
+from arap_verify.comparing import experiment, gaps
 from arap_verify.comparing.adoption import certificate_with
 from arap_verify.comparing.budgets import parse_budgets
 from arap_verify.comparing.experiment import compare
@@ -14,6 +14,7 @@ from arap_verify.designs.feasibility import is_feasible
 from arap_verify.errors import InputError, SolverError
 from arap_verify.files.instances import load_instance
 from arap_verify.heuristics.ga import GA
+from arap_verify.heuristics.ipso import IPSO
 from arap_verify.heuristics.run import run_heuristic
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate
@@ -22,10 +23,17 @@ from arap_verify.proof.checker import check_certificate_text
 from arap_verify.report.compare import formatting
 from arap_verify.report.compare.text import comparison_text
 from arap_verify.solvers import api
+from arap_verify.solvers.bonmin import Bonmin
 from tests.strategies import REFERENCE
 
 SERIES, MIXED = load_instance("series"), load_instance("mixed-4")
 QUICK = {"runs": 4, "generations": 30, "confirm": 0}
+
+
+@pytest.fixture(autouse=True)
+def no_bonmin(monkeypatch):
+    """It has tests of its own."""
+    monkeypatch.setattr(Bonmin, "find", lambda self, executable: None)
 
 
 def solver_says(monkeypatch, **changes):
@@ -175,7 +183,7 @@ def test_scip_confirms_an_optimum_that_it_can_close():
     comparison = compare(MIXED, **QUICK | {"confirm": 120})
     assert comparison.budgets[0].confirmation.outcome == "confirmed"
     assert 0 <= comparison.budgets[0].confirmation.gap <= 1e-4
-    assert "SCIP, on the Pyomo model, confirms it" in comparison_text(comparison)
+    assert "SCIP, on the Pyomo model, confirms the optimum" in comparison_text(comparison)
 
 
 def test_confirmation_keeps_to_its_time_and_claims_nothing_that_was_left_open():
@@ -194,10 +202,23 @@ def test_a_crash_of_the_second_solver_is_told_and_leaves_the_certificate_standin
     def crash(*args, **options):
         raise SolverError("scip was killed by signal 11")
 
-    monkeypatch.setattr(confirm, "solve", crash)
+    monkeypatch.setattr("arap_verify.solvers.pyomo_route.solve_with_pyomo", crash)
     comparison = compare(SERIES, **QUICK | {"confirm": 5})
     assert comparison.budgets[0].optimum.status == "optimal"
     assert "signal 11" in comparison_text(comparison)
+
+
+def test_the_ranking_is_that_of_the_runs():
+    """Each is handicapped in turn, by a single generation."""
+    ga_ahead, ipso_ahead = (
+        comparison_text(compare(SERIES, heuristics={"g": ga, "p": ipso}, runs=3, confirm=0))
+        for ga, ipso in ((GA(), IPSO(generations=1)), (GA(generations=1), IPSO()))
+    )
+    assert "Ranking: g has the better median at budget 175. The GA led in" in ga_ahead
+    assert "blind redraw" not in ga_ahead
+    assert "Ranking: p has the better median at budget 175. That differs from" in ipso_ahead
+    assert "blind redraw" in ipso_ahead
+    assert "Ranking" not in comparison_text(compare(SERIES, heuristics="ipso", **QUICK))
 
 
 def test_ctrl_c_stops_runs_that_would_take_minutes(monkeypatch):

@@ -14,6 +14,7 @@ from arap_verify.report.compare.design_tables import csv_fields
 
 _FILES = ("compare.json", "optima.csv", "summary.csv", "runs.csv", "convergence.csv", "front.svg", "report.html")
 _OPTIMUM = ("status", "evidence", "solver", "availability", "unavailability", "unavailability_bound", "gap")
+_LOCAL = ("solver", "outcome", "availability", "unavailability", "gap", "gap_high")
 _RUN = ("seed", "evaluations", "availability", "unavailability")
 _GAPS = ("gap", "gap_high", "gap_from_counts", "gap_from_rates")
 _STATISTICS = ("best", "worst", "median", "mean")
@@ -39,8 +40,8 @@ def write_comparison(comparison: Comparison, folder: str | Path) -> Path:
     require_folder(folder, instance, [result.budget for result in comparison.budgets])
     document, optima, summary, runs, convergence, front, page = (folder / name for name in _FILES)
     write_text(document, json_text(comparison.to_json()))
-    design = csv_fields(instance, None)
-    write_csv(optima, ["budget", *_OPTIMUM, "confirmation", *design], _optima(comparison))
+    design, local = csv_fields(instance, None), [f"local_{key}" for key in _LOCAL]
+    write_csv(optima, ["budget", *_OPTIMUM, "confirmation", *local, *design], _optima(comparison))
     gaps = [f"{key}_gap{end}" for key in _STATISTICS for end in ("", "_high")]
     header = ["budget", "heuristic", "runs", "feasible_runs", "failed_runs", *_STATISTICS, "sd", *gaps]
     write_csv(summary, [*header, "mean_gap_from_counts", "mean_gap_from_rates"], _summary(comparison))
@@ -69,7 +70,9 @@ def _optima(comparison: Comparison) -> Iterator[list[object]]:
     for result in comparison.budgets:
         figures = [getattr(result.optimum, key) for key in _OPTIMUM]
         second = result.confirmation and f"{result.confirmation.solver}: {result.confirmation.outcome}"
-        yield [result.budget, *figures, second, *csv_fields(comparison.instance, result.optimum.design).values()]
+        local = result.local.to_json(result.yardstick) if result.local else {}
+        design = csv_fields(comparison.instance, result.optimum.design)
+        yield [result.budget, *figures, second, *map(local.get, _LOCAL), *design.values()]
 
 
 def _summary(comparison: Comparison) -> Iterator[list[object]]:

@@ -77,27 +77,47 @@ def optimum_label(result: BudgetResult) -> str:
 
 
 def confirmation(result: BudgetResult) -> str | None:
-    if (second := result.confirmation) is None:
+    if (second := result.confirmation) is None or second.outcome == "not tried":
         return None
     if second.outcome == "open":
         return "no bound in time" if second.gap is None else f"still open by {second.gap:.1e}"
     return second.outcome
 
 
+def local_cells(result: BudgetResult) -> list[str | None]:
+    """The local solver's availability and its gap."""
+    if (local := result.local) is None or local.design is None:
+        return [local.outcome if local else None, None]
+    return [availability(local.unavailability, result), gap(local.unavailability, result)]
+
+
 def optima_table(results: tuple[BudgetResult, ...]) -> tuple[list[str], list[list[str | None]], str]:
-    """The header, rows and alignment of the table of optima."""
+    """The header, rows and alignment of the table of optima. A Pyomo solver has columns only if it ran."""
+    instance = results[0].optimum.instance
+    local_solver = next((r.local.solver for r in results if r.local and r.local.was_run), None)
+    global_solver = next((r.confirmation.solver for r in results if r.confirmation and confirmation(r)), None)
     header = [budget_title(results[0]), "availability", "unavailability", "proved to", "status", "evidence", "solver"]
-    asked = [result.confirmation.solver for result in results if result.confirmation][:1]
-    instance, rows = results[0].optimum.instance, []
+    if local_solver:
+        header += [f"{local_solver} (local)", "its gap"]
+    if global_solver:
+        header.append(global_solver)
+    if counts_say_too_little(instance):
+        header.append("design")
+    rows = []
     for result in results:
         optimum = result.optimum
         value = optimum.unavailability
         figures = [None if value is None else f"{value:.7e}", None if optimum.gap is None else f"{optimum.gap:.1e}"]
         row = [in_full(result.budget), availability(value, result), *figures]
-        rows.append([*row, optimum.status, optimum.evidence, optimum.solver, *(confirmation(result) for _ in asked)])
+        row += [optimum.status, optimum.evidence, optimum.solver]
+        if local_solver:
+            row += local_cells(result)
+        if global_solver:
+            row.append(confirmation(result))
         if counts_say_too_little(instance):
-            rows[-1].append(options_in_brief(optimum.design.options(instance), instance) if optimum.design else None)
-    return header + asked + ["design"] * counts_say_too_little(instance), rows, ">>>>"
+            row.append(options_in_brief(optimum.design.options(instance), instance) if optimum.design else None)
+        rows.append(row)
+    return header, rows, ">>>><<<>>" if local_solver else ">>>>"
 
 
 def design_key(instance: Instance) -> str | None:
