@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -28,6 +28,8 @@ LADDER = tuple(10 ** (k / 2) for k in range(4, -9, -1))
 """The target gaps of the ECDFs, which start high so that large instances show progress too."""
 _FAILURES_KEPT = 5
 
+Class = TypeVar("Class")
+
 
 class Standing(NamedTuple):
     """One heuristic on some instances.
@@ -43,12 +45,28 @@ class Standing(NamedTuple):
     success: tuple[float, ...] | None
 
 
+def _also_takes_suite(cls: type[Class]) -> type[Class]:
+    """A dataclass can't give its first, required argument two names, but ``suite`` and ``sources`` are released."""
+    initialise = cls.__init__
+
+    @wraps(initialise)
+    def initialise_with_either(self: Class, *arguments: Any, **named: Any) -> None:
+        if "suite" in named:
+            named["sources"] = named.pop("suite")
+        initialise(self, *arguments, **named)
+
+    cls.__init__ = initialise_with_either  # type: ignore[method-assign, assignment]
+    return cls
+
+
+@_also_takes_suite
 @dataclass(frozen=True, eq=False)
 class Campaign:
     """Heuristics over a suite, as ``run_campaign`` returns them. Each array's first axes are instance and heuristic.
 
     Attributes:
-        sources, folder: where the instances came from, and where the runs are kept.
+        sources, folder: where the instances came from, and where the runs are kept. One source may be given as
+            a path, and under the name ``suite``.
         plan: the settings, the heuristics and the versions.
         references: each instance, with the bracket on its optimum.
         resumed: how many runs were already in the store.
@@ -70,6 +88,10 @@ class Campaign:
     checkpoints: list[int] = field(repr=False)
     hits: Ints = field(repr=False)
     failures: list[list[tuple[str, int, str]]] = field(repr=False)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.sources, str | Path):
+            object.__setattr__(self, "sources", (Path(self.sources),))
 
     @property
     def suite(self) -> Path:
