@@ -50,6 +50,8 @@ def test_its_answer_is_in_the_terminal_the_json_the_csv_and_the_page(cli):
     for text in (outcome.out, Path("out/report.html").read_text(encoding="utf-8")):
         assert "bonmin (local)" in text
         assert "comes within 0.0001 of the optimum at budget 175" in text
+    claims = cli("check", "series", "out/compare.json", "--json").json["claims"]
+    assert [claim["verdict"] for claim in claims if claim["label"] == "bonmin 175"] == ["optimal"]
 
 
 def test_where_it_is_not_installed_the_report_says_how_to_get_it(monkeypatch):

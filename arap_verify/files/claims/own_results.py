@@ -54,6 +54,8 @@ class OwnResult:
             with located(place):
                 if isinstance(optimum := point.get("optimum"), dict):
                     yield from self._found(optimum, f"optimum {_budget(point)}", f"{place}.optimum", limits)
+                if isinstance(local := point.get("local"), dict) and local.get("design"):
+                    yield from self._found(local, f"{local.get('solver')} {_budget(point)}", f"{place}.local", limits)
                 for position, heuristic in enumerate(_objects(point, "heuristics")):
                     label = f"{heuristic.get('name')} {_budget(point)}"
                     yield from self._heuristic(heuristic, label, f"{place}.heuristics[{position}]", limits)
