@@ -23,11 +23,11 @@ def confirm_optima(
 ) -> dict[float, Confirmation]:
     """By budget. Each attempt may use all the time left, and the loosest budget goes first, as it closes soonest."""
     wanted = [optimum for optimum in optima if optimum.evidence == "certificate" and optimum.design and seconds]
-    deadline, confirmations = time.monotonic() + seconds, {}
+    left, confirmations = seconds, {}
     for done, optimum in enumerate(sorted(wanted, key=lambda optimum: -optimum.instance.budget(over)), 1):
-        left = deadline - time.monotonic()
         if is_worth_modelling(optimum.instance, seconds) and (done == 1 or left >= _SHORTEST_ATTEMPT):
-            confirmation = _attempt(optimum, over, left if done > 1 else seconds)
+            confirmation = _attempt(optimum, over, left)
+            left -= confirmation.seconds
         else:
             confirmation = Confirmation(SOLVER, "not tried")
         confirmations[optimum.instance.budget(over)] = confirmation
