@@ -1,6 +1,6 @@
 """Judging other people's designs and statistics. docs/checking.md gives the rules.
 
-Doubles may let a claim stand, but never refute one: every refutation is made in exact or ball arithmetic.
+Every verdict rests on exact or ball arithmetic, or on a certificate that has been rechecked. Doubles only steer.
 """
 
 from arap_verify.checking.check import check_claims

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from decimal import ROUND_FLOOR
 
 import numpy as np
 
 from arap_verify.checking.best_rates import RateBounds, RateQuestion
 from arap_verify.checking.conditions import Conditions
+from arap_verify.checking.designs.option_evaluator import OptionEvaluator
 from arap_verify.checking.designs.rate_box import BEST, PRINTED, WORST
 from arap_verify.checking.designs.recomputed import RecomputedDesign
-from arap_verify.checking.findings import Finding, availability_text
+from arap_verify.checking.findings import Finding, availability_text, highest_availability_text
 from arap_verify.checking.first_pass import ExaminedClaim
-from arap_verify.checking.judge import OUT_OF_TIME, Judge, Standing
+from arap_verify.checking.judge import Judge, Standing, left_open
 from arap_verify.checking.judgement import Gap
 from arap_verify.checking.rounding import Rounding, rational
 from arap_verify.checking.statistics import named
@@ -34,18 +36,20 @@ class _Reach:
 class AvailabilityJudge(Judge):
     """``best`` is the unavailability of the best design found, and none is below ``bound``."""
 
-    def __init__(self, conditions: Conditions, optimum: Solution, rounding: Rounding) -> None:
-        super().__init__(conditions, rounding, optimum.target_gap)
+    def __init__(
+        self, conditions: Conditions, optimum: Solution, rounding: Rounding, evaluator: OptionEvaluator
+    ) -> None:
+        super().__init__(conditions, rounding, optimum.target_gap, evaluator)
         self.optimum, self.certified = optimum, optimum.evidence == "certificate"
         self.bound = (optimum.unavailability_bound or 0.0) if self.certified else 0.0
-        self.best = math.inf if optimum.unavailability is None else optimum.unavailability
+        self.best = math.inf if optimum.design is None else evaluator.unavailability_above(optimum.design)
         # Any feasible design this good is proven optimal.
         self.threshold = self.bound / (1 - optimum.target_gap) if self.bound else -math.inf
         self.closed = self.best <= self.threshold
         self.options = None if optimum.design is None else tuple(optimum.design.options(self.instance))
         self.rates = None if optimum.design is None else np.array(optimum.design.to_arrays()[1:])
         self.exact_bound = rational(self.bound)
-        self._bound_in_words = f"{availability_text(self.bound)}, the proven bound {conditions}"
+        self._bound_in_words = f"{highest_availability_text(self.bound)}, the proven bound {conditions}"
         self.room = float(1 + rounding.noise)
 
     def question(self, claim: ExaminedClaim) -> RateQuestion | None:
@@ -84,10 +88,14 @@ class AvailabilityJudge(Judge):
             name, least = needed
             fact = (
                 f"with {named(name, summary.printed[name])} and the other statistics, some run must be at least "
-                f"{availability_text(1 - least, 4)}, which is above {self._bound_in_words}"
+                f"{availability_text(1 - least, 4, ROUND_FLOOR)}, which is above {self._bound_in_words}"
             )
             findings.append(Finding("run-beats-bound", fact, name, assumed=assumed))
         return findings
+
+    def beats(self, design: RecomputedDesign) -> tuple[bool, bool]:
+        most = design.unavailabilities[WORST] / (1 - self.target_gap)
+        return most < self.best, most < self.bound
 
     def standing(self, claim: ExaminedClaim, answer: RateBounds | None) -> Standing:
         if (reach := self._reach(claim, answer)) is None:
@@ -101,20 +109,20 @@ class AvailabilityJudge(Judge):
                 return Standing("optimal", self._gap(reach, optimal=True), [remark])
             return self.allowing_optimum(self.relative(reach.most), self._gap(reach, optimal=True), self._gap(reach))
         beaten = reach.least > self.best / (1 - self.target_gap)
-        if beaten or (self.closed and (reach.least > self.threshold or reach.settled)):
+        if beaten or (self.closed and (reach.least > self.threshold or (reach.settled and reach.least > self.best))):
             # Many authors compute their value from the rounded design, so this is no refutation.
             fact = "the design has its claimed value only over the budget, though within rounding of it"
             remarks = [Finding("within-rounding", fact, "claimed")] if reach.least > reach.most * self.room else []
             return Standing("suboptimal", self._gap(reach), remarks)
         if self.closed:
-            return Standing("undecided", self._gap(reach), [OUT_OF_TIME])
+            return Standing("undecided", self._gap(reach), [left_open(answer)])
         known = "none was found" if self.best == math.inf else f"the best found has {availability_text(self.best)}"
         why = self.optimum.message or "the time limit was reached; raise --time-limit"
-        fact = f"no design {self.conditions} has an availability above {availability_text(self.bound)}, and {known}"
-        return Standing("undecided", None, [Finding("no-proof", f"{fact}: {why}")])
+        fact = f"no design {self.conditions} has an availability above {highest_availability_text(self.bound)}"
+        return Standing("undecided", None, [Finding("no-proof", f"{fact}, and {known}: {why}")])
 
     def gap_of_refuted(self, claim: ExaminedClaim) -> Gap | None:
-        feasible = claim.design is not None and claim.design.fits_at(PRINTED, self.room)
+        feasible = claim.design is not None and claim.design.fits[PRINTED]
         return self._gap(self._design_reach(claim.design, None)) if feasible else None
 
     def relative(self, unavailability: float) -> float:
@@ -123,7 +131,8 @@ class AvailabilityJudge(Judge):
     def _design_reach(self, design: RecomputedDesign | None, answer: RateBounds | None) -> _Reach | None:
         if design is None or design.box is None or design.unavailability is None:
             return None
-        down, attained = design.unavailabilities, design.least_feasible(self.room)
+        down = design.unavailabilities
+        attained = min((down[row] for row in design.feasible_rows()), default=math.inf)
         if down[BEST] <= self.best < attained and self.rates is not None and design.options == self.options:
             allowed = design.rates_allowed()
             if ((allowed[::2] <= self.rates) & (self.rates <= allowed[1::2]))[design.numbers.ranges.free].all():

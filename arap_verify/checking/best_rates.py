@@ -9,21 +9,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from arap_verify.checking.box_search import BoxSearch
+from arap_verify.checking.designs.option_evaluator import OptionEvaluator
 from arap_verify.checking.lagrangian_bounds import bracket
+from arap_verify.checking.rounding import rational
 from arap_verify.problem.arrays import Floats
-from arap_verify.problem.batches import evaluate_designs
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option, SubsystemModel
 from arap_verify.problem.subsystem import NonRepairable, Repairable, Subsystem
+from arap_verify.proof.system import precision
 from arap_verify.solvers.api import optimise_rates
 
 _CELLS = 100_000  # subsystems' problems in hand at once
 _FINEST = 1e-10
-_POINTS, _ZOOMS = 33, 4
 
 
 class RateQuestion(NamedTuple):
-    """How low the unavailability gets within the limits of ``instance``, with these options and rates.
+    """How low the unavailability gets with these options and rates, within the limit of ``instance`` that rates affect.
 
     ``rates`` has the rows least λ, most λ, least μ and most μ. The answer is of the order of ``typical``, and any
     design as good as ``enough`` will do.
@@ -37,7 +39,10 @@ class RateQuestion(NamedTuple):
 
 
 class RateBounds(NamedTuple):
-    """No design of the region is below ``lower``, and a feasible one is at ``upper``."""
+    """No design of the region is below ``lower``, and a feasible one is at ``upper``.
+
+    ``settled`` tells that more time would add nothing: both are on one side of ``enough``, or they nearly meet.
+    """
 
     lower: float
     upper: float
@@ -48,23 +53,30 @@ _UNKNOWN = RateBounds(0.0, 1.0, False)
 
 
 class RateSolver:
-    """Answers what it can in doubles, then gives the rest to the certifying solver while ``seconds`` last."""
+    """Answers what it can quickly, then gives the rest to the certifying solver while ``seconds`` last."""
 
     def __init__(
-        self, instance: Instance, gap: float, seconds: float, progress: Callable[[str, int, int], None] | None
+        self, evaluator: OptionEvaluator, gap: float, seconds: float, progress: Callable[[str, int, int], None] | None
     ) -> None:
-        self.instance, self.accuracy, self.seconds, self.progress = instance, max(gap / 10, _FINEST), seconds, progress
+        self.evaluator, self.instance, self.seconds, self.progress = evaluator, evaluator.instance, seconds, progress
+        self.accuracy = max(gap / 10, _FINEST)
 
-    def answer(self, questions: Sequence[RateQuestion], stage: str, *, narrow: bool) -> list[RateBounds]:
-        """``narrow`` tells that the rates are those of printed digits."""
+    def decide(self, questions: Sequence[RateQuestion], stage: str) -> list[RateBounds]:
+        """For the boxes of printed digits. Every bound is proved."""
+        return self._answer(questions, stage, self._search_boxes)
+
+    def estimate(self, questions: Sequence[RateQuestion], stage: str) -> list[RateBounds]:
+        """For whole ranges. The bounds may come from doubles, so no verdict may rest on them."""
+        if self.instance.format == 1 and self.instance.structure.is_series:
+            return self._answer(questions, stage, self._bracket)
+        return self._answer(questions, stage, lambda asked: [_UNKNOWN] * len(asked))
+
+    def _answer(
+        self, questions: Sequence[RateQuestion], stage: str, quickly: Callable[[list[RateQuestion]], list[RateBounds]]
+    ) -> list[RateBounds]:
         keys = [(*own.instance.limits.values(), own.enough, own.options, own.rates.tobytes()) for own in questions]
         distinct = dict(zip(keys, questions, strict=True))
-        asked, answers = list(distinct.values()), [_UNKNOWN] * len(distinct)
-        if self.instance.format == 1 and (narrow or self.instance.structure.is_series):
-            step = max(1, _CELLS // self.instance.size)
-            answers = [found for at in range(0, len(asked), step) for found in self._bracket(asked[at : at + step])]
-        elif narrow:
-            answers = list(map(_best_on_diagonal, asked))
+        answers = quickly(asked := list(distinct.values()))
         left_open = [at for at, found in enumerate(answers) if not found.settled]
         for done, at in enumerate(left_open, 1):
             if self.seconds <= 0:
@@ -75,52 +87,42 @@ class RateSolver:
         by_key = dict(zip(distinct, answers, strict=True))
         return [by_key[key] for key in keys]
 
-    def _bracket(self, questions: Sequence[RateQuestion]) -> list[RateBounds]:
-        counts = np.array([[option.components for option in question.options] for question in questions])
-        regions = np.concatenate([counts.transpose(0, 2, 1), [question.rates for question in questions]], axis=1)
-        budgets, typical, enough = np.array([(q.instance.limits["cost"], q.typical, q.enough) for q in questions]).T
-        lower, upper = bracket(self.instance, regions, budgets, typical, enough, self.accuracy)
-        settled = (upper - lower <= self.accuracy * upper) | (upper <= enough) | ((enough > 0) & (lower > enough))
-        return list(map(RateBounds, lower.tolist(), upper.tolist(), settled.tolist()))
+    def _search_boxes(self, questions: list[RateQuestion]) -> list[RateBounds]:
+        search, resource, answers = BoxSearch(self.evaluator), self.instance.rate_resource, []
+        for instance, options, rates, _, enough in questions:
+            with precision():
+                lower, upper = search.bracket(options, rates, rational(instance.budget(resource)), enough)
+            answers.append(RateBounds(lower, upper, lower > enough or upper <= enough))
+        return answers
+
+    def _bracket(self, questions: list[RateQuestion]) -> list[RateBounds]:
+        answers: list[RateBounds] = []
+        step = max(1, _CELLS // self.instance.size)
+        for batch in (questions[at : at + step] for at in range(0, len(questions), step)):
+            counts = np.array([[option.components for option in question.options] for question in batch])
+            regions = np.concatenate([counts.transpose(0, 2, 1), [question.rates for question in batch]], axis=1)
+            budgets, typical = np.array([(own.instance.limits["cost"], own.typical) for own in batch]).T
+            lower, upper = bracket(self.instance, regions, budgets, typical, self.accuracy)
+            answers += map(
+                RateBounds, lower.tolist(), upper.tolist(), (upper - lower <= self.accuracy * upper).tolist()
+            )
+        return answers
 
     def _certify(self, question: RateQuestion, known: RateBounds) -> RateBounds:
         started, whole = time.monotonic(), question.instance
         subsystems = map(_narrowed, whole.subsystems, whole.models, question.options, question.rates.T.tolist())
         narrowed = replace(whole, subsystems=tuple(subsystems), mission_time=float(whole.mission_time), assumed=())
+        for name, limit in whole.limits.items():
+            if name != whole.rate_resource:  # the options have met it, if only by the allowance for doubles
+                narrowed = narrowed.with_budget(2 * limit, name)
         solution = optimise_rates(narrowed, question.options, gap=self.accuracy, time_limit=self.seconds)
         self.seconds -= time.monotonic() - started
-        lower = max(known.lower, solution.unavailability_bound or 0.0)
-        upper = min(known.upper, solution.unavailability or 1.0)
+        lower = max(known.lower, 1.0 if solution.infeasible else solution.unavailability_bound or 0.0)
+        upper = known.upper
+        if solution.design is not None:
+            upper = min(upper, self.evaluator.unavailability_above(solution.design))
         beyond = 0 < question.enough < lower or upper <= question.enough
         return RateBounds(min(lower, upper), upper, solution.status == "optimal" or beyond)
-
-
-def _best_on_diagonal(question: RateQuestion) -> RateBounds:
-    """The best feasible design between the box's worst and best corners.
-
-    Near an optimum, any design that spends the whole budget loses only to second order, so this is usually enough.
-    """
-    width = max(len(option.components) for option in question.options)
-    components = [option.components + (0,) * (width - len(option.components)) for option in question.options]
-    counts = np.broadcast_to(components, (_POINTS, len(components), width))
-    spares, (least_failure, most_failure, least_repair, most_repair) = (
-        [o.spares for o in question.options],
-        question.rates,
-    )
-    start, end, upper = 0.0, 1.0, 1.0
-    for _ in range(_ZOOMS):
-        shares = np.linspace(start, end, _POINTS)
-        failure = np.maximum(most_failure - shares[:, None] * (most_failure - least_failure), least_failure)
-        repair = np.minimum(least_repair + shares[:, None] * (most_repair - least_repair), most_repair)
-        figures = evaluate_designs(question.instance, counts, spares, failure, repair)
-        if not figures.feasible.any():
-            break
-        last = int(figures.feasible.nonzero()[0][-1])
-        upper = min(upper, float(figures.unavailability[last]))
-        if upper <= question.enough or last == _POINTS - 1:
-            break
-        start, end = shares[last : last + 2]
-    return RateBounds(0.0, upper, upper <= question.enough)
 
 
 def _narrowed(

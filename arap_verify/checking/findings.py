@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal, localcontext
 from typing import Any, Literal, get_args
 
 Verdict = Literal["infeasible", "inconsistent", "impossible", "undecided", "optimal", "suboptimal"]
@@ -15,7 +15,7 @@ PAPER_EQUATIONS = {"cost": 10, "weight": 11, "volume": 12}
 
 _REFUTES: dict[str, Verdict] = {
     **dict.fromkeys(("cost", "weight", "volume", "count", "whole-count", "failure-rate", "repair-rate"), "infeasible"),
-    **dict.fromkeys(("limit", "type", "mixing", "strategy", "target"), "infeasible"),
+    **dict.fromkeys(("limit", "type", "mixing", "strategy", "target", "hairline"), "infeasible"),
     **dict.fromkeys(("wrong-value", "negative", "order", "median", "mean", "sd"), "inconsistent"),
     **dict.fromkeys(("wrong-count", "wrong-total", "wrong-slack", "wrong-improvement"), "inconsistent"),
     **dict.fromkeys(("beats-bound", "run-beats-bound", "no-feasible-design"), "impossible"),
@@ -70,10 +70,20 @@ def finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def availability_text(unavailability: float, digits: int = 9) -> str:
-    """The availability, with ``digits`` digits after its leading nines."""
+def availability_text(unavailability: float, digits: int = 9, rounding: str = ROUND_HALF_EVEN) -> str:
+    """The availability, with ``digits`` digits after its leading nines. A bound is rounded so that it still holds."""
     nines = min(17, max(0, math.floor(-math.log10(max(unavailability, 1e-17)))))
-    return f"{1 - Decimal(unavailability):.{nines + digits}f}"
+    with localcontext(prec=60, rounding=rounding):
+        return f"{1 - Decimal(repr(float(unavailability))):.{nines + digits}f}"
+
+
+def highest_availability_text(least_unavailability: float) -> str:
+    return availability_text(least_unavailability, rounding=ROUND_CEILING)
+
+
+def amount_text(amount: float, rounding: str, digits: int = 10) -> str:
+    """For a bound on a use."""
+    return f"{float(Context(prec=digits, rounding=rounding).plus(Decimal(repr(amount)))):.{digits}g}"
 
 
 def percent(gap: float) -> str:

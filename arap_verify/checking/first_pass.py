@@ -19,6 +19,7 @@ from arap_verify.checking.statistics import STATISTICS, Summary, examine_statist
 from arap_verify.errors import InputError, shown
 from arap_verify.files.claims import Claim, Printed, Unreadable
 from arap_verify.problem.instance import Instance
+from arap_verify.proof.system import precision
 
 _LARGEST, _SMALLEST = 100, -400  # decimal exponents; exact arithmetic on 1e999999 would never end
 _FIGURES = ("budget", "claimed", "target", "runs", *STATISTICS, "sd")
@@ -71,6 +72,10 @@ class ClaimExaminer:
 
     def __call__(self, claim: Claim) -> ExaminedClaim | Unreadable:
         """Take the claim in the units that it has."""
+        with precision():
+            return self._examined(claim)
+
+    def _examined(self, claim: Claim) -> ExaminedClaim | Unreadable:
         design, within, findings = None, None, list[Finding]()
         try:
             self._validate(claim)

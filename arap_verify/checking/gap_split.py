@@ -34,12 +34,12 @@ def with_splits(judged: Sequence[tuple[Judgement, Judge]], solver: RateSolver) -
         ranges = claim.design.numbers.ranges
         if claim.verdict == "optimal" or claim.design.options == judge.options:
             due_to_options[at] = 0.0
-        elif not any(ranges.has_free):
+        elif claim.design.is_fixed:
             due_to_options[at] = claim.gap.value
         else:
             questions[at] = RateQuestion(judge.instance, claim.design.options, ranges.whole, judge.best)
     choices = choices_of(solver.instance)
-    answers = solver.answer(list(questions.values()), f"best rates for each design's {choices}", narrow=False)
+    answers = solver.estimate(list(questions.values()), f"best rates for each design's {choices}")
     for at, answer in zip(questions, answers, strict=True):
         if answer.settled:
             due_to_options[at] = judges[at].relative(answer.upper)

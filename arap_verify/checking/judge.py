@@ -5,13 +5,19 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
+from flint import arb
+
 from arap_verify.checking.assumptions import assumed_text, assumptions_of
 from arap_verify.checking.best_rates import RateBounds, RateQuestion
 from arap_verify.checking.conditions import Conditions
+from arap_verify.checking.designs.option_evaluator import OptionEvaluator
+from arap_verify.checking.designs.rate_box import BEST
+from arap_verify.checking.designs.recomputed import RecomputedDesign
 from arap_verify.checking.findings import DOUBTS, REFUTATIONS, Finding, Verdict, percent
 from arap_verify.checking.first_pass import ExaminedClaim
 from arap_verify.checking.judgement import Gap, Judgement
-from arap_verify.checking.rounding import Rounding
+from arap_verify.checking.rounding import Rounding, rational
+from arap_verify.proof.system import precision
 
 PINNED_GAP = 0.01
 """A claim is optimal only if its digits allow no greater gap than this, or than the target gap if that is more."""
@@ -20,6 +26,14 @@ OUT_OF_TIME = Finding(
     "the time for extra solves ran out before it was settled whether these digits allow an optimal design; "
     "raise --extra-time",
 )
+TOO_CLOSE = Finding(
+    "no-proof", "the best design that these digits allow is too near the edge of the target gap to tell; change --gap"
+)
+
+
+def left_open(answer: RateBounds | None) -> Finding:
+    """Why it isn't known whether a design's digits allow an optimum."""
+    return TOO_CLOSE if answer is not None and answer.settled else OUT_OF_TIME
 
 
 class Standing(NamedTuple):
@@ -33,7 +47,10 @@ class Standing(NamedTuple):
 class Judge(ABC):
     """Judges the claims that share one optimum."""
 
-    def __init__(self, conditions: Conditions, rounding: Rounding, target_gap: float) -> None:
+    def __init__(
+        self, conditions: Conditions, rounding: Rounding, target_gap: float, evaluator: OptionEvaluator
+    ) -> None:
+        self.evaluator = evaluator
         self.conditions, self.rounding, self.target_gap = conditions, rounding, target_gap
         self.instance, self.assumptions = conditions.instance, assumptions_of(conditions.instance)
         self._grounds: dict[Conditions, tuple[str, ...]] = {}
@@ -51,12 +68,18 @@ class Judge(ABC):
     def standing(self, claim: ExaminedClaim, answer: RateBounds | None) -> Standing:
         """Of a claim that isn't refuted, with the answer to its ``question``."""
 
+    @abstractmethod
+    def beats(self, design: RecomputedDesign) -> tuple[bool, bool]:
+        """Whether all of a design's box is better, by more than the gap, than the best found; and than the bound."""
+
     def gap_of_refuted(self, claim: ExaminedClaim) -> Gap | None:
         """Of a design that may be feasible, though something claimed for it is false."""
         return None
 
     def judge(self, claim: ExaminedClaim, answer: RateBounds | None) -> Judgement:
         findings = claim.findings + self.against_bound(claim)
+        if claim.design is not None and not any(found.refutes for found in findings):
+            findings += self._hairline(claim, claim.design)
         refuted = {found.refutes for found in findings}
         verdict = next((verdict for verdict in REFUTATIONS if verdict in refuted), None)
         if verdict is None:
@@ -108,6 +131,28 @@ class Judge(ABC):
             f"the gap within {PINNED_GAP:.0%}"
         )
         return Standing("undecided", gap_as_printed, [Finding("few-digits", fact)])
+
+    def _hairline(self, claim: ExaminedClaim, design: RecomputedDesign) -> list[Finding]:
+        """The allowance for doubles excuses a design that gains nothing by it, and not one that beats the optimum."""
+        beats_found, beats_bound = self.beats(design)
+        breach = self._strict_breach(design, claim.conditions) if beats_found else None
+        if breach is None and not beats_bound:
+            return []
+        fact = f"{breach or 'it breaks a constraint'}{self.rounding.however}"
+        fact += "; that is only in the last digits, but it is better than the optimum by it"
+        return [Finding("hairline", fact, assumed=self.rests_on(claim))]
+
+    def _strict_breach(self, design: RecomputedDesign, conditions: Conditions) -> str | None:
+        """With no allowance at all."""
+        with precision():
+            if conditions.target is not None and arb(design.unavailabilities[BEST]) > 1 - rational(conditions.target):
+                return "it is below the target"
+            for name in conditions.binding if design.options and design.box else ():
+                if self.evaluator.use(design.options or (), design.box, name).always_above(
+                    conditions.exact_limit(name)
+                ):
+                    return f"its {name} is above the limit"
+        return None
 
     def _remark_on(self, keys: tuple[str, ...]) -> Finding:
         if keys not in self._remarks:

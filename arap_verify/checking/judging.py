@@ -49,7 +49,8 @@ class Judging:
         self.settings, self.progress = settings, progress
         self.rounding = Rounding.of(instance.size, settings.exact)
         self.examiner = ClaimExaminer(instance, self.rounding, settings.over, settings.target)
-        self.rates = RateSolver(instance, settings.gap, settings.extra_time, progress)
+        self.evaluator = self.examiner.designs.evaluator
+        self.rates = RateSolver(self.evaluator, settings.gap, settings.extra_time, progress)
         self.unreadable: list[Unreadable] = []
         self.optima: list[Solution] = []
         self.least_uses: list[LeastUse] = []
@@ -60,7 +61,7 @@ class Judging:
         self._hold_against_totals(examined)
         judges = [self.judges[claim.conditions.key] for claim in examined]
         questions = {at: asked for at, claim in enumerate(examined) if (asked := judges[at].question(claim))}
-        found = self.rates.answer(list(questions.values()), "best rates within each design's digits", narrow=True)
+        found = self.rates.decide(list(questions.values()), "best rates within each design's digits")
         answers = dict(zip(questions, found, strict=True))
         judged = ((judges[at].judge(claim, answers.get(at)), judges[at]) for at, claim in enumerate(examined))
         self.judged = [max((next(judged) for _ in own), key=_mildness) for own in readings]
@@ -100,14 +101,14 @@ class Judging:
             )
             self.optima += optima
             for own, optimum in zip(group, optima, strict=True):
-                self.judges[own.key] = AvailabilityJudge(own, optimum, self.rounding)
+                self.judges[own.key] = AvailabilityJudge(own, optimum, self.rounding, self.evaluator)
         for own in sorted((own for own in distinct.values() if own.target is not None), key=lambda own: own.key):
             found = least_use(own.instance, own.target_to_solve, over=own.over, gap=gap, time_limit=time_limit)
             if found.stopped == "interrupt":
                 raise KeyboardInterrupt
             report("optima", 1, 1)
             self.least_uses.append(found)
-            self.judges[own.key] = LeastUseJudge(own, found, self.examiner.amounts)
+            self.judges[own.key] = LeastUseJudge(own, found, self.examiner.amounts, self.evaluator)
 
     def _hold_against_totals(self, examined: Sequence[ExaminedClaim]) -> None:
         """A value with no design must be within the bound at the totals that are printed beside it, too."""
@@ -123,7 +124,7 @@ class Judging:
                 )
                 self.rates.seconds -= time.monotonic() - started
                 self.optima.append(optimum)
-                judges[within.key] = AvailabilityJudge(within, optimum, self.rounding)
+                judges[within.key] = AvailabilityJudge(within, optimum, self.rounding, self.evaluator)
             leading = dict([next(iter(claim.values.items()))])
             judge, alone = judges.get(within.key), replace(claim, conditions=within, values=leading, summary=None)
             if judge is not None and (faults := [found for found in judge.against_bound(alone) if found.refutes]):

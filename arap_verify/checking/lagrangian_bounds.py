@@ -1,7 +1,8 @@
-"""The least unavailability within a budget, for thousands of boxes of rates at once, bracketed in doubles.
+"""An estimate of the least unavailability within a budget, for thousands of format 1's count vectors in series at once.
 
-Each box has its counts pinned, so a price on cost separates its subsystems. Every price gives a lower bound, and a
-blend of the rates at one that overspends and one that doesn't gives a design within the budget.
+A price on cost separates the subsystems. Every price gives a lower bound, and a blend of the rates at one that
+overspends and one that doesn't gives a design within the budget. It is all in doubles, so it serves only to split a gap
+into its parts, and no verdict rests on it.
 """
 
 from __future__ import annotations
@@ -22,12 +23,12 @@ _SLOW_REPAIR = 12  # below this μt a subsystem's problem may have several minim
 
 
 def bracket(
-    instance: Instance, regions: Floats, budgets: Floats, typical: Floats, enough: Floats, accuracy: float
+    instance: Instance, regions: Floats, budgets: Floats, typical: Floats, accuracy: float
 ) -> tuple[Floats, Floats]:
-    """Lower and upper bounds on each region's least unavailability, which is of the order of ``typical``.
+    """Lower and upper estimates of each region's least unavailability, which is of the order of ``typical``.
 
-    A region has the rows n, least λ, most λ, least μ and most μ. Work on it ends when the bounds are within
-    ``accuracy``, relatively, or the upper one is down to ``enough``.
+    A region has the rows n, least λ, most λ, least μ and most μ. Work on it ends when the two are within ``accuracy``,
+    relatively.
     """
     menu = CountOptions(instance)
     data = menu.subproblems[:, menu.origin + regions[:, 0].astype(np.int64)]
@@ -35,11 +36,10 @@ def bracket(
     with np.errstate(all="ignore"):
         whole = Subproblems(*data)
         over, under = np.array([whole.x_low, whole.y_high]), np.array([whole.x_high, whole.y_low])
-        weights, offsets = _minorant(instance, _down(whole, over), _down(whole, under))
-        table = np.vstack([data, weights[None]]).reshape(11, -1).T.copy()
+        table = data.reshape(10, -1).T.copy()
         _, first, cells = np.unique(table.view(f"V{table.strides[0]}"), return_index=True, return_inverse=True)
-        distinct, cells = table[first].T, cells.reshape(weights.shape)
-        floor = offsets - (weights * np.log1p(-_down(whole, over))).sum(axis=1)
+        distinct, cells = table[first].T, cells.reshape(data.shape[1:])
+        floor = -np.log1p(-_down(whole, over)).sum(axis=1)
         upper, centre = np.ones(len(budgets)), np.rint(np.clip(np.log(typical / budgets), -500, 500))
         left, right = np.full((2, len(budgets)), [[-_REACH], [_REACH]])
         live = np.arange(len(budgets))
@@ -47,19 +47,19 @@ def bracket(
             box = Subproblems(*data[:, live])
             down = _down(box, _blend(box, over[:, live], under[:, live], budgets[live]))
             upper[live] = np.fmin(upper[live], instance.structure.unavailability(down))
-            reached = offsets[live] - (weights[live] * np.log1p(-down)).sum(axis=1)
-            live = live[(reached - floor[live] > accuracy * reached / 2) & (upper[live] > enough[live])]
+            reached = -np.log1p(-down).sum(axis=1)
+            live = live[reached - floor[live] > accuracy * reached / 2]
             if not len(live):
                 break
             middle = (left[live] + right[live]) / 2
             prices = np.exp(centre[live] + np.sinh(middle))
             found = _priced(distinct, cells[live], prices)
             charge = prices * budgets[live]
-            floor[live] = np.fmax(floor[live], offsets[live] + found[FLOOR].sum(axis=1) - charge * (1 + ROUNDING))
+            floor[live] = np.fmax(floor[live], found[FLOOR].sum(axis=1) - charge * (1 + ROUNDING))
             spent = found[COST].sum(axis=1) > charge
             left[live[spent]], over[:, live[spent]] = middle[spent], found[X : Y + 1, spent]
             right[live[~spent]], under[:, live[~spent]] = middle[~spent], found[X : Y + 1, ~spent]
-        return np.fmin(-np.expm1(-floor) if instance.structure.is_series else floor, upper), upper
+        return np.fmin(-np.expm1(-floor), upper), upper
 
 
 def _down(box: Subproblems, rates: Floats) -> Floats:
@@ -73,20 +73,6 @@ def _blend(box: Subproblems, over: Floats, under: Floats, budgets: Floats) -> Fl
     return np.asarray(share * over + (1 - share) * under)
 
 
-def _minorant(instance: Instance, least: Floats, most: Floats) -> tuple[Floats, Floats]:
-    """Weights and offsets such that offset − Σ weight × log(1 − q) is −log A in series, and at most U with paths.
-
-    U is multilinear and rising in the subsystems' chances q of being down, so their ranges' ends bound its slopes.
-    """
-    if instance.structure.is_series:
-        return np.ones_like(least), np.zeros(len(least))
-    unavailability, weights = instance.structure.unavailability, np.empty_like(least)
-    for i, alone in enumerate(np.eye(instance.size, dtype=bool)):
-        slope = unavailability(np.where(alone, 1.0, least)) - unavailability(np.where(alone, 0.0, most))
-        weights[:, i] = np.maximum(slope, 0) * (1 - most[:, i])
-    return weights, unavailability(least) + (weights * np.log1p(-least)).sum(axis=1)
-
-
 def _priced(distinct: Floats, cells: Ints, prices: Floats) -> Floats:
     """Rows FLOOR, COST times the price, X and Y. Boxes that share a subsystem's problem and a price share the work."""
     levels, level = np.unique(prices, return_inverse=True)
@@ -94,7 +80,7 @@ def _priced(distinct: Floats, cells: Ints, prices: Floats) -> Floats:
     found = []
     for start in range(0, len(keys), _BLOCK):
         at, cell = np.divmod(keys[start : start + _BLOCK], distinct.shape[1])
-        box, weight = Subproblems(*distinct[:10, cell]), distinct[10, cell]
+        box, weight = Subproblems(*distinct[:, cell]), np.ones(len(cell))
         box = box._replace(a=box.a * levels[at], b=box.b * levels[at])
         slow = (box.y_low > NO_REPAIR) & (np.exp(box.y_low) * box.time < _SLOW_REPAIR)
         loss = Loss(np.zeros_like(weight), weight, np.full_like(weight, -1e-300))

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import NamedTuple
 
 from arap_verify.checking.amounts import Amounts
 from arap_verify.checking.best_rates import RateBounds, RateQuestion
 from arap_verify.checking.conditions import Conditions
+from arap_verify.checking.designs.option_evaluator import OptionEvaluator
 from arap_verify.checking.designs.rate_box import PRINTED
-from arap_verify.checking.findings import Finding, availability_text, percent
+from arap_verify.checking.designs.recomputed import RecomputedDesign
+from arap_verify.checking.findings import Finding, amount_text, highest_availability_text, percent
 from arap_verify.checking.first_pass import ExaminedClaim
-from arap_verify.checking.judge import OUT_OF_TIME, Judge, Standing
+from arap_verify.checking.judge import Judge, Standing, left_open
 from arap_verify.checking.judgement import Gap
 from arap_verify.checking.rounding import rational
 from arap_verify.checking.statistics import named
@@ -29,11 +32,12 @@ class _Reach(NamedTuple):
 class LeastUseJudge(Judge):
     """``best`` is the least use found that reaches the target, and none that does is below ``bound``."""
 
-    def __init__(self, conditions: Conditions, optimum: LeastUse, amounts: Amounts) -> None:
-        super().__init__(conditions, amounts.rounding, optimum.target_gap)
+    def __init__(self, conditions: Conditions, optimum: LeastUse, amounts: Amounts, evaluator: OptionEvaluator) -> None:
+        super().__init__(conditions, amounts.rounding, optimum.target_gap, evaluator)
         assert conditions.target is not None
         self.optimum, self.amounts, self.over = optimum, amounts, conditions.over
         self.bound = optimum.least_bound or 0.0
+        self._bound_text = amount_text(self.bound, ROUND_FLOOR)
         self.best = math.inf if optimum.least is None else optimum.least
         # Any design that reaches the target with this little is proven optimal.
         self.threshold = self.bound / (1 - self.target_gap)
@@ -45,8 +49,11 @@ class LeastUseJudge(Judge):
         if design is None or design.options is None or any(found.refutes for found in claim.findings):
             return None
         reach = self._reach(claim)
-        if reach is None or reach.least > self.threshold or not any(design.numbers.ranges.has_free):
+        if reach is None or reach.least > self.threshold or design.is_fixed:
             return None
+        for row in design.feasible_rows():
+            if design.unavailabilities[row] <= self.most_down and design.uses[self.over][row] <= self.threshold:
+                return None
         instance = self.instance.with_budget(self.threshold, self.over)
         return RateQuestion(instance, design.options, design.rates_allowed(), self.most_down, self.most_down)
 
@@ -55,9 +62,10 @@ class LeastUseJudge(Judge):
         if self.optimum.status in ("unreachable", "infeasible"):
             fact = f"no design is feasible {self.conditions}: {self.optimum.message}"
             if self.optimum.unavailability_bound is not None:
-                fact += f", since no availability is above {availability_text(self.optimum.unavailability_bound)}"
+                highest = highest_availability_text(self.optimum.unavailability_bound)
+                fact += f", since no availability is above {highest}"
             return [Finding("no-feasible-design", fact, assumed=assumed)]
-        bound, words = rational(self.bound), f"{self.bound:.10g}, the proven least {self.over} {self.conditions}"
+        bound, words = rational(self.bound), f"{self._bound_text}, the proven least {self.over} {self.conditions}"
         for name, number in claim.amounts.items():
             if (shortfall := self.bound - float(number)) <= 0:
                 continue
@@ -73,9 +81,13 @@ class LeastUseJudge(Judge):
         if needed := summary.run_needed_beyond(bound * (1 - self.amounts.noise), self.rounding):
             name, most = needed
             fact = f"with {named(name, summary.printed[name])} and the other statistics, some run must use"
-            fact += f" at most {most:.6g}, which is below {words}"
+            fact += f" at most {amount_text(most, ROUND_CEILING, 6)}, which is below {words}"
             findings.append(Finding("run-beats-bound", fact, name, assumed=assumed))
         return findings
+
+    def beats(self, design: RecomputedDesign) -> tuple[bool, bool]:
+        most = math.inf if design.use_span is None else design.use_span[1] / (1 - self.target_gap)
+        return most < self.best, most < self.bound
 
     def standing(self, claim: ExaminedClaim, answer: RateBounds | None) -> Standing:
         if (reach := self._reach(claim)) is None:
@@ -86,18 +98,19 @@ class LeastUseJudge(Judge):
         if reach.least <= self.threshold and reaches and (self.closed or claim.design is not None):
             as_optimal = self._gap(reach._replace(printed=min(reach.printed, self.threshold)))
             return self.allowing_optimum(self._relative(reach.most), as_optimal, self._gap(reach))
-        if not reaches and answer is not None and answer.settled:
+        ruled_out = answer is not None and answer.lower > self.most_down
+        if ruled_out:
             reach = _Reach(*(max(amount, self.threshold) for amount in reach))
         beaten = reach.least > self.best / (1 - self.target_gap)
-        if beaten or (self.closed and (answer is None or answer.settled)):
+        if beaten or (self.closed and (answer is None or ruled_out)):
             against = "the least" if self.closed else "that of the best design found, which isn't proven least,"
             fact = f"its {self.over} is {percent(self._relative(reach.printed))} above {against} {self.conditions}"
             return Standing("suboptimal", self._gap(reach), [Finding("gap", f"{fact}, {self.best:.10g}")])
         if self.closed:
-            return Standing("undecided", self._gap(reach), [OUT_OF_TIME])
+            return Standing("undecided", self._gap(reach), [left_open(answer)])
         known = "none was found" if self.best == math.inf else f"the best found uses {self.best:.10g}"
         why = self.optimum.message or "the time limit was reached; raise --time-limit"
-        fact = f"no design {self.conditions} has a {self.over} below {self.bound:.10g}, and {known}: {why}"
+        fact = f"no design {self.conditions} has a {self.over} below {self._bound_text}, and {known}: {why}"
         return Standing("undecided", None, [Finding("no-proof", fact)])
 
     def _reach(self, claim: ExaminedClaim) -> _Reach | None:
@@ -107,9 +120,9 @@ class LeastUseJudge(Judge):
         if (number := claim.amounts.get(name)) is not None:
             span = self.amounts.span(self.over, number, summed=name in ("mean", "median"))
             least, printed, most = float(span.low), float(number), float(span.high)
-        if claim.design is not None and claim.design.use[self.over] is not None:
-            amounts = claim.design.uses[self.over]
-            least, printed, most = max(least, min(amounts)), amounts[PRINTED], min(most, max(amounts))
+        if claim.design is not None and claim.design.use_span is not None:
+            lowest, highest = claim.design.use_span
+            least, printed, most = max(least, lowest), claim.design.uses[self.over][PRINTED], min(most, highest)
         return None if math.isnan(printed) else _Reach(least, min(max(printed, least), most), max(least, most))
 
     def _relative(self, amount: float) -> float:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from arap_verify.files.printed import Printed
 
@@ -19,6 +20,16 @@ _FULL_DIGITS = Decimal("1e-13")  # a last digit worth this share of the value, o
 def rational(number: Decimal | float) -> fmpq:
     """A float stands for its shortest decimal, as everywhere in an instance."""
     return fmpq(*(number if isinstance(number, Decimal) else Decimal(str(number))).as_integer_ratio())
+
+
+def float_below(value: arb | fmpq) -> float:
+    """The greatest double that is not above any number of the ball; NaN if that isn't finite."""
+    end = arb(value).lower()
+    return math.nextafter(nearest, -math.inf) if (nearest := float(end)) > end else nearest
+
+
+def float_above(value: arb | fmpq) -> float:
+    return -float_below(-value)
 
 
 class Interval(NamedTuple):

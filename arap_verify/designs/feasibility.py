@@ -12,6 +12,7 @@ from flint import arb, fmpq
 from arap_verify.designs.candidates import candidates_of
 from arap_verify.errors import InputError, in_full
 from arap_verify.problem.design import Design
+from arap_verify.problem.evaluation import Evaluation
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof.model import Model
@@ -106,6 +107,18 @@ def _is_feasible_in_general(instance: Instance, design: Design) -> bool:
     except (Rejected, InputError):
         return False
     return True
+
+
+def exact_evaluation(instance: Instance, design: Design) -> Evaluation:
+    """The figures that a certificate gives a design which is known to be feasible. In doubles a formula may cancel.
+
+    Raises Rejected if an option or a rate is not allowed. The limits are not looked at.
+    """
+    with precision():
+        model = exact_model(instance)
+        fitted = model.read_design(general_record(instance, design))
+        use = {name: float(arb(total)) for name, total in zip(model.resources, model.totals(fitted), strict=True)}
+        return Evaluation.of(float(model.unavailability(fitted)), use, feasible=True)
 
 
 def cheapest_design(instance: Instance) -> Design:

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from arap_verify.designs.candidates import cheapest_rates
-from arap_verify.designs.feasibility import is_feasible
+from arap_verify.designs.feasibility import exact_evaluation, is_feasible
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.batches import evaluate_designs, stack_designs
 from arap_verify.problem.design import Design
-from arap_verify.problem.evaluation import ROUNDING, evaluate_batch
+from arap_verify.problem.evaluation import ROUNDING, evaluate, evaluate_batch
 from arap_verify.problem.instance import Instance
+from arap_verify.proof.reading import Rejected
+
+_TRUSTED = 1e-10  # an error in a use that costs far less than the default gap
 
 
 def repair(instance: Instance, counts: ArrayLike, failure_rates: ArrayLike, repair_rates: ArrayLike) -> Design | None:
@@ -95,6 +101,11 @@ def repair_design(instance: Instance, design: Design) -> Design | None:
         share = steps[:, None, None]
         return np.where(share == 1, cheapest, np.clip(rates * (cheapest / rates) ** share, low, high))
 
+    def at_step(step: float) -> Design:
+        return Design.from_options(instance, options, *cheapened(np.array([step]))[0])
+
+    if _cancels(instance, clipped, name):
+        return _first_feasible(instance, at_step)
     for margin in (ROUNDING / 20, ROUNDING, 1e-11, 1e-8):  # a formula may lose more digits than Eq. 10 does
         steps, below, step = np.append(2.0 ** np.arange(-56, 0, 2), 1), 0.0, 1.0
         while step - below > 1e-14:
@@ -103,6 +114,26 @@ def repair_design(instance: Instance, design: Design) -> Design | None:
             step = float(steps[use[:, resource] <= instance.limits[name] * (1 - margin)].min(initial=step))
             below = float(steps[steps < step].max(initial=0))
             steps = np.linspace(below, step, 33)
-        if is_feasible(instance, repaired := Design.from_options(instance, options, *cheapened(np.array([step]))[0])):
+        if is_feasible(instance, repaired := at_step(step)):
             return repaired
     return None
+
+
+def _cancels(instance: Instance, design: Design, resource: str) -> bool:
+    """Whether doubles have lost so many digits of the design's use that they can't steer it to its limit."""
+    try:
+        use = exact_evaluation(instance, design).use[resource]
+    except Rejected:
+        return False
+    return not math.isclose(evaluate(instance, design).use[resource], use, rel_tol=_TRUSTED)
+
+
+def _first_feasible(instance: Instance, at_step: Callable[[float], Design]) -> Design | None:
+    """By bisection in exact arithmetic, between a step of 0, which is over the limit, and a step of 1."""
+    below, step = 0.0, 1.0
+    if not is_feasible(instance, at_step(step)):
+        return None
+    while step - below > _TRUSTED:
+        middle = (below + step) / 2
+        below, step = (below, middle) if is_feasible(instance, at_step(middle)) else (middle, step)
+    return at_step(step)

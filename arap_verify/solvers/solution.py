@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from arap_verify.designs.feasibility import is_feasible
+from arap_verify.designs.feasibility import exact_evaluation, is_feasible
 from arap_verify.errors import SolverError
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import Evaluation, evaluate
@@ -61,11 +61,15 @@ class Solution(ShowsItself):
 
     @cached_property
     def evaluation(self) -> Evaluation | None:
-        """A total that meets its limit exactly may be summed a last bit above it, and is then given as the limit."""
+        """A total that meets its limit exactly may be summed a last bit above it, and is then given as the limit.
+
+        The formulas of format 2 are the user's own, and may cancel in doubles, so their totals come from balls.
+        """
         if self.design is None:
             return None
         figures = evaluate(self.instance, self.design)
-        use = {name: min(figures.use[name], limit) for name, limit in self.instance.limits.items()}
+        totals = figures.use if self.instance.format == 1 else exact_evaluation(self.instance, self.design).use
+        use = {name: min(totals[name], limit) for name, limit in self.instance.limits.items()}
         return Evaluation.of(figures.unavailability, use, feasible=True)
 
     @property

@@ -199,8 +199,8 @@ def test_the_bracket_in_doubles_holds_the_certified_best_of_a_box(instance, widt
     for name, (_, *ends) in zip(instance.names, region.T.tolist(), strict=True):
         narrowed |= {f"{name}.failure_rate": ends[:2]} | ({f"{name}.repair_rate": ends[2:]} if ends[2] else {})
     proven = api.solve(with_overrides(instance, narrowed))
-    assume(proven.status == "optimal")
-    figures = np.array([[instance.limits.cost], [proven.unavailability], [0]])
+    assume(proven.status == "optimal" and instance.structure.is_series)
+    figures = np.array([[instance.limits.cost], [proven.unavailability]])
     (lower,), (upper,) = bracket(instance, region[None], *figures, 1e-7)
     assert lower <= proven.unavailability * (1 + 1e-9)
     assert upper >= proven.unavailability_bound

@@ -9,74 +9,89 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import count, product
 
 from flint import arb, fmpq
 
-from arap_verify.checking.designs.evaluator import whole_sum
-from arap_verify.checking.rounding import ULPS
-from arap_verify.proof.arithmetic import Undefined, finite, total
-from arap_verify.proof.component import AXES, Component, Life
-from arap_verify.proof.formula import Formula, evaluate, is_open
-from arap_verify.proof.intervals import INTERVALS, Interval, hull
-from arap_verify.proof.jets import JETS, rate_jets
-from arap_verify.proof.reading import Effort
+from arap_verify.checking.designs.terms import Cell, Point, UseTerm, life_at
+from arap_verify.checking.rounding import float_above, float_below
+from arap_verify.proof.arithmetic import Undefined, total
 from arap_verify.proof.system import Number
 
-Cell = tuple[tuple[float, float], ...]  # the ends of λ, and of μ
 _HALVINGS = 500
+_ACCURACY = 1e-11  # of a span's ends, relatively: they are printed to ten digits
 _UNBOUNDED = arb(-math.inf)
 
 
-class FormulaOverBox:
-    """An ``UseOverBox``. Each term is a formula in r, λ and μ, the component that it is of, and their rates' box."""
+class UseOverBox:
+    """One design's use of one resource, over all the rates of its box. None means that it couldn't be told.
 
-    def __init__(self, terms: Sequence[tuple[Formula, Component, Cell]]) -> None:
-        self._terms = [term for term in terms if is_open(term[0])]
-        self._constant = total(formula for formula, _, _ in terms if not is_open(formula))
+    ``whole`` is the use if that is a sum of whole numbers, which doubles add with no error.
+    """
+
+    def __init__(self, constants: Sequence[Number], terms: Sequence[tuple[UseTerm, Cell]]) -> None:
+        self._constant, self._terms = total(constants), terms
         self._minima: dict[int, list[_Minimum]] = {}
-        self.whole = whole_sum([formula for formula, _, _ in terms])
+        is_whole = not terms and all(isinstance(term, fmpq) and term.q == 1 for term in constants)
+        self.whole: fmpq | None = self._constant if is_whole else None
 
-    @property
-    def least(self) -> float:
-        return float(sum((term.lower for term in self._minima_of(1)), arb(self._constant)))
-
-    def always_above(self, amount: fmpq) -> bool | None:
+    def always_above(self, amount: Number) -> bool | None:
         return self._always_above(1, amount)
 
-    def always_below(self, amount: fmpq) -> bool | None:
+    def always_below(self, amount: Number) -> bool | None:
         return self._always_above(-1, -amount)
 
-    def _minima_of(self, sign: int) -> list[_Minimum]:
-        if sign not in self._minima:
-            self._minima[sign] = [_Minimum(sign, *term) for term in self._terms]
-        return self._minima[sign]
+    def least(self) -> float:
+        """A lower bound, as near as the halvings allowed make it."""
+        return float_below(self._closely(1))
 
-    def _always_above(self, sign: int, amount: fmpq) -> bool | None:
-        terms, rest = self._minima_of(sign), amount - sign * self._constant
+    def most(self) -> float:
+        """An upper bound, likewise."""
+        return float_above(-self._closely(-1))
+
+    def _always_above(self, sign: int, amount: Number) -> bool | None:
         for _ in range(_HALVINGS):
-            if sum((term.lower for term in terms), fmpq(0)) > rest:
+            lower, reached = self._bracket(sign)
+            if lower > amount:
                 return True
-            if not sum((term.reached for term in terms), fmpq(0)) > rest:
+            if reached <= amount:
                 return False
-            if not max(terms, key=lambda term: term.doubt).halve():
-                return False  # the sum is as near to the amount as doubles can tell rates apart
+            if not self._halve(sign):
+                break
         return None
+
+    def _closely(self, sign: int) -> Number:
+        for _ in range(_HALVINGS):
+            lower, reached = self._bracket(sign)
+            if arb(reached - lower) <= abs(arb(lower)) * _ACCURACY or not self._halve(sign):
+                break
+        return lower
+
+    def _bracket(self, sign: int) -> tuple[Number, Number]:
+        """The least of ``sign`` times the use is at least the first, and some rates give no more than the second."""
+        if sign not in self._minima:
+            self._minima[sign] = [_Minimum(sign, term, cell) for term, cell in self._terms]
+        minima, constant = self._minima[sign], sign * self._constant
+        return sum((own.lower for own in minima), constant), sum((own.reached for own in minima), constant)
+
+    def _halve(self, sign: int) -> bool:
+        return any(own.halve() for own in sorted(self._minima[sign], key=lambda own: -own.doubt))
 
 
 class _Minimum:
-    """The least of ``sign`` times one formula: at least ``lower``, and some rates give no more than ``reached``."""
+    """The least of ``sign`` times one term: at least ``lower``, and some rates give no more than ``reached``."""
 
-    def __init__(self, sign: int, formula: Formula, component: Component, cell: Cell) -> None:
-        self.sign, self.formula, self.component = sign, formula, component
+    def __init__(self, sign: int, term: UseTerm, cell: Cell) -> None:
+        self.sign, self.term = sign, term
         self.reached, self._order = arb(math.inf), count()
-        self._cells: list[tuple[Number, int, Cell]] = []
-        for corner in (0, 1):
-            self._try(((cell[0][corner],) * 2, (cell[1][1 - corner],) * 2))
-        self._add(cell, self._bound(cell))
+        self._cells: list[tuple[arb, int, Cell]] = []
+        if term.better_uses_more:
+            cell = _face(_face(cell, 0, at_low_end=sign < 0), 1, at_low_end=sign > 0)
+        self._add(cell)
 
     @property
-    def lower(self) -> Number:
+    def lower(self) -> arb:
         return self._cells[0][0]
 
     @property
@@ -92,49 +107,45 @@ class _Minimum:
             return False
         heapq.heappop(self._cells)
         for ends in ((low, middle), (middle, high)):
-            half = (ends, cell[1]) if axis == 0 else (cell[0], ends)
-            self._add(half, max(self._bound(half), self._bound_by_curvature(half)))
+            self._add((ends, cell[1]) if axis == 0 else (cell[0], ends))
         return True
 
-    def _add(self, cell: Cell, bound: Number) -> None:
-        heapq.heappush(self._cells, (bound, next(self._order), cell))
-        self._try(tuple(((low + high) / 2,) * 2 for low, high in cell))
-
-    def _try(self, point: Cell) -> None:
-        if (value := self._bound(point)).is_finite() and value < self.reached:
-            self.reached = value
-
-    def _spans(self, cell: Cell) -> dict[str, Interval]:
-        """r, λ and μ are each monotone in both rates, so they have their ends at two corners."""
-        corners = [life_at(self.component, cell[0][end], cell[1][1 - end]).values() for end in (0, 1)]
-        return {name: hull(corners[0][name], corners[1][name]) for name in corners[0]}
-
-    def _bound_by_curvature(self, cell: Cell) -> Number:
-        """Lemma M11: a function lies below its least corner by at most Σ width² × curvature / 8, in log rates."""
-        balls, sag = {name: low.union(high) for name, (low, high) in self._spans(cell).items()}, arb(0)
+    def _add(self, cell: Cell) -> None:
+        """Along a rate in which the term is shown to be monotone, the cell shrinks to the end where it is least."""
+        sag: arb | None = arb(0)
         try:
-            for axis, (low, high) in zip(AXES, cell, strict=True):
-                if axis in self.component.axes:
-                    curvature = finite(evaluate(self.formula, rate_jets(self.component, balls, axis), JETS)[2])
-                    sag += (self.sign * curvature).upper().max(0) * (arb(high) / low).log() ** 2 / 8
+            jets = {} if _is_point(cell) else self.term.jets(cell)
         except Undefined:
+            jets, sag = {}, None
+        for axis, (_, slope, curvature) in jets.items():
+            if slope > 0 or slope < 0:
+                cell = _face(cell, axis, at_low_end=self.sign * slope > 0)
+            elif sag is not None:
+                # Lemma M11: a function lies below its least corner by at most Σ width² × curvature / 8, in log rates.
+                low, high = cell[axis]
+                sag += (self.sign * curvature).upper().max(0) * (arb(high) / low).log() ** 2 / 8
+        least_corner = min(map(self._lower_at, set(product(*cell))))
+        bound = (least_corner - sag).lower() if sag is not None and least_corner.is_finite() else _UNBOUNDED
+        if not _is_point(cell):
+            self._lower_at((sum(cell[0]) / 2, sum(cell[1]) / 2))
+            with suppress(Undefined):
+                least, most = self.term.over(cell)
+                bound = max(bound, least if self.sign > 0 else -most)
+        heapq.heappush(self._cells, (bound, next(self._order), cell))
+
+    def _lower_at(self, point: Point) -> arb:
+        """It also notes what the point reaches."""
+        value = self.sign * self.term.at(life_at(self.term.component, point))
+        if not value.is_finite():
             return _UNBOUNDED
-        least = min(self._bound(((failure,) * 2, (repair,) * 2)) for failure, repair in set(product(*cell)))
-        return (least - sag).lower() if least.is_finite() else _UNBOUNDED
-
-    def _bound(self, cell: Cell) -> Number:
-        spans = self._spans(cell)
-        # An author's r went through doubles. At the end of a formula's domain there may be no room to allow for that.
-        for r in (hull(spans["r"][0] * (1 - ULPS), spans["r"][1] * (1 + ULPS)), spans["r"]):
-            try:
-                low, high = evaluate(self.formula, {**spans, "r": r}, INTERVALS)
-            except Undefined:
-                continue
-            return low if self.sign > 0 else -high
-        return _UNBOUNDED
+        self.reached = min(self.reached, value.upper())
+        return value.lower()
 
 
-def life_at(component: Component, failure_rate: float, repair_rate: float) -> Life:
-    """A rate that isn't free has its fixed value, whatever is passed."""
-    rates = zip(AXES, (failure_rate, repair_rate), strict=True)
-    return Life(component, {axis: arb(rate) for axis, rate in rates if axis in component.axes}, Effort())
+def _is_point(cell: Cell) -> bool:
+    return cell[0][0] == cell[0][1] and cell[1][0] == cell[1][1]
+
+
+def _face(cell: Cell, axis: int, at_low_end: bool) -> Cell:
+    end = cell[axis][0 if at_low_end else 1]
+    return ((end, end), cell[1]) if axis == 0 else (cell[0], (end, end))

@@ -3,37 +3,61 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from decimal import ROUND_FLOOR
+
+from flint import arb, fmpq
 
 from arap_verify.checking.assumptions import assumptions_of
 from arap_verify.checking.conditions import Conditions
-from arap_verify.checking.designs.evaluator import Evaluator
+from arap_verify.checking.designs.enclosures import UseOverBox
 from arap_verify.checking.designs.option_evaluator import OptionEvaluator
 from arap_verify.checking.designs.options import OptionExaminer
-from arap_verify.checking.designs.paper_evaluator import PaperEvaluator
-from arap_verify.checking.designs.ranges import COUNT, RangeExaminer
-from arap_verify.checking.designs.rate_box import BEST, PRINTED, WORST, rate_box
+from arap_verify.checking.designs.ranges import COUNT, DesignNumbers, RangeExaminer
+from arap_verify.checking.designs.rate_box import BEST, PRINTED, WORST, RateBox, rate_box
 from arap_verify.checking.designs.recomputed import Constraint, RecomputedDesign
-from arap_verify.checking.findings import PAPER_EQUATIONS, Finding, availability_text, cited, finite, limit_code
-from arap_verify.checking.rounding import Rounding, rational
+from arap_verify.checking.findings import (
+    PAPER_EQUATIONS,
+    Finding,
+    amount_text,
+    availability_text,
+    cited,
+    finite,
+    highest_availability_text,
+    limit_code,
+)
+from arap_verify.checking.rounding import ULPS, Rounding, rational
 from arap_verify.errors import in_full
 from arap_verify.files.claims import Printed, PrintedDesign
+from arap_verify.problem.formula import linear_formula
 from arap_verify.problem.instance import Instance
+from arap_verify.problem.options import Option
 from arap_verify.proof.arithmetic import Undefined
-from arap_verify.proof.system import precision
+from arap_verify.proof.system import Number
+
+_FORMULA_NOISE = 10  # a formula has several operations, and may magnify their errors
+# The most of a total that the last bits of r excuse. It is their worth in 1 − r at six nines, the top of the ranges in
+# the classic benchmarks. A formula that magnifies them further would excuse any breach.
+_MOST_FROM_R = 1e-9
 
 
 class DesignExaminer:
-    """Doubles pick out what looks wrong, and balls decide whether it is."""
+    """Use it inside ``precision()``."""
 
     def __init__(self, instance: Instance, rounding: Rounding) -> None:
         self.instance, self.rounding, self.assumptions = instance, rounding, assumptions_of(instance)
         self.options = OptionExaminer(instance, self.assumptions)
         self.ranges = RangeExaminer(instance, rounding, self.assumptions)
-        self.evaluator: Evaluator = (PaperEvaluator if instance.format == 1 else OptionEvaluator)(instance, rounding)
+        self.evaluator = OptionEvaluator(instance)
         self.equations = PAPER_EQUATIONS if instance.format == 1 else {}
-        self.allowances = {name: self.evaluator.allowance(name) for name in instance.limits}
-        # A tie can look like a pass in doubles, so where nothing is allowed for them, near misses are decided too.
-        self.rooms = {name: float(1 + (own or -rounding.noise)) for name, own in self.allowances.items()}
+        self.allowances = {name: self._allowance(name) for name in instance.limits}
+        # A use that is this far below its limit is within the allowance, whatever its last bit is.
+        self._plain_rooms = {name: float(1 + own) - ULPS for name, own in self.allowances.items()}
+        # In format 1 a weight or volume is in proportion to each subsystem's own, so an assumed one can be taken as 0.
+        self._assumed_terms = {
+            name: [(key, i) for i, own in enumerate(instance.names) if (key := f"{own}.{name}") in instance.assumed]
+            for name in (("weight", "volume") if instance.format == 1 else ())
+        }
 
     def examine(
         self, printed: PrintedDesign, claimed: Printed | None, conditions: Conditions
@@ -41,16 +65,41 @@ class DesignExaminer:
         """Raises InputError if the design has the wrong shape for the instance."""
         design, findings = self._recompute(printed, conditions)
         for limit in design.limits:
-            if not design.uses[limit.name][PRINTED] <= limit.limit * self.rooms[limit.name]:
+            if not design.uses[limit.name][PRINTED] <= limit.limit * self._plain_rooms[limit.name]:
                 findings += self._limit(design, limit, conditions, any(found.refutes for found in findings))
-        if design.unavailability is not None and design.box is not None:
-            findings += [] if claimed is None else self._value(design, claimed)
-            findings += [] if conditions.target is None else self._target(design, conditions)
+        evaluated = self._evaluated(design.numbers, design.options)
+        if evaluated and design.box is not None and design.unavailability is not None:
+            is_enclosed = not findings or all(choice.is_enclosed for choice in self.evaluator.choices(evaluated))
+            findings += self._value(design, claimed) if claimed is not None and is_enclosed else []
+            findings += self._target(design, conditions) if conditions.target is not None and is_enclosed else []
+        elif not any(found.refutes for found in findings):
+            findings.append(Finding("unsettled", "the design's availability could not be computed"))
         return design, findings
+
+    def use_over_box(self, design: RecomputedDesign, name: str) -> UseOverBox:
+        """Raises Undefined if the use has no value, as at a count that is not allowed."""
+        if (evaluated := self._evaluated(design.numbers, design.options)) is None:
+            raise Undefined
+        return self.evaluator.use(evaluated, design.box, name)
 
     def use_rests_on(self, design: RecomputedDesign, name: str) -> tuple[str, ...]:
         clipped = design.numbers.as_reliability & False if design.box is None else design.box.clipped[WORST]
         return self.assumptions.use(name, design.options or (), design.numbers.as_reliability, clipped)
+
+    def _allowance(self, name: str) -> fmpq:
+        """How far, relatively, a use may be above a limit that a program working in doubles saw it meet.
+
+        A sum of the catalogue's own decimals has none: it meets a limit or doesn't, exactly.
+        """
+        if all(model.formulas[name] == linear_formula(name) for model in self.instance.models):
+            return fmpq(0)
+        return self.rounding.noise * (1 if self.instance.format == 1 else _FORMULA_NOISE)
+
+    def _evaluated(self, numbers: DesignNumbers, options: Sequence[Option] | None) -> Sequence[Option] | None:
+        """The options, or in format 1 the counts that stand in for them, such as 2.4."""
+        if options is None and self.instance.format == 1 and (numbers.values[COUNT] >= 0).all():
+            return [Option((count,)) for count in numbers.values[COUNT].tolist()]
+        return options
 
     def _recompute(self, printed: PrintedDesign, conditions: Conditions) -> tuple[RecomputedDesign, list[Finding]]:
         chosen, kinds, faults = zip(*self.options.examine(printed), strict=True)
@@ -60,16 +109,45 @@ class DesignExaminer:
         in_ranges = not any(found.code in ("failure-rate", "repair-rate") for found in findings)
         negative = options is None and (numbers.values[COUNT] < 0).any()
         box = None if negative else rate_box(numbers, self.instance.mission_time, in_ranges)
-        downs, uses = self.evaluator.in_doubles(numbers, options, box)
+        downs, uses = self.evaluator.figures(self._evaluated(numbers, options), box)
         limits = tuple(
             Constraint(name, self.equations.get(name), finite(uses[name][PRINTED]), conditions.limits[name])
             for name in conditions.binding
         )
+        findings = [found for own in faults for found in own] + findings
         assumed: tuple[str, ...] = ()
+        fits: tuple[bool, ...] = (False,) * 3
+        use_span = None
         if box is not None:
             assumed = self.assumptions.availability(options or (), numbers.as_reliability, box.clipped[PRINTED])
-        design = RecomputedDesign(numbers, limits, box, downs, uses, assumed, options, as_printed_in_ranges)
-        return design, [found for own in faults for found in own] + findings
+        if box is not None and options is not None and not any(found.refutes for found in findings):
+            fits = self._fits(options, box, uses, conditions)
+            if conditions.target is not None:
+                use = self.evaluator.use(options, box, conditions.over)
+                use_span = use.least(), use.most()
+        figures = (downs, uses, assumed, options, as_printed_in_ranges, fits, use_span)
+        return RecomputedDesign(numbers, limits, box, *figures), findings
+
+    def _fits(
+        self, options: Sequence[Option], box: RateBox, uses: dict[str, tuple[float, ...]], conditions: Conditions
+    ) -> tuple[bool, ...]:
+        """At each row of the box. A use that no rate affects is the same at all, and ``_limit`` decides it."""
+        name = self.instance.rate_resource
+        if (
+            name is None
+            or name not in conditions.binding
+            or not any(own.term for own in self.evaluator.choices(options))
+        ):
+            return (True,) * 3
+        limit = conditions.limits[name]
+        most = limit * self._plain_rooms[name]
+        if any(most < use <= limit * (1 + 2 * _MOST_FROM_R) for use in uses[name]):
+            most += float(self.excused_by_r(options, box, name, limit))
+        return tuple(use <= most for use in uses[name])
+
+    def excused_by_r(self, options: Sequence[Option] | None, box: RateBox | None, name: str, amount: float) -> fmpq:
+        """How far from ``amount`` the last bits of r may have taken an author's total."""
+        return min(self.evaluator.error_from_r(options, box, name), rational(amount * _MOST_FROM_R))
 
     def _limit(self, design: RecomputedDesign, limit: Constraint, conditions: Conditions, lost: bool) -> list[Finding]:
         """``lost`` tells that the design is refuted already, so that a use with no value needs no word."""
@@ -79,32 +157,42 @@ class DesignExaminer:
         slack, what = limit.limit - amounts[PRINTED], "budget" if name == "cost" else "limit"
         fact = f"the {name} {amounts[PRINTED]:.10g} is above the {what} {in_full(limit.limit)}"
         fact += cited(limit.equation, slack)
+        if math.isnan(amounts[PRINTED]):
+            fact = f"the {name} can't be computed closely, and may be above the {what} {in_full(limit.limit)}"
         keys = [*self.use_rests_on(design, name), *[f"limits.{name}"] * (name not in conditions.own)]
-        most, least = conditions.exact_limit(name) * (1 + self.allowances[name]), min(amounts)
+        most = conditions.exact_limit(name) * (1 + self.allowances[name])
         varies = amounts[WORST] != amounts[BEST] and not self.rounding.exact
+        fitting = [amount for amount in amounts if amount <= limit.limit * self._plain_rooms[name]]
         above: bool | None = False
-        if not least <= limit.limit * self.rooms[name]:
-            with precision():
-                try:
-                    use = self.evaluator.use(design, name)
-                    above, least = use.always_above(most), use.least
-                except Undefined:  # at a count that is not allowed
-                    return []
-                if above and (doubtful := self.evaluator.assumed_terms(design, name)):
-                    known = float(amounts[PRINTED]) - float(sum(doubtful.values()))
-                    if use.always_above(most + sum(doubtful.values())):
-                        fact += f"; it is {known:.10g} even with the assumed {', '.join(doubtful)} at 0"
-                        keys = [key for key in keys if key not in doubtful]
+        if not fitting:
+            try:
+                use = self.use_over_box(design, name)
+            except Undefined:
+                return [] if lost else [Finding("unsettled", fact, name, limit.equation)]
+            above = use.always_above(most + rational(limit.limit * _MOST_FROM_R))
+            above = above or use.always_above(most + self.excused_by_r(design.options, design.box, name, limit.limit))
+            if above and (doubtful := self._assumed_uses(design, name)):
+                known = float(amounts[PRINTED]) - float(sum(doubtful.values()))
+                if use.always_above(most + sum(doubtful.values())):
+                    fact += f"; it is {known:.10g} even with the assumed {', '.join(doubtful)} at 0"
+                    keys = [key for key in keys if key not in doubtful]
+            if above and varies:
+                fact += f"; it is at least {amount_text(use.least(), ROUND_FLOOR)}{self.rounding.however}"
         about = (name, limit.equation, finite(slack), self.assumptions.among(keys))
         if above is None:
             return [Finding("unsettled", f"{fact}, and whether other rates within its digits fit is unsettled", *about)]
         if above:
-            fact += f"; it is at least {least:.10g}{self.rounding.however}" if varies else ""
             return [Finding(limit_code(name), fact, *about)]
         if not (varies and design.numbers.units.any() and slack < 0):  # over by no more than the error of doubles
             return []
-        allowed = f": the digits allow {min(amounts):.10g}" if min(amounts) <= limit.limit else ""
+        allowed = f": the digits allow {min(fitting):.10g}" if fitting and min(fitting) <= limit.limit else ""
         return [Finding("within-rounding", f"{fact}, but within rounding{allowed}", *about)]
+
+    def _assumed_uses(self, design: RecomputedDesign, name: str) -> dict[str, Number]:
+        """The terms of the use that would be 0 if an assumed value were, by that value's key."""
+        choices = self.evaluator.choices(self._evaluated(design.numbers, design.options) or ())
+        k = self.instance.resources.index(name)
+        return {key: choices[i].fixed_uses[k] for key, i in self._assumed_terms.get(name, ())}
 
     def _value(self, design: RecomputedDesign, claimed: Printed) -> list[Finding]:
         low, high = self.rounding.downs(claimed)
@@ -113,16 +201,14 @@ class DesignExaminer:
             return []
         fact = f"the design gives the availability {availability_text(printed)}, not the claimed {claimed}"
         fact += f" (a difference of {float(claimed.value - 1) + printed:+.3g})"
-        rounded = worst != best and design.numbers.units.any()
+        rounded = not design.is_fixed and design.numbers.units.any()
         if best > high or worst < low:
             corner, span = BEST if best > high else WORST, self.rounding.computed(claimed).complement()
-            with precision():
-                if (nearest := self.evaluator.unavailability(design, corner)) is None:
-                    return []
-                if nearest > span.high if best > high else nearest < span.low:
-                    if rounded:
-                        fact += f"; its digits allow {availability_text(worst)} to {availability_text(best)}"
-                    return [Finding("wrong-value", fact, "claimed", assumed=self._value_rests_on(design, corner))]
+            if arb(best) > span.high or arb(worst) < span.low:
+                if rounded:
+                    lowest, highest = availability_text(worst, rounding=ROUND_FLOOR), highest_availability_text(best)
+                    fact += f"; its digits allow {lowest} to {highest}"
+                return [Finding("wrong-value", fact, "claimed", assumed=self._value_rests_on(design, corner))]
         if not rounded:
             return []
         return [Finding("within-rounding", f"{fact}, but within rounding", "claimed", assumed=design.assumed)]
@@ -130,17 +216,13 @@ class DesignExaminer:
     def _target(self, design: RecomputedDesign, conditions: Conditions) -> list[Finding]:
         assert conditions.target is not None
         most, (_, printed, best) = 1 - rational(conditions.target) + self.rounding.noise, design.unavailabilities
-        if printed <= float(most):
+        if arb(printed) <= most:
             return []
         slack = float(1 - conditions.target) - printed
         fact = f"the design gives the availability {availability_text(printed)}, below the target {conditions.target}"
         about = ("target", None, slack, self._value_rests_on(design, BEST))
-        if best <= float(most):
+        if not arb(best) > most:
             return [Finding("within-rounding", f"{fact}, but within rounding", *about)]
-        with precision():
-            nearest = self.evaluator.unavailability(design, BEST)
-            if nearest is None or not nearest > most:
-                return []
         return [Finding("target", fact + (self.rounding.however if design.numbers.units.any() else ""), *about)]
 
     def _value_rests_on(self, design: RecomputedDesign, corner: int) -> tuple[str, ...]:

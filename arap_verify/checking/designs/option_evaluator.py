@@ -1,116 +1,139 @@
-"""A printed design of any instance, evaluated through its subsystems' options."""
+"""The figures of a printed design, in exact and ball arithmetic. Use it inside ``precision()``."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
+from typing import NamedTuple
 
-import numpy as np
 from flint import arb, fmpq
 
-from arap_verify.checking.designs.enclosures import Cell, FormulaOverBox, life_at
-from arap_verify.checking.designs.evaluator import Doubles
-from arap_verify.checking.designs.ranges import DesignNumbers
-from arap_verify.checking.designs.rate_box import BEST, WORST, RateBox
-from arap_verify.checking.designs.recomputed import RecomputedDesign
-from arap_verify.checking.rounding import Rounding
-from arap_verify.problem.arrays import Floats
-from arap_verify.problem.formula import linear_formula
+from arap_verify.checking.designs.choices import NO_RATES, Choice
+from arap_verify.checking.designs.enclosures import UseOverBox
+from arap_verify.checking.designs.rate_box import BEST, PRINTED, WORST, RateBox
+from arap_verify.checking.designs.terms import Cell, Point, UseTerm, life_at
+from arap_verify.checking.rounding import ULPS, float_above, float_below, rational
+from arap_verify.designs.feasibility import exact_model
+from arap_verify.errors import InputError
+from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
-from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.design import Fitted
-from arap_verify.proof.formula import Formula, substitute
-from arap_verify.proof.model import Model
-from arap_verify.proof.system import Number
+from arap_verify.proof.arithmetic import Undefined
+from arap_verify.proof.component import AXES
+from arap_verify.proof.formula import NUMBERS, evaluate, names_in, substitute
+from arap_verify.proof.reading import Rejected
+from arap_verify.proof.system import Number, precision
 
-_FORMULA_NOISE = 10  # a formula has several operations, and may magnify their errors
+_LAST_BIT = 1e-17
+
+
+class Figures(NamedTuple):
+    """A design at the three rows of its box; NaN where there is no value.
+
+    The unavailability is rounded up at the worst corner and down at the best, so those two enclose the whole box. Each
+    use is right to its last bit, and says nothing of the rates between the rows.
+    """
+
+    unavailabilities: tuple[float, ...]
+    uses: dict[str, tuple[float, ...]]
 
 
 class OptionEvaluator:
-    """An ``Evaluator``."""
+    """In format 1 an option's count may be any number from 0 up, since Eqs. 9-12 have a value there."""
 
-    def __init__(self, instance: Instance, rounding: Rounding) -> None:
-        self.instance, self.noise = instance, rounding.noise
-        self._fixed = lru_cache(maxsize=2**16)(self._figures)
-        self._fixed_down = lru_cache(maxsize=2**12)(self._down)
-        self._formula = lru_cache(maxsize=2**12)(self._formula_of)
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        try:
+            self.model = exact_model(instance)
+        except Rejected as rejection:
+            raise InputError(f"{instance.name} can't be put into exact arithmetic: {rejection}") from None
+        self.diagram = self.model.diagram(self.model.order)
+        self._choice = lru_cache(maxsize=2**14)(self._choice_of)  # the rows of a table share most of their options
 
-    @cached_property
-    def model(self) -> Model:
-        return Model(instance_to_dict(self.instance))
+    def choices(self, options: Sequence[Option]) -> list[Choice]:
+        return list(map(self._choice, range(len(options)), options))
 
-    def in_doubles(self, numbers: DesignNumbers, options: Sequence[Option] | None, box: RateBox | None) -> Doubles:
-        table = np.full((1 + len(self.instance.limits), 3, self.instance.size), np.nan)
-        free = numbers.ranges.has_free
-        with np.errstate(all="ignore"):
-            for i, option in enumerate(options or ()):
-                if not free[i]:
-                    table[:, :, i] = self._fixed(i, option)
-                elif box is not None:
-                    table[:, :, i] = self._figures(i, option, box.failure_rates[:, i], box.repair_rates[:, i])
-                else:
-                    table[:, :, i] = self._figures(i, option)
-            down = self.instance.structure.unavailability(np.minimum(table[0], 1))
-            uses = table[1:].sum(axis=-1).tolist()
-        return (*down.tolist(),), dict(zip(self.instance.limits, map(tuple, uses), strict=True))
+    def figures(self, options: Sequence[Option] | None, box: RateBox | None) -> Figures:
+        if options is None:
+            return Figures((math.nan,) * 3, dict.fromkeys(self.instance.limits, (math.nan,) * 3))
+        choices = self.choices(options)
+        if box is not None and any(choice.has_free_rate for choice in choices):
+            rows = [self._rated_figures(choices, points) for points in box.points()]
+        else:
+            rows = [self._rated_figures(choices, [NO_RATES] * len(choices))] * 3
+        uses = {}
+        for k, (name, limit) in enumerate(self.instance.limits.items()):
+            fixed = sum([choice.fixed_uses[k] for choice in choices])
+            if k == self.model.rate_resource:
+                uses[name] = tuple(_to_the_last_bit(fixed + rated, limit) for _, rated in rows)
+            else:
+                uses[name] = (_to_the_last_bit(fixed, limit),) * 3
+        return Figures((float_above(rows[WORST][0]), float(rows[PRINTED][0]), float_below(rows[BEST][0])), uses)
 
-    def unavailability(self, design: RecomputedDesign, corner: int) -> Number | None:
-        box, free, downs = design.box, design.numbers.ranges.has_free, []
-        if box is None or design.options is None:
-            return None
-        for i, (model, option) in enumerate(zip(self.instance.models, design.options, strict=True)):
-            if model.breach(option):
-                return None
-            rates = (float(box.failure_rates[corner, i]), float(box.repair_rates[corner, i]))
-            downs.append(self._down(i, option, *rates) if free[i] else self._fixed_down(i, option))
-        return self.model.diagram(self.model.order).unavailability(downs)
+    def at_rates(self, choices: Sequence[Choice], points: Sequence[Point]) -> tuple[arb, Number]:
+        """One design's unavailability, and its use of the rate resource."""
+        unavailability, rated = self._rated_figures(choices, points)
+        return unavailability, self.fixed_rate_use(choices) + rated
 
-    def use(self, design: RecomputedDesign, name: str) -> FormulaOverBox:
-        """Only where the design's use in doubles has a value, or it has options and a box."""
+    def fixed_rate_use(self, choices: Sequence[Choice]) -> Number:
+        """What these choices use of the rate resource apart from their terms; 0 if there is no such resource."""
+        k = self.model.rate_resource
+        return fmpq(0) if k is None else sum((choice.fixed_uses[k] for choice in choices), fmpq(0))
+
+    def unavailability_above(self, design: Design) -> float:
+        """Of a solver's design, rounded up. It needs no ``precision()``."""
+        rates = zip(design.failure_rates, design.repair_rates, strict=True)
+        points = [(failure or 0.0, repair or 0.0) for failure, repair in rates]
+        with precision():
+            return float_above(self._rated_figures(self.choices(design.options(self.instance)), points)[0])
+
+    def use(self, options: Sequence[Option], box: RateBox | None, name: str) -> UseOverBox:
+        """Raises Undefined if the use depends on rates, and there is no box."""
+        k, choices = self.model.resources.index(name), self.choices(options)
         terms = []
-        for i, option in enumerate(design.options or ()):
-            for j in option.fitted:
-                component = self.model.subsystems[i].types[j]
-                terms.append((self._formula(name, i, j, option.components[j]), component, self._cell(design, i, j)))
-        return FormulaOverBox(terms)
+        for i, choice in enumerate(choices if k == self.model.rate_resource else ()):
+            if choice.term is not None:
+                if box is None:
+                    raise Undefined
+                terms.append((choice.term, _cell(box, i, choice.term)))
+        return UseOverBox([choice.fixed_uses[k] for choice in choices], terms)
 
-    def allowance(self, name: str) -> fmpq:
-        """A sum of the catalogue's own decimals has none: it meets a limit or doesn't, exactly."""
-        plain = all(model.formulas[name] == linear_formula(name) for model in self.instance.models)
-        return fmpq(0) if plain else _FORMULA_NOISE * self.noise
+    def error_from_r(self, options: Sequence[Option] | None, box: RateBox | None, name: str) -> fmpq:
+        """How far the use moves with the last bits of r, which an author's program would have held as a double."""
+        error, k = arb(0), self.model.resources.index(name)
+        points = [NO_RATES] * self.instance.size if box is None else box.points()[PRINTED]
+        for subsystem, option, point in zip(self.model.subsystems, options or (), points, strict=False):
+            for j in option.fitted if "r" in names_in(subsystem.written[k]) else ():
+                component = subsystem.types[j]
+                numbers = {**component.data, "t": component.t, "pi": arb.pi(), "n": fmpq(option.components[j])}
+                try:
+                    formula, exact = substitute(subsystem.written[k], numbers), life_at(component, point).values()
+                    nudged = {**exact, "r": exact["r"] * (1 - arb(ULPS))}
+                    error += abs(evaluate(formula, exact, NUMBERS) - evaluate(formula, nudged, NUMBERS))
+                except (Undefined, Rejected):  # at the end of the formula's domain
+                    continue
+        return rational(float(error)) if math.isfinite(float(error)) else fmpq(0)
 
-    def assumed_terms(self, design: RecomputedDesign, name: str) -> dict[str, Number]:
-        return {}
+    def _rated_figures(self, choices: Sequence[Choice], points: Sequence[Point]) -> tuple[arb, arb]:
+        """The unavailability, and the sum of the uses that depend on rates."""
+        downs, uses = zip(*map(Choice.at, choices, points), strict=True)
+        return self.diagram.unavailability(downs), sum(uses, arb(0))
 
-    def _figures(
-        self, i: int, option: Option, failure_rates: Floats | float = np.nan, repair_rates: Floats | float = np.nan
-    ) -> Floats:
-        """The rows are the chance of being down and each use, and the three columns those of the box."""
-        model, rates = self.instance.models[i], (failure_rates, repair_rates)
-        figures = np.empty((1 + len(model.formulas), 3))
-        for row, figure in enumerate([model.down(option, *rates), *model.use(option, *rates)]):
-            figures[row] = figure
-        return figures
+    def _choice_of(self, i: int, option: Option) -> Choice:
+        return Choice(self.instance.models[i], self.model.subsystems[i], option, any_count=self.instance.format == 1)
 
-    def _down(self, i: int, option: Option, failure_rate: float = 0.0, repair_rate: float = 0.0) -> arb:
-        subsystem = self.model.subsystems[i]
-        lives = {j: life_at(subsystem.types[j], failure_rate, repair_rate) for j in option.fitted}
-        return arb(Fitted(subsystem, option.components, option.spares, lives).down())
 
-    def _formula_of(self, name: str, i: int, j: int, n: int) -> Formula:
-        """With only r, λ and μ left open. Raises Undefined if it has no value at this count."""
-        subsystem = self.model.subsystems[i]
-        component, written = subsystem.types[j], subsystem.written[self.model.resources.index(name)]
-        return substitute(written, {**component.data, "t": component.t, "pi": arb.pi(), "n": fmpq(n)})
+def _to_the_last_bit(use: Number, limit: float) -> float:
+    """NaN for a ball that has lost its digits, so that nothing is concluded from its middle."""
+    ball = arb(use)
+    middle = float(ball)
+    return middle if float(ball.rad()) <= _LAST_BIT * max(abs(middle), limit) else math.nan
 
-    def _cell(self, design: RecomputedDesign, i: int, j: int) -> Cell:
-        """A rate that isn't free, or has no box, gets its whole range."""
-        part, box = self.instance.models[i].types[j], design.box
-        failure, repair = (part.failure_rates.low, part.failure_rates.high), tuple(part.repair_rates)
-        if box is not None and design.numbers.ranges.types[i] is part:
-            if part.free[0]:
-                failure = float(box.failure_rates[BEST, i]), float(box.failure_rates[WORST, i])
-            if part.free[1]:
-                repair = float(box.repair_rates[WORST, i]), float(box.repair_rates[BEST, i])
-        return failure, (repair[0], repair[1])
+
+def _cell(box: RateBox, i: int, term: UseTerm) -> Cell:
+    """A rate that isn't free is given no width."""
+    failure = float(box.failure_rates[BEST, i]), float(box.failure_rates[WORST, i])
+    repair = float(box.repair_rates[WORST, i]), float(box.repair_rates[BEST, i])
+    failure_is_free, repair_is_free = (axis in term.component.axes for axis in AXES)
+    return failure if failure_is_free else (0.0, 0.0), repair if repair_is_free else (0.0, 0.0)

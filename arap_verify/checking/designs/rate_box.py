@@ -6,20 +6,24 @@ the opposite corner is the most available.
 
 from __future__ import annotations
 
+import math
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from flint import arb
 
 from arap_verify.checking.designs.ranges import COUNT, QUALITY, REPAIR, DesignNumbers, RateRanges
 from arap_verify.checking.rounding import ULPS
 from arap_verify.problem.arrays import Bools, Floats
+from arap_verify.proof.system import precision
 
 WORST, PRINTED, BEST = range(3)
 # Moves each corner outward by more than the error of the few operations that compute it.
 _OUTWARD = np.array([[1 + ULPS], [1], [1 - ULPS]])
 _WORSE_FIRST = np.array([[1], [0], [-0.5]])
 _ONLY_PRINTED = np.array([[False], [True], [False]])
-_INVERSION_ERROR = 1e-11
+_INVERSION_ERROR = 1e-13  # the first margin that is tried
 
 
 class RateBox(NamedTuple):
@@ -32,6 +36,11 @@ class RateBox(NamedTuple):
     failure_rates: Floats
     repair_rates: Floats
     clipped: Bools
+
+    def points(self) -> list[list[tuple[float, float]]]:
+        """For each row, each subsystem's λ and μ."""
+        rows = zip(self.failure_rates.tolist(), self.repair_rates.tolist(), strict=True)
+        return [list(zip(failure, repair, strict=True)) for failure, repair in rows]
 
     def within(self, ranges: RateRanges) -> Floats:
         """The rows least λ, most λ, least μ and most μ, with nothing outside the ranges."""
@@ -66,7 +75,22 @@ def _exposures(reliabilities: Floats, shapes: Floats) -> Floats:
         exposures = -np.log(np.maximum(reliabilities, 0))
     if (shapes == 1).all():
         return np.asarray(exposures)
+    for row, i in product(range(3), np.flatnonzero(shapes != 1)):
+        side = int(np.sign(_WORSE_FIRST[row, 0]))
+        exposures[row, i] = _staged_exposure(float(reliabilities[row, i]), int(shapes[i]), side)
+    return np.asarray(exposures)
+
+
+def _staged_exposure(reliability: float, shape: int, side: int) -> float:
+    """SciPy's inverse, moved up if ``side`` is 1 or down if it is −1, until a ball shows that it is on that side."""
     from scipy.special import gammainccinv  # slow to import, and seldom needed
 
-    staged = gammainccinv(shapes, np.clip(reliabilities, 0, 1)) * (1 + _INVERSION_ERROR * np.sign(_WORSE_FIRST))
-    return np.where(shapes == 1, exposures, staged)
+    exposure, margin = float(gammainccinv(shape, np.clip(reliability, 0, 1))), _INVERSION_ERROR
+    if not side or not 0 < exposure < math.inf:
+        return exposure
+    with precision():
+        while True:
+            moved = exposure * (1 + margin) ** side
+            if side * (reliability - arb(moved).gamma_upper(shape, regularized=1)) > 0:
+                return moved
+            margin *= 10

@@ -35,17 +35,20 @@ class Constraint(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class RecomputedDesign:
-    """A printed design, and its figures in doubles.
+    """A printed design, and its figures. Each was worked out in balls, and only then rounded to a double.
 
     Attributes:
         numbers: The counts and rates as printed, with their ranges.
         limits: The use of each resource that has a limit in force.
         box: The rates that the digits allow; None if the equations have no value there.
-        unavailabilities: At the box's worst corner, as printed, and at its best corner.
-        uses: Of each resource, at the same three points.
+        unavailabilities: At the box's worst corner, as printed, and at its best corner. The first and the last
+            enclose the whole box.
+        uses: Of each resource, at the same three points. Between them it may be more, or less.
         assumed: The assumed values that the recomputed availability rests on.
         options: What each subsystem fits; None if a count makes no sense, as 2.4 doesn't.
         as_printed_in_ranges: Whether every count and rate is in its range with no help from rounding.
+        fits: Whether each of the three points is shown to be within the limits, for a design that isn't infeasible.
+        use_span: With a target, bounds on the use that is to be least, over the whole box.
     """
 
     numbers: DesignNumbers
@@ -56,6 +59,8 @@ class RecomputedDesign:
     assumed: tuple[str, ...]
     options: tuple[Option, ...] | None
     as_printed_in_ranges: bool
+    fits: tuple[bool, ...]
+    use_span: tuple[float, float] | None
 
     @property
     def unavailability(self) -> float | None:
@@ -66,30 +71,15 @@ class RecomputedDesign:
         """Of each resource, at the numbers as printed."""
         return {name: finite(amounts[PRINTED]) for name, amounts in self.uses.items()}
 
+    def feasible_rows(self) -> list[int]:
+        """Of the box, for a design that isn't refuted. The printed point may be outside a range, but no corner is."""
+        rows = (BEST, PRINTED, WORST) if self.as_printed_in_ranges or self.is_fixed else (BEST, WORST)
+        return [row for row in rows if self.fits[row]]
+
     @property
-    def costs(self) -> tuple[float, ...]:
-        return self.uses.get("cost", ())
-
-    def fits_at(self, point: int, room: float) -> bool:
-        """Whether the design at that row of its box uses at most ``room`` times each limit."""
-        return all(self.uses[own.name][point] <= own.limit * room for own in self.limits)
-
-    def least_feasible(self, room: float) -> float:
-        """The least unavailability of the box's three rows that are feasible, for a design that isn't refuted."""
-        if not any(self.numbers.ranges.has_free):
-            return self.unavailabilities[PRINTED]
-        # The printed point itself may be outside a range, but the corners never are.
-        for at in (BEST, PRINTED, WORST):
-            if self._rates_fit(at, room) and (at != PRINTED or self.as_printed_in_ranges):
-                return self.unavailabilities[at]
-        return math.inf
-
-    def _rates_fit(self, point: int, room: float) -> bool:
-        """A use that is the same throughout has been found to fit, in exact arithmetic."""
-        for name, _, _, limit in self.limits:
-            if not (use := self.uses[name])[point] <= limit * room and not max(use) - min(use) <= 1e-12 * limit:
-                return False
-        return True
+    def is_fixed(self) -> bool:
+        """Whether it has no rate to choose."""
+        return not any(self.numbers.ranges.has_free)
 
     def rates_allowed(self) -> Floats:
         """By both the digits and the ranges: the rows least λ, most λ, least μ and most μ."""

@@ -14,7 +14,6 @@ from arap_verify.checking.findings import Finding
 from arap_verify.checking.rounding import Interval, rational
 from arap_verify.files.claims import Claim, ResourceFigure
 from arap_verify.proof.arithmetic import Undefined
-from arap_verify.proof.system import precision
 
 _Fits = Callable[[ResourceFigure, str], bool | None]
 
@@ -39,6 +38,9 @@ class _Figures:
 
     def findings(self, figures: Sequence[ResourceFigure]) -> Iterator[Finding]:
         known = [own for own in figures if all(self.design.use[name] is not None for name in own.resources)]
+        for figure in figures:
+            if figure not in known and self.design.feasible_rows():
+                yield Finding("unsettled", f"{figure.heading} could not be recomputed closely enough", figure.heading)
         if not _unmatched(known, self._plainly_fits):
             return
         fits = cache(self._fits)
@@ -58,7 +60,8 @@ class _Figures:
         return [own._replace(low=limit + own.low, high=limit + own.high) for own in (span.negated(), span)]
 
     def _plainly_fits(self, figure: ResourceFigure, name: str) -> bool:
-        amounts = self.design.uses[name]
+        """A use is continuous, so it takes every value between those at the three rows of the box."""
+        amounts = [amount for amount in self.design.uses[name] if not math.isnan(amount)]
         least, most = min(amounts) * (1 + 1e-12), max(amounts) * (1 - 1e-12)
         return any(float(span.low) < most and least < float(span.high) for span in self._uses(figure, name))
 
@@ -67,18 +70,18 @@ class _Figures:
             return True
         scale = max(abs(self.design.uses[name][PRINTED]), self.conditions.limits[name] * (self.kind == "slack"))
         noise = max(self.examiner.allowances[name], self.rounding.noise) * rational(scale)
+        noise += self.examiner.excused_by_r(self.design.options, self.design.box, name, scale)
+        try:
+            use = self.examiner.use_over_box(self.design, name)
+        except Undefined:
+            return None
         answers: set[bool | None] = set()
-        with precision():
-            try:
-                use = self.examiner.evaluator.use(self.design, name)
-            except Undefined:
-                return True
-            for span in self._uses(figure, name):
-                if use.whole is not None and (self.kind == "total" or self.conditions.exact_limit(name).q == 1):
-                    answers.add(not span.misses(Interval(use.whole, use.whole)))
-                    continue
-                misses = use.always_above(span.high + noise), use.always_below(span.low - noise)
-                answers.add(False if True in misses else None if None in misses else True)
+        for span in self._uses(figure, name):
+            if use.whole is not None and (self.kind == "total" or self.conditions.exact_limit(name).q == 1):
+                answers.add(not span.misses(Interval(use.whole, use.whole)))
+                continue
+            misses = use.always_above(span.high + noise), use.always_below(span.low - noise)
+            answers.add(False if True in misses else None if None in misses else True)
         return True if True in answers else None if None in answers else False
 
     def _wrong(self, figure: ResourceFigure, taken: bool) -> Finding:

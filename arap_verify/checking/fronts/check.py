@@ -4,26 +4,33 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from arap_verify import caps
-from arap_verify.checking import CheckResult, Judgement, check_claims
+from arap_verify.checking import CheckResult, Finding, Judgement, check_claims
+from arap_verify.checking.designs.option_evaluator import OptionEvaluator
+from arap_verify.checking.designs.rate_box import BEST
 from arap_verify.checking.fronts.points import claim_of, total_of
 from arap_verify.checking.fronts.scores import ScoredPoint, score_points
-from arap_verify.checking.rounding import Rounding
+from arap_verify.checking.rounding import ULPS, Rounding
 from arap_verify.errors import InputError, in_full, shown
 from arap_verify.files.claims import Claim, Printed, Skipped, Unreadable, read_claims
 from arap_verify.files.claims.claim import ResourceFigure
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
+from arap_verify.proof.system import precision
+from arap_verify.solvers.solution import Solution
 from arap_verify.solvers.tradeoff.front import front
 from arap_verify.solvers.tradeoff.proven_front import Front
 from arap_verify.solvers.tradeoff.target import least_use
 
 _IN_FULL = 1e-9  # a total whose digits leave less room than this, relatively, was not rounded by hand
+_NO_TIME = Finding("no-proof", "it may be optimal at a lower total that its digits allow; raise --time-limit")
+_PINNED = 1e-7  # budgets this near each other, relatively, have optima within the default gap
 
 
 def check_front(
@@ -60,7 +67,8 @@ def check_front(
         points = read_claims(points, instance, note=notes.append, skipped=skipped.append, columns=columns, over=over)
     given = [claim_of(instance, p, name, k) if isinstance(p, Design) else p for k, p in enumerate(points, 1)]
     options = {"exact": exact, "gap": gap, "time_limit": time_limit, "extra_time": extra_time, "progress": progress}
-    judge = _PointJudge(instance, name, exact, partial(check_claims, instance, over=name, **options))  # type: ignore[arg-type]
+    check = partial(check_claims, instance, over=name, **options)  # type: ignore[arg-type]
+    judge = _PointJudge(instance, name, exact, time_limit, check)
     result, judged = judge.at_their_totals(given)
 
     standing = [(claim, own) for claim, own in judged if _stands(own)]
@@ -73,15 +81,16 @@ def check_front(
         raise KeyboardInterrupt
 
     better, more = judge.within_their_digits(standing, proven)
-    scored = [_scored(use, own, proven) for use, (_, own) in zip(uses, standing, strict=True)]
+    judged = [(claim, better.get(id(own), own)) for claim, own in judged]
+    scored = [judge.scored(claim, own, proven) for claim, own in judged if _stands(own)]
     return replace(
         result,
         source=source,
-        claims=tuple(better.get(id(own), own) for _, own in judged),
-        optima=(*result.optima, *more.optima),
+        claims=tuple(own for _, own in judged),
+        optima=(*result.optima, *more),
         notes=(f"these claims are read as a front, so each is judged at the {name} that it uses", *notes),
         skipped=tuple(skipped),
-        front=score_points(proven, scored, len(judged) - len(standing)),
+        front=score_points(proven, scored, len(judged) - len(scored)),
     )
 
 
@@ -89,21 +98,19 @@ def _stands(judgement: Judgement) -> bool:
     return judgement.verdict in ("optimal", "suboptimal")
 
 
-def _scored(use: float, judgement: Judgement, proven: Front) -> ScoredPoint:
-    """Rounding may print a point a little beyond what is possible, which earns it nothing."""
-    down = judgement.unavailability
-    if down is None:
-        assert judgement.claimed is not None
-        down = float(1 - judgement.claimed.value)
-    return ScoredPoint(use, max(down, min(proven.bound_at(judgement.budget), 1 - 1e-16)))
-
-
 class _PointJudge:
     def __init__(
-        self, instance: Instance, over: str, exact: bool, check: Callable[[list[Claim | Unreadable]], CheckResult]
+        self,
+        instance: Instance,
+        over: str,
+        exact: bool,
+        seconds: float | None,
+        check: Callable[[list[Claim | Unreadable]], CheckResult],
     ) -> None:
-        self.instance, self.over, self.check = instance, over, check
+        self.instance, self.over, self.seconds, self.check = instance, over, seconds, check
+        self.evaluator = OptionEvaluator(instance)
         self.rounding = Rounding.of(instance.size, exact)
+        self._out_of_time: set[int] = set()  # the judgements whose search for a lower budget was cut short
         self._at_total: set[int] = set()  # the claims that gave no budget of their own
 
     def at_their_totals(self, given: Sequence[Claim | Unreadable]) -> tuple[CheckResult, list[tuple[Claim, Judgement]]]:
@@ -124,22 +131,30 @@ class _PointJudge:
 
     def within_their_digits(
         self, standing: Sequence[tuple[Claim, Judgement]], proven: Front
-    ) -> tuple[dict[int, Judgement], CheckResult]:
-        """A point that falls short may be optimal at a lower budget that its digits allow."""
-        again = []
-        for claim, own in standing:
-            low, high = self._span(claim)
-            if own.verdict != "suboptimal" or high - low <= _IN_FULL * high:
-                continue
-            least_down = self.rounding.downs(own.claimed)[0] if own.claimed else own.unavailability or 0
-            rival = proven.best_within(low)
-            if (rival is None or least_down <= rival.unavailability) and (
-                budget := self._needed(claim, own)
-            ) < own.budget:
-                again.append((own, self._at(claim, max(budget, low))))
-        result = self._in_batches([claim for _, claim in again])
-        pairs = zip(again, result.claims, strict=True)
-        return {id(first): second for (first, _), second in pairs if second.verdict == "optimal"}, result
+    ) -> tuple[dict[int, Judgement], list[Solution]]:
+        """A point that falls short may be optimal at a lower budget that its digits allow.
+
+        It is judged again at each likely one, until it is. If it may be at one of them, it is undecided.
+        """
+        waiting = [(claim, own, self._lower_budgets(claim, own, proven)) for claim, own in standing]
+        better: dict[int, Judgement] = {}
+        optima: list[Solution] = []
+        while True:
+            turn = [(claim, own, rest, budget) for claim, own, rest in waiting for budget in islice(rest, 1)]
+            if not turn:
+                break
+            result = self._in_batches([self._at(claim, budget) for claim, _, _, budget in turn])
+            optima += result.optima
+            waiting = []
+            for (claim, first, rest, _), second in zip(turn, result.claims, strict=True):
+                if second.verdict in ("optimal", "undecided"):
+                    better[id(first)] = second
+                if second.verdict != "optimal":
+                    waiting.append((claim, first, rest))
+        for _, own in standing:
+            if id(own) in self._out_of_time and id(own) not in better:
+                better[id(own)] = replace(own, verdict="undecided", findings=(*own.findings, _NO_TIME))
+        return better, optima
 
     def use_of(self, claim: Claim, judgement: Judgement) -> float:
         """Recomputed from the design, as far as the printed total allows; or else as printed."""
@@ -149,19 +164,50 @@ class _PointJudge:
             return high if total is None else float(total)
         return min(max(recomputed, low), high)
 
-    def _needed(self, claim: Claim, judgement: Judgement) -> float:
-        """What the point's design uses or, with none, the least that reaches an availability within its digits."""
-        if judgement.design is not None:
-            return self.use_of(claim, judgement) * (1 + 1e-12)
-        assert judgement.claimed is not None
-        low, high = self.rounding.downs(judgement.claimed)
-        for down in (float(1 - judgement.claimed.value), high - (high - low) / 100):
-            found = least_use(self.instance, 1 - down, over=self.over) if 0 < 1 - down < 1 else None
+    def scored(self, claim: Claim, judgement: Judgement, proven: Front) -> ScoredPoint:
+        """Rounding may print a point a little beyond what is possible, which earns it nothing.
+
+        Nor does it lose by a total that was rounded up, where it is one of the points of a complete front.
+        """
+        use, down = self.use_of(claim, judgement), judgement.unavailability
+        if down is None:
+            assert judgement.claimed is not None
+            down, same = float(1 - judgement.claimed.value), proven.best_within(judgement.budget)
+            if judgement.verdict == "optimal" and proven.complete and same and same.amount >= self._span(claim)[0]:
+                use = same.amount
+        return ScoredPoint(use, max(down, min(proven.bound_at(judgement.budget), 1 - 1e-16)))
+
+    def _lower_budgets(self, claim: Claim, judgement: Judgement, proven: Front) -> Iterator[float]:
+        """What the point's design uses, and the least that reaches its claimed value, as printed and at its lowest.
+
+        The optimum only improves with the budget, so a value that is beaten at the last of these is beaten at all.
+        """
+        (low, high), design, claimed = self._span(claim), judgement.design, judgement.claimed
+        if judgement.verdict != "suboptimal" or (high - low <= _IN_FULL * high and not self.instance.is_discrete):
+            return
+        least_down = self.rounding.downs(claimed)[0] if claimed else 0.0
+        if design is not None:
+            least_down = max(least_down, design.unavailabilities[BEST])
+            with precision():
+                use = self.evaluator.use(design.options or (), design.box, self.over)
+                low, high = max(low, use.least()), min(high, use.most())
+        if (rival := proven.best_within(low)) is not None and rival.unavailability * (1 + ULPS) < least_down:
+            return
+        if design is not None and (used := self.use_of(claim, judgement) * (1 + 2 * ULPS)) < judgement.budget:
+            yield max(used, low)
+        if claimed is None or (design is not None and high - low <= _PINNED * high):
+            return
+        for target in (float(claimed), math.nextafter(float(self.rounding.computed(claimed).low), 1)):
+            found = (
+                least_use(self.instance, target, over=self.over, time_limit=self.seconds) if 0 < target < 1 else None
+            )
             if found and found.stopped == "interrupt":
                 raise KeyboardInterrupt
             if found and found.least is not None and found.least < judgement.budget:
-                return found.least * (1 + 1e-12)
-        return math.inf
+                is_exact = found.least == found.least_bound
+                yield max(found.least if is_exact else math.nextafter(found.least, math.inf), low)
+            if found and found.stopped:
+                self._out_of_time.add(id(judgement))
 
     def _placed(self, claim: Claim | Unreadable) -> Claim | Unreadable:
         if not isinstance(claim, Claim | Unreadable):

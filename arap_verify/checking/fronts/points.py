@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
 
+from arap_verify.designs.feasibility import exact_evaluation
+from arap_verify.errors import InputError
 from arap_verify.files.claims import Claim, Printed, PrintedDesign, read_claims
 from arap_verify.files.claims.claim import ResourceFigure
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate
 from arap_verify.problem.instance import Instance
+from arap_verify.proof.reading import Rejected
 
 _FEW, _MANY, _SPREAD = 3, 10, Decimal("0.1")
 
@@ -55,6 +59,8 @@ def _is_trade_off(points: Sequence[tuple[Decimal, Decimal | None]]) -> bool:
 def claim_of(instance: Instance, design: Design, over: str, number: int) -> Claim:
     """A design from a program, with every number in full."""
     options, figures = design.options(instance), evaluate(instance, design)
+    with suppress(Rejected, InputError):  # a design that isn't allowed is refuted whatever its figures are
+        figures = exact_evaluation(instance, design)
 
     def whole(n: int) -> Printed:
         return Printed(str(n), Decimal(n), Decimal(0))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from decimal import ROUND_FLOOR
 
 from arap_verify.checking import CheckResult, Finding, Judgement, SweepResult
-from arap_verify.checking.findings import availability_text, percent
+from arap_verify.checking.findings import amount_text, availability_text, highest_availability_text, percent
 from arap_verify.checking.gap_split import choices_of
 from arap_verify.errors import in_full, shown
 from arap_verify.problem.instance import Instance
@@ -125,10 +126,8 @@ def optima(result: CheckResult) -> Table:
         (
             *(in_full(optimum.instance.limits[name]) for name in varied),
             optimum.status,
-            *(
-                None if u is None else availability_text(u)
-                for u in (optimum.unavailability, optimum.unavailability_bound)
-            ),
+            None if optimum.unavailability is None else availability_text(optimum.unavailability),
+            None if optimum.unavailability_bound is None else highest_availability_text(optimum.unavailability_bound),
             optimum.evidence,
             optimum.design and options_in_brief(optimum.design.options(instance), instance),
         )
@@ -152,7 +151,8 @@ def least_uses(result: CheckResult) -> Table:
             )
             or None,
             found.status,
-            *(None if use is None else f"{use:.10g}" for use in (found.least, found.least_bound)),
+            None if found.least is None else f"{found.least:.10g}",
+            None if found.least_bound is None else amount_text(found.least_bound, ROUND_FLOOR),
             found.evidence,
             options_in_brief(found.design.options(instance), instance) if found.design and found.reached else None,
         )

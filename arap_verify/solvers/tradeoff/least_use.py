@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+from arap_verify.designs.feasibility import exact_evaluation
 from arap_verify.problem.design import Design
-from arap_verify.problem.evaluation import Evaluation, evaluate
+from arap_verify.problem.evaluation import Evaluation
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.notebook import ShowsItself
 from arap_verify.solvers.protocol import Stopped
@@ -47,13 +48,7 @@ class LeastUse(ShowsItself):
 
     @cached_property
     def evaluation(self) -> Evaluation | None:
-        """A total that is summed a last bit beyond what was proved of it is given as what was proved."""
-        if self.design is None:
-            return None
-        figures = evaluate(self.instance, self.design)
-        use = {name: min(figures.use[name], limit) for name, limit in self.instance.limits.items()}
-        use[self.over] = max(figures.use[self.over], self.least_bound or 0)
-        return Evaluation.of(figures.unavailability, use, feasible=True)
+        return None if self.design is None else exact_evaluation(self.instance, self.design)
 
     @property
     def unavailability(self) -> float | None:

@@ -7,11 +7,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+from arap_verify.designs.feasibility import exact_evaluation
 from arap_verify.problem.design import Design
-from arap_verify.problem.evaluation import Evaluation, evaluate
+from arap_verify.problem.evaluation import Evaluation
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.notebook import ShowsItself
 from arap_verify.solvers.protocol import Stopped
+
+_LAST_BITS = 7e-16  # more than the rounding of a figure to a double, and of the few operations on it
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,7 @@ class FrontPoint:
 
     @cached_property
     def evaluation(self) -> Evaluation:
-        use = evaluate(self.instance, self.design).use
-        within = {name: min(use[name], limit) for name, limit in self.instance.limits.items()}
-        return Evaluation.of(self.unavailability, within, feasible=True)
+        return exact_evaluation(self.instance, self.design)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,10 +95,10 @@ class Front(ShowsItself):
         """A proven lower bound on the U of every design that uses at most ``budget``; 1 if there is no such design."""
         if self.gap is None or budget > self.instance.budget(self.over):
             return 0.0
-        point = self.best_within(budget / (1 - (self.use_gap or 0)))
+        point = self.best_within(budget / (1 - self.use_gap) * (1 + _LAST_BITS) if self.use_gap else budget)
         if point is None and self.start is None:
             return 1.0
-        return (point or self.points[0]).unavailability * (1 - max(self.gap, 4e-16))
+        return (point or self.points[0]).unavailability * (1 - self.gap) * (1 - _LAST_BITS)
 
     def to_json(self) -> dict[str, Any]:
         """What ``front --json`` prints."""
@@ -114,7 +115,7 @@ class Front(ShowsItself):
 
     def _point_json(self, point: FrontPoint) -> dict[str, Any]:
         """Shaped like a solve whose budget is what the point uses."""
-        use = {**point.evaluation.use, self.over: point.amount}
+        use = dict(point.evaluation.use)
         return {
             "status": "optimal" if self.gap is not None and self.gap <= self.target_gap else "feasible",
             "evidence": self.evidence,

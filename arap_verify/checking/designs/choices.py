@@ -1,0 +1,104 @@
+"""One subsystem with its option chosen: its chance of being down and its uses, in exact and ball arithmetic."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+from flint import arb, fmpq
+
+from arap_verify.checking.designs.terms import NO_VALUE, Point, UseTerm, life_at
+from arap_verify.checking.rounding import rational
+from arap_verify.problem.options import Option, SubsystemModel
+from arap_verify.proof.arithmetic import Undefined
+from arap_verify.proof.component import AXES
+from arap_verify.proof.design import Fitted
+from arap_verify.proof.formula import is_open, substitute
+from arap_verify.proof.reading import Rejected
+from arap_verify.proof.subsystem import Subsystem
+from arap_verify.proof.system import Number
+
+NO_RATES = (math.nan, math.nan)
+_REMEMBERED = 64  # the rows of a table that crowd an optimum share their rates
+
+
+class Choice:
+    """Use it inside ``precision()``.
+
+    Attributes:
+        fixed_uses: of each resource, apart from ``term``.
+        term: the use of the rate resource, if that depends on this option's rates.
+        is_enclosed: whether the chance of being down is. That of an option which isn't allowed is only for show.
+    """
+
+    def __init__(self, model: SubsystemModel, subsystem: Subsystem, option: Option, any_count: bool) -> None:
+        """With ``any_count`` there is one type, and its count may be any number from 0 up, as in Eqs. 9-12."""
+        self._model, self._subsystem, self._option = model, subsystem, option
+        self._kinds = [0] if any_count else option.fitted
+        self.is_enclosed = any_count or not model.breach(option)
+        self.has_free_rate = any(subsystem.types[j].axes for j in self._kinds)
+        self.fixed_uses: list[Number] = [fmpq(0)] * len(subsystem.written)
+        self.term: UseTerm | None = None
+        for j in self._kinds:
+            self._add_uses(j)
+        self._is_plain = any_count or (self.is_enclosed and self.has_free_rate and self._is_plain_parallel())
+        self._remembered = lru_cache(_REMEMBERED)(self._anywhere)
+
+    def at(self, point: Point) -> tuple[arb, Number]:
+        """The chance of being down, and the value of ``term``. A ball that isn't finite means that there is none."""
+        if self._is_plain and self.has_free_rate:
+            return self._in_parallel(point)
+        return self._remembered(point if self.has_free_rate else NO_RATES)
+
+    def _add_uses(self, j: int) -> None:
+        for k, written in enumerate(self._subsystem.formulas[j]):
+            try:
+                formula = substitute(written, {"n": rational(self._option.components[j])})
+            except Undefined:  # at a count that is not allowed
+                formula = NO_VALUE
+            if not is_open(formula):
+                self.fixed_uses[k] += formula
+            elif len(self._kinds) == 1:
+                self.term = UseTerm(formula, self._subsystem.types[j])
+            else:  # a mix has no rates of its own
+                self.fixed_uses[k] += NO_VALUE
+
+    def _is_plain_parallel(self) -> bool:
+        rules, component = self._subsystem.rules, self._subsystem.types[self._kinds[0]]
+        are_independent = not self._option.spares and rules.crews >= self._option.total
+        is_sum_of_powers = self.term is None or self.term.is_sum_of_powers
+        return rules.needed == 1 and component.shape == 1 and are_independent and is_sum_of_powers
+
+    @cached_property
+    def _constants(self) -> tuple[arb | None, arb | None, arb | None]:
+        """λ and μ where they are fixed, and −t where the system is not in its steady state."""
+        component = self._subsystem.types[self._kinds[0]]
+        failure, repair = (None if axis in component.axes else arb(component.ends(axis)[0]) for axis in AXES)
+        return failure, repair, None if component.steady and component.repairable else arb(-component.t)
+
+    def _in_parallel(self, point: Point) -> tuple[arb, Number]:
+        """Eq. 9, for exponential lives of which one must be up. It is three times as fast as ``Fitted``."""
+        failure, repair, minus_time = self._constants
+        failure = arb(point[0]) if failure is None else failure
+        repair = arb(point[1]) if repair is None else repair
+        both = failure + repair
+        down = failure / both if minus_time is None else -failure / both * (both * minus_time).expm1()
+        return down**self._option.total, 0 if self.term is None else self.term.of_powers(failure, repair)
+
+    def _anywhere(self, point: Point) -> tuple[arb, Number]:
+        if self._is_plain:
+            return self._in_parallel(point)
+        option = self._option
+        lives = {j: life_at(self._subsystem.types[j], point) for j in self._kinds}
+        down, use = NO_VALUE, 0 if self.term is None else NO_VALUE
+        if not all(rate > 0 for life in lives.values() for rate in life.rates.values()):
+            return down, use
+        try:
+            use = 0 if self.term is None else self.term.at(*lives.values())
+            if self.is_enclosed:
+                return arb(Fitted(self._subsystem, option.components, option.spares, lives).down()), use
+        except (Rejected, Undefined):  # at absurd rates
+            return down, use
+        with np.errstate(all="ignore"):
+            return arb(min(float(self._model.down(option, *point)), 1)), use
