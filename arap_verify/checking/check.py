@@ -7,6 +7,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from arap_verify.checking.gap_split import with_splits
 from arap_verify.checking.judgement import Judgement
@@ -17,6 +18,7 @@ from arap_verify.errors import InputError
 from arap_verify.files.claims import Claim, Skipped, Unreadable, read_claims
 from arap_verify.problem import values
 from arap_verify.problem.instance import Instance
+from arap_verify.reading import Reading
 from arap_verify.solvers import api
 
 DEFAULT_EXTRA_TIME = 10.0
@@ -35,6 +37,7 @@ def check_claims(
     columns: Mapping[str, str] | None = None,
     over: str | None = None,
     target: float | None = None,
+    rows: Mapping[Any, str] | None = None,
 ) -> CheckResult:
     """Judge published designs, values and statistics against an instance and its proven optima.
 
@@ -50,6 +53,7 @@ def check_claims(
         over: The resource that a budget limits, and that a target makes least; by default cost, or else the first.
         target: Judge claims that give no target of their own as the least use of ``over`` that reaches this
             availability.
+        rows: Rows of the file to ``skip`` or ``keep``, by line or first cell, as in ``{7: "skip"}``.
 
     Returns:
         A verdict for each claim. One that can't be read is listed, and the others are still judged.
@@ -73,7 +77,7 @@ def check_claims(
         over=instance.budget_resource(over),
         target=None if target is None else Decimal(repr(float(target))),
     )
-    source, notes, skipped = "", list[str](), list[Skipped]()
+    source, notes, skipped, readings = "", list[str](), list[Skipped](), list[Reading]()
     if isinstance(claims, str | os.PathLike):
         source = os.fspath(claims)
         claims = read_claims(
@@ -82,11 +86,13 @@ def check_claims(
             note=notes.append,
             skipped=skipped.append,
             columns=columns,
+            rows=rows,
+            reading=readings.append,
             over=over,
             target=target and float(target),
         )
-    elif columns:
-        raise InputError("columns gives the meaning of a file's headings; leave it out with Claim objects")
+    elif columns or rows:
+        raise InputError("columns and rows say how to read a file; leave them out with Claim objects")
     given = list(claims) if sweeps else claims
     judging = Judging(instance, given, settings, progress)
 
@@ -107,6 +113,7 @@ def check_claims(
         notes=tuple(notes),
         sweeps=tuple(SweepResult.of(sweep, rounds(sweep)) for sweep in sweeps),
         skipped=tuple(skipped),
+        reading=next(iter(readings), None),
         least_uses=tuple(judging.least_uses),
         over=instance.budget_resource(over),
     )

@@ -17,7 +17,7 @@ from arap_verify.checking.improvements import examine_improvement
 from arap_verify.checking.rounding import Rounding, rational
 from arap_verify.checking.statistics import STATISTICS, Summary, examine_statistics, named
 from arap_verify.errors import InputError, shown
-from arap_verify.files.claims import Claim, Printed, Unreadable
+from arap_verify.files.claims import Claim, Doubt, Printed, Unreadable
 from arap_verify.problem.instance import Instance
 from arap_verify.proof.system import precision
 
@@ -34,6 +34,7 @@ class ExaminedClaim:
         amounts: With a target, the same for the resource that is to be least; the design's total is named "claimed".
         summary: The statistics of runs, if there are any and no fault was found in them.
         within: For a value with no design, tighter limits that its printed totals say that it was reached within.
+        doubts: What its file leaves open.
     """
 
     label: str
@@ -45,6 +46,7 @@ class ExaminedClaim:
     findings: list[Finding]
     summary: Summary | None
     within: Conditions | None
+    doubts: tuple[Doubt, ...] = ()
 
 
 class ClaimExaminer:
@@ -106,7 +108,9 @@ class ClaimExaminer:
         for improvement in claim.improvements:
             findings += examine_improvement(improvement, self.rounding)
         sound = summary if summary.printed and not any(found.refutes for found in statistical) else None
-        return ExaminedClaim(claim.label, claim.place, conditions, values, amounts, design, findings, sound, within)
+        return ExaminedClaim(
+            claim.label, claim.place, conditions, values, amounts, design, findings, sound, within, claim.doubts
+        )
 
     def _conditions_for(self, claim: Claim) -> Conditions:
         own = {} if claim.budget is None else {self.instance.budget_resource(): claim.budget.value}

@@ -11,6 +11,7 @@ from arap_verify import caps
 from arap_verify.checking.availability_judge import AvailabilityJudge
 from arap_verify.checking.best_rates import RateSolver
 from arap_verify.checking.conditions import Conditions
+from arap_verify.checking.doubts import held_back
 from arap_verify.checking.findings import REFUTATIONS, VERDICTS, Finding
 from arap_verify.checking.first_pass import ClaimExaminer, ExaminedClaim
 from arap_verify.checking.judge import Judge
@@ -63,7 +64,10 @@ class Judging:
         questions = {at: asked for at, claim in enumerate(examined) if (asked := judges[at].question(claim))}
         found = self.rates.decide(list(questions.values()), "best rates within each design's digits")
         answers = dict(zip(questions, found, strict=True))
-        judged = ((judges[at].judge(claim, answers.get(at)), judges[at]) for at, claim in enumerate(examined))
+        judged = (
+            (held_back(judges[at].judge(claim, answers.get(at)), claim), judges[at])
+            for at, claim in enumerate(examined)
+        )
         self.judged = [max((next(judged) for _ in own), key=_mildness) for own in readings]
 
     def _examine(self, claims: Iterable[Claim | Unreadable]) -> list[list[ExaminedClaim]]:

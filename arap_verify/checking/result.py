@@ -13,6 +13,7 @@ from arap_verify.checking.sweep import SweepResult
 from arap_verify.files.claims import Skipped, Unreadable
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import value_of
+from arap_verify.reading import Reading, reading_json
 from arap_verify.solvers.solution import Solution
 from arap_verify.solvers.tradeoff.least_use import LeastUse
 
@@ -46,6 +47,7 @@ class CheckResult:
         front: The scores of the claims as a front, if they are one.
         over: The resource that budgets limit.
         least_uses: One solve for each distinct target.
+        reading: How the claim file was read, or None for claims made in Python.
     """
 
     instance: Instance
@@ -61,6 +63,7 @@ class CheckResult:
     front: FrontScore | None = None
     over: str = "cost"
     least_uses: tuple[LeastUse, ...] = ()
+    reading: Reading | None = None
 
     @property
     def suspects(self) -> tuple[Skipped, ...]:
@@ -82,6 +85,8 @@ class CheckResult:
             "claims": [claim.to_json(self.instance) for claim in self.claims],
             "unreadable": [asdict(row) for row in self.unreadable],
             "skipped": [asdict(unread) for unread in self.skipped],
+            "reading": reading_json(self.reading),
+            "instance_reading": reading_json(self.instance.reading),
             "notes": [*self.instance.notes(), *self.notes],
             "optima": [optimum.to_json(self.over) for optimum in self.optima],
             "least_uses": [found.to_json() for found in self.least_uses],

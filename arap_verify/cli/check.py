@@ -85,12 +85,13 @@ def _check(args: argparse.Namespace, instance: Instance) -> CheckResult:
     from arap_verify.report.terminal import Progress
 
     options = {key: getattr(args, key) for key in ("exact", "gap", "time_limit", "extra_time", "over")}
-    options |= {"progress": Progress(), "columns": common.directions_from(args)[0]}
+    columns, rows = common.directions_from(args)
+    options |= {"progress": Progress(), "columns": columns, "rows": rows}
     sweeps, is_other = [_sweep(text) for text in args.sweep], bool(args.sweep or args.target is not None)
     if args.front and is_other:
         raise InputError("a front can't be judged with --target or --sweep; drop them, or --front")
     may_be_front = args.front is not False and not is_other
-    traded = front_resource(args.claims, instance, options["columns"], args.over) if may_be_front else None
+    traded = front_resource(args.claims, instance, columns, args.over, rows) if may_be_front else None
     if args.front or traded:
         from arap_verify.checking.fronts.check import check_front
 

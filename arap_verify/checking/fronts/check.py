@@ -9,12 +9,13 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from arap_verify import caps
 from arap_verify.checking import CheckResult, Finding, Judgement, check_claims
 from arap_verify.checking.designs.option_evaluator import OptionEvaluator
 from arap_verify.checking.designs.rate_box import BEST
-from arap_verify.checking.fronts.points import claim_of, total_of
+from arap_verify.checking.fronts.points import as_point, claim_of, total_of
 from arap_verify.checking.fronts.scores import ScoredPoint, score_points
 from arap_verify.checking.rounding import ULPS, Rounding
 from arap_verify.errors import InputError, in_full, shown
@@ -23,6 +24,7 @@ from arap_verify.files.claims.claim import ResourceFigure
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.proof.system import precision
+from arap_verify.reading import Reading
 from arap_verify.solvers.solution import Solution
 from arap_verify.solvers.tradeoff.front import front
 from arap_verify.solvers.tradeoff.proven_front import Front
@@ -45,6 +47,7 @@ def check_front(
     extra_time: float | None = None,
     progress: Callable[[str, int, int], None] | None = None,
     columns: Mapping[str, str] | None = None,
+    rows: Mapping[Any, str] | None = None,
 ) -> CheckResult:
     """Give each point of a front a verdict, and the front its hypervolume ratio and IGD+, in ``result.front``.
 
@@ -53,7 +56,7 @@ def check_front(
         points: a table or JSON file with each point's total and availability or design; or Designs; or Claims.
         over: the resource that is traded; by default cost, or else the first.
         proven: the front to score against. By default it is found, up to the limit or the dearest point that stands.
-        exact, gap, time_limit, extra_time, progress, columns: as in ``check_claims``.
+        exact, gap, time_limit, extra_time, progress, columns, rows: as in ``check_claims``.
 
     Raises:
         InputError: if the file can't be read, an argument is out of range, or ``proven`` is of another problem.
@@ -61,11 +64,21 @@ def check_front(
     name = instance.budget_resource(over)
     if proven and (proven.over != name or proven.instance.with_budget(1, name) != instance.with_budget(1, name)):
         raise InputError(f"the proven front is of another problem, or is not over {name}; leave it out")
-    source, notes, skipped = "", list[str](), list[Skipped]()
+    source, notes, skipped, readings = "", list[str](), list[Skipped](), list[Reading]()
     if isinstance(points, str | os.PathLike):
         source = os.fspath(points)
-        points = read_claims(points, instance, note=notes.append, skipped=skipped.append, columns=columns, over=over)
+        points = read_claims(
+            points,
+            instance,
+            note=notes.append,
+            skipped=skipped.append,
+            columns=columns,
+            over=over,
+            rows=rows,
+            reading=readings.append,
+        )
     given = [claim_of(instance, p, name, k) if isinstance(p, Design) else p for k, p in enumerate(points, 1)]
+    given = [as_point(point, instance, name) if isinstance(point, Claim) else point for point in given]
     options = {"exact": exact, "gap": gap, "time_limit": time_limit, "extra_time": extra_time, "progress": progress}
     check = partial(check_claims, instance, over=name, **options)  # type: ignore[arg-type]
     judge = _PointJudge(instance, name, exact, time_limit, check)
@@ -91,6 +104,7 @@ def check_front(
         notes=(f"these claims are read as a front, so each is judged at the {name} that it uses", *notes),
         skipped=tuple(skipped),
         front=score_points(proven, scored, len(judged) - len(scored)),
+        reading=next(iter(readings), None),
     )
 
 

@@ -2,48 +2,111 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
+from operator import le
 from pathlib import Path
 
 from arap_verify.designs.feasibility import exact_evaluation
 from arap_verify.errors import InputError
-from arap_verify.files.claims import Claim, Printed, PrintedDesign, read_claims
+from arap_verify.files.claims import Claim, Printed, PrintedDesign, Unreadable, read_claims
 from arap_verify.files.claims.claim import ResourceFigure
+from arap_verify.files.tables.directions import column_flag
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate
 from arap_verify.problem.instance import Instance
 from arap_verify.proof.reading import Rejected
 
 _FEW, _MANY, _SPREAD = 3, 10, Decimal("0.1")
+_MOST_COMPARED = 200  # points, each of which is held against all the others
 
 
 def total_of(claim: Claim, over: str) -> Printed | None:
     return next((figure.value for figure in claim.totals if figure.resources == (over,)), None)
 
 
-def front_resource(source: str, instance: Instance, columns: Mapping[str, str], over: str | None) -> str | None:
+def as_point(claim: Claim, instance: Instance, over: str) -> Claim | Unreadable:
+    """A title's limit on the traded resource is where the front ends. Its other limits must be the instance's."""
+    limits = {figure.resources[0]: figure.value for figure in claim.limits} | {instance.budget_resource(): claim.budget}
+    if flags := [f"--set {name}={limits[name]}" for name in claim.titled_limits if name != over]:
+        message = f"a title gives this front other limits than the instance has; add {' '.join(flags)}"
+        return Unreadable(label=claim.label, place=claim.place, message=message)
+    if over not in claim.titled_limits or total_of(claim, over) is None:
+        return claim
+    if over == instance.budget_resource():
+        return replace(claim, budget=None)
+    return replace(claim, limits=tuple(figure for figure in claim.limits if figure.resources != (over,)))
+
+
+def front_resource(
+    source: str, instance: Instance, columns: Mapping[str, str], over: str | None, rows: Mapping[str, str] | None = None
+) -> str | None:
     """The resource over which a file's claims look like a front, if any. A pipe can't be read twice, so has none."""
     if Path(source).exists() and not Path(source).is_file():
         return None
-    name, points = instance.budget_resource(over), list[tuple[Decimal, Decimal | None]]()
-    for claim in read_claims(source, instance, columns=columns, over=over):
-        if isinstance(claim, Claim):
-            totalled = {own for figure in claim.totals for own in figure.resources}
-            if over is None and not points and len(totalled) == 1:
-                name = totalled.pop()
-            has_own_problem = claim.budget or claim.limits or claim.target or claim.slacks or claim.best or claim.mean
-            if has_own_problem or (total := total_of(claim, name)) is None:
+    name, claims = instance.budget_resource(over), list[Claim]()
+    blanks = 0
+    for claim in read_claims(source, instance, columns=columns, over=over, rows=rows):
+        if not isinstance(claim, Claim):
+            continue
+        totalled = {own for figure in claim.totals for own in figure.resources}
+        if over is None and not claims and len(totalled) == 1:
+            name = totalled.pop()
+        has_own_limits = len(claim.limits) + (claim.budget is not None) > len(claim.titled_limits)
+        if has_own_limits or claim.target or claim.slacks or claim.best or claim.mean:
+            return None
+        if total_of(claim, name) is None:
+            blanks += 1
+            if blanks > len(claims) + _MANY:
                 return None
-            if claim.place.startswith("points["):  # our own JSON
-                return name
-            points.append((total.value, claim.claimed.value if claim.claimed else None))
+        elif claim.place.startswith("points["):  # our own JSON
+            return name
+        else:
+            claims.append(claim)
+    if blanks >= len(claims):
+        return None
+    if over is None:
+        _require_two_objectives(claims, name, source)
+    points = [(_totals(claim)[name], claim.claimed.value if claim.claimed else None) for claim in claims]
     # Rivals crowd the limit. Read as a front, one of them that is over it would pass.
     limit, totals = instance.budget(name), [total for total, _ in points]
     crowded = 2 * sum(0.98 * limit <= total <= limit for total in totals) >= len(totals)
     return name if _is_trade_off(points) and not (crowded and max(totals) > limit) else None
+
+
+def _totals(claim: Claim) -> dict[str, Decimal]:
+    return {figure.resources[0]: figure.value.value for figure in claim.totals}
+
+
+def _require_two_objectives(claims: Sequence[Claim], over: str, source: str) -> None:
+    """Refuse numbered points of which some are beaten over one resource, and none over all that they print."""
+    resources = list(_totals(claims[0]))
+    are_numbered = len({re.sub("[0-9]+|^[A-Z]$", "", claim.label) for claim in claims}) == 1
+    if len(resources) < 2 or len(claims) < _FEW or not are_numbered:
+        return
+    points = [
+        [-claim.claimed.value, *(_totals(claim)[name] for name in resources)]
+        for claim in claims[:_MOST_COMPARED]
+        if claim.claimed and _totals(claim).keys() == set(resources)
+    ]
+    traded = [[point[0], point[1 + resources.index(over)]] for point in points]
+    uses = [use for _, use in traded]
+    is_spread = bool(uses) and min(uses) <= max(uses) * (1 - _SPREAD)
+    # Rounding may leave a few points of a true front beaten.
+    if is_spread and _count_beaten(traded) > 2 * _count_beaten(points):
+        flags = " ".join(column_flag(own.heading, f"{own.resources[0]} limit") for own in claims[0].totals)
+        raise InputError(
+            f"{source}: these points trade availability against {' and '.join(resources)}, and a front has one "
+            f"resource; add {flags} to judge each point at its own totals, or --no-front if they are rival designs"
+        )
+
+
+def _count_beaten(points: Sequence[Sequence[Decimal]]) -> int:
+    return sum(any(other != point and all(map(le, other, point)) for other in points) for point in points)
 
 
 def _is_trade_off(points: Sequence[tuple[Decimal, Decimal | None]]) -> bool:

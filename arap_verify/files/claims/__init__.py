@@ -3,6 +3,7 @@
 from arap_verify.files.claims.claim import (
     Claim,
     Comparison,
+    Doubt,
     Improvement,
     PrintedDesign,
     ResourceFigure,
@@ -15,6 +16,7 @@ from arap_verify.files.printed import Printed
 __all__ = [
     "Claim",
     "Comparison",
+    "Doubt",
     "Improvement",
     "Printed",
     "PrintedDesign",

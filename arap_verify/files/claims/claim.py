@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from arap_verify.files.printed import Printed
+from arap_verify.files.tables.directions import column_flag
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +75,21 @@ class Improvement:
     comparisons: tuple[Comparison, ...]
 
 
+@dataclass(frozen=True, slots=True)
+class Doubt:
+    """Something that the file leaves open, and that would make a verdict a guess. The claim is then undecided.
+
+    Attributes:
+        message: What is open, with the flag that settles it.
+        reach: What it holds back: any ``verdict``, any ``refutation``, or one that rests on printed ``amounts``.
+        resource: The resource of those amounts.
+    """
+
+    message: str
+    reach: str = "verdict"
+    resource: str = ""
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Claim:
     """A design, a claimed availability, statistics over runs, or several of these.
@@ -94,6 +110,8 @@ class Claim:
         statistics_of: The resource that the statistics are of, whose best is its least. None means availability.
             With a target and no statistics, it is the resource that was made least, unless that is the budget's.
         alternatives: Other readings of figures whose unit is in doubt, each as pairs of a field and its value.
+        titled_limits: The resources whose limits stand in a title or a note. Over a front, that is only its end.
+        doubts: Why it may be about another problem, or in other units than the instance's.
     """
 
     label: str
@@ -114,6 +132,8 @@ class Claim:
     target: Printed | None = None
     statistics_of: str | None = None
     alternatives: tuple[tuple[tuple[str, Printed], ...], ...] = ()
+    titled_limits: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
     def readings(self) -> list[Claim]:
         """The claim under each reading of its units, the likeliest first. Only what fails under all is refuted."""
@@ -152,12 +172,14 @@ class Skipped:
         suspect: One of its numbers that could be an availability, as printed. None means that it is harmless: it holds
             no such number, or it is a time, a seed or the like, or the user asked to skip it.
         can_be_named: Whether ``--column`` can have it read. A title or a total can only be skipped.
+        meaning: What it most likely holds, as ``--column`` takes it.
     """
 
     heading: str
     place: str
     suspect: str | None = None
     can_be_named: bool = True
+    meaning: str = "claimed"
 
     @property
     def could_be_availability(self) -> bool:
@@ -166,8 +188,8 @@ class Skipped:
     def __str__(self) -> str:
         if self.suspect is None:
             return f"{self.place}: {self.heading!r} was not read"
-        judged = f'add --column "{self.heading}=claimed"' if self.can_be_named else "put it under a heading"
-        return (
-            f"{self.place}: {self.heading!r} was not read, and its {self.suspect} could be an availability; "
-            f'{judged} to have it judged, or {"" if self.can_be_named else "add "}--column "{self.heading}=skip"'
-        )
+        skip = column_flag(self.heading, "skip")
+        fixes = f"put it under a heading to have it judged, or add {skip}"
+        if self.can_be_named:
+            fixes = f"add {column_flag(self.heading, self.meaning)} to have it judged as that, or {skip}"
+        return f"{self.place}: {self.heading!r} was not read, and its {self.suspect} could be an availability; {fixes}"

@@ -8,12 +8,11 @@ from itertools import compress
 from arap_verify.errors import InputError, shown
 from arap_verify.files.claims.claim import Skipped
 from arap_verify.files.claims.claim_rows import Records, under_header
-from arap_verify.files.claims.columns import assignment
+from arap_verify.files.claims.columns import assignment, setting_in, with_setting
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.records import Entry
-from arap_verify.files.claims.section import setting_in, with_setting
-from arap_verify.files.claims.vocabulary import STATISTICS, is_effort
+from arap_verify.files.claims.vocabulary import STATISTICS, UNIT_HEADINGS, is_effort
 from arap_verify.files.numbers import is_value, looks_numeric
 from arap_verify.files.spelling import REMARKS, squash
 from arap_verify.files.tables.table import Row, Table
@@ -40,7 +39,7 @@ def claim_columns(table: Table, column: int, headings: Headings, omissions: Omis
 def _is_no_claim(row: Row, headings: Headings, omissions: Omissions) -> bool:
     """Remarks, units, times or limits, or whatever the user has asked to skip."""
     label = row.cells[0]
-    if squash(label) in (*REMARKS, "unit", "units"):
+    if squash(label) in (*REMARKS, *UNIT_HEADINGS):
         return not omissions.suspect("", row.cells)
     heading = headings.find(label) if len(label) > 1 else headings.told(label)
     return is_effort(label) or (heading is not None and heading.key in ("skip", "improvement", "budget", "slack"))

@@ -6,16 +6,15 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from arap_verify.errors import shown
 from arap_verify.files.cells import Spanned, is_blank
 from arap_verify.files.claims.claim import Unreadable
-from arap_verify.files.claims.columns import is_lower_level, is_upper_level
+from arap_verify.files.claims.columns import is_lower_level, is_upper_level, setting_in, with_setting
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.records import Entry, Record
-from arap_verify.files.claims.section import SAMPLED_ROWS, SETTINGS, Section, setting_in, with_setting
+from arap_verify.files.claims.section import SAMPLED_ROWS, Section
 from arap_verify.files.claims.subsystem_rows import subsystem_rows
-from arap_verify.files.claims.vocabulary import STATISTICS, VARIABLES
+from arap_verify.files.claims.vocabulary import SETTINGS, VARIABLES
 from arap_verify.files.numbers import is_number, looks_numeric
 from arap_verify.files.tables.table import Row, Table
 
@@ -73,8 +72,6 @@ def under_header(
         levels = [*levels, first.pop(0)]
     section = Section(table, levels, first, shared, headings, omissions)
     header, body = section.header, section.body(chain(first, rows))
-    if header.problems:
-        body = _of_this_problem(section, list(body))
     variables = [part for each in header.fields.values() for part in each.parts or [each] if part.key in VARIABLES]
     if header.subsystem is not None and any(each.subsystem is None for each in variables):
         yield from subsystem_rows(section, body)
@@ -91,31 +88,6 @@ def _is_header(row: Row, headings: Headings) -> bool:
     cells = [cell for cell in row.cells if cell]
     known = sum(headings.find(cell) is not None for cell in cells)
     return 2 * known > len(cells) > 1 and any(map(headings.claiming, cells))
-
-
-def _of_this_problem(section: Section, rows: list[Row]) -> Iterator[Row]:
-    """A table of several problems: the rows that the user asks for, or else those that name the instance."""
-    name = section.headings.instance.name
-    for index, heading in section.header.problems.items():
-        listed = list(dict.fromkeys(filter(None, (row.cell(index) for row in rows))))
-        if heading.of:
-            own = [text for text in listed if text.casefold() == heading.of.casefold()]
-        else:
-            own = [text for text in listed if section.headings.names_instance(text)]
-        if own or heading.of:
-            kept = [row for row in rows if row.cell(index) in ("", *own)]
-            if len(kept) < len(rows):
-                section.omissions.note(
-                    f"{len(rows) - len(kept):,} of {len(rows):,} claims were not read, since their "
-                    f"{shown(heading.text)} is not {shown(heading.of or own[0])}"
-                )
-            rows = kept
-        elif len(listed) > 1 and not any(each.key == "budget" for each in section.header.fields.values()):
-            section.omissions.note(
-                f"{shown(heading.text)} has {len(listed):,} values, and all are judged against {shown(name)}; "
-                f'to read one, add --column "{heading.text}=only {listed[0]}"'
-            )
-    return iter(rows)
 
 
 def _with_continuations(section: Section, rows: Iterator[Row]) -> Iterator[list[Row]]:
@@ -155,7 +127,7 @@ def _claims_in(section: Section, rows: list[Row]) -> Records:
     if fault := next(filter(None, map(section.misfit, rows)), None):
         yield section.record(first, "", []).unreadable(*fault)
         return
-    statistic = _statistic_in(section, first)
+    statistic = section.statistic_in(first)
     claims, cells = 0, first.cells + [""] * (section.last + 1 - len(first.cells))
     for name, fields in section.header.groups.items():
         entries: list[Entry] = [(heading, cells[index], first.line, index) for index, heading in fields.items()]
@@ -174,13 +146,4 @@ def _claims_in(section: Section, rows: list[Row]) -> Records:
         yield section.record(first, name, entries)
     if not claims:
         section.omissions.note(f"{section.table.place(first.line)} gives no result, and was not read")
-
-
-def _statistic_in(section: Section, row: Row) -> str | None:
-    """Under a list of runs there may be rows for their mean and SD. A claim may be labelled best, but not SD."""
-    index, cell = next((index, cell) for index, cell in enumerate(row.cells) if cell)
-    if cell[-1].isdigit() or not (heading := section.headings.find(cell)) or heading.key not in STATISTICS:
-        return None
-    if not any(each.key in ("claimed", "r") for each in section.header.fields.values()):
-        return None
-    return heading.key if index != section.header.label or heading.key == "sd" else None
+        section.omissions.omit(section.table.place(first.line), first.text, "no result")

@@ -17,7 +17,8 @@ def column_groups(fields: Fields, group_of: dict[int, str], headings: Headings) 
     told = [index for index, heading in fields.items() if not group_of[index] and heading.is_told]
     if max(Counter(identity(fields[index]) for index in fields).values(), default=0) > 1:
         for index in told:  # --column "GA best=best" --column "PSO best=best"
-            words = re.split(r"[\s_()]+", fields[index].text)
+            text = fields[index].text
+            words = [text] if headings.is_assumed(text) else re.split(r"[\s_()]+", text)
             group_of[index] = " ".join(word for word in words if word and not headings.claiming(word)) or words[0]
     members: dict[str, Fields] = defaultdict(dict)
     for index, heading in fields.items():

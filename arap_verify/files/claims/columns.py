@@ -9,12 +9,23 @@ from typing import NamedTuple
 
 from arap_verify.files.cells import Spanned, is_blank
 from arap_verify.files.claims.heading import Heading
+from arap_verify.files.claims.heading_parser import has_scale
 from arap_verify.files.claims.headings import Headings
-from arap_verify.files.claims.vocabulary import AVAILABILITIES, STRATEGIES, is_effort
+from arap_verify.files.claims.records import Entry
+from arap_verify.files.claims.vocabulary import (
+    AVAILABILITIES,
+    SETTINGS,
+    STATISTICS,
+    STRATEGIES,
+    UNIT_HEADINGS,
+    is_effort,
+)
 from arap_verify.files.numbers import is_number, is_value, looks_numeric, without_numpy
-from arap_verify.files.spelling import is_scaled, is_unit, squash
+from arap_verify.files.spelling import split_unit, squash
 from arap_verify.files.tables.table import Row, Table
+from arap_verify.files.tables.units import figure_and_unit, unit_of
 
+_OVER_NAMES = (*AVAILABILITIES, "r", "pair", "improvement", "total", "skip")
 _ASSIGNMENT = re.compile(r"([^=:]+?) *(?:[=:≤]|<=) *([^=:]+)")
 
 
@@ -79,7 +90,7 @@ def is_upper_level(row: Row, below: Row, headings: Headings) -> bool:
 def is_lower_level(row: Row, above: Row, headings: Headings) -> bool:
     """Whether it holds units, or divides the headings above it. A claim whose cells are faulty does neither."""
     cells = [(index, cell) for index, cell in row.filled() if not is_blank(cell) and cell != above.cell(index)]
-    if cells and all(is_unit(cell) or (is_scaled(cell) and not looks_numeric(cell)) for _, cell in cells):
+    if cells and all(_is_unit(cell) for _, cell in cells):
         return any(above.cell(index) and headings.claiming(above.cell(index)) for index, _ in cells)
     if any((heading := headings.find(above.cell(index))) and heading.key == "label" for index, _ in cells):
         return False
@@ -94,9 +105,27 @@ def is_lower_level(row: Row, above: Row, headings: Headings) -> bool:
     return divides or (not numbers and any(headings.claiming(f"{above.cell(index)} {cell}") for index, cell in cells))
 
 
+def _is_unit(cell: str) -> bool:
+    """Or what stands in a row of them: its name, or the (-) of a pure number."""
+    if cell.casefold() in UNIT_HEADINGS or not squash(cell):
+        return True
+    return is_unit_alone(cell)
+
+
+def is_unit_alone(cell: str) -> bool:
+    """1000 and (1, 1) could be scales too, but are figures."""
+    is_figure = looks_numeric(cell) and not (cell.startswith(("(", "[")) and has_scale(cell))
+    return not is_figure and unit_of(cell) is not None
+
+
 def resolve(column: Column, headings: Headings) -> tuple[Heading | None, str]:
     """What the column holds, and the group of columns that it is in, such as one algorithm's."""
     levels, text = column.levels, column.text
+    if len(levels) > 1 and _is_unit(levels[-1]) and not headings.told(text) and not headings.claiming(levels[-1]):
+        unit = levels[-1].strip("()[]")
+        lowest = f"{levels[-2]} ({unit})" if unit_of(unit) else levels[-2]
+        if headings.find(lowest) or headings.find(levels[-2]):
+            levels = (*levels[:-2], lowest)
     if told := (column.name and headings.told(column.name)) or headings.told(text):
         return told._replace(text=text or column.name), " ".join(levels[:-1])
     for start in range(len(levels)):
@@ -110,26 +139,48 @@ def resolve(column: Column, headings: Headings) -> tuple[Heading | None, str]:
             ):
                 return None, ""
             group = [level for level in levels[:start] if not headings.claiming(level)]
-            heading = heading._replace(text=text, percent="%" in text or heading.percent)
+            heading = heading._replace(text=text, percent=heading.percent or ("%" in text and not heading.unit))
+            # A unit over a group of columns is theirs: "Unavailability (×10⁻⁴)" over Best and Mean.
+            above = [upper for level in levels[:start] if (upper := headings.claiming(level))]
+            if above and heading.key in STATISTICS and not heading.of and above[-1].key in ("claimed", "total"):
+                joined = headings.find(f"{levels[-1]} {split_unit(above[-1].text)[0]}") or heading
+                heading = heading._replace(key=joined.key, of=joined.of)
+            if above and not heading.unit:
+                heading = heading._replace(unit=above[-1].unit)
             return _by_content(heading, column, headings), " ".join(group)
     for level in levels[-2::-1]:  # Best, over GA and IPSO
         heading = headings.find(level)
-        if heading and heading.key in (*AVAILABILITIES, "r", "pair", "improvement", "total", "skip"):
-            if is_scaled(text):
-                headings.require(f"{level} ({levels[-1].strip('()')})")
-            if not is_effort(levels[-1]):
-                return heading._replace(text=text), " ".join(other for other in levels if other != level)
+        if heading and heading.key in _OVER_NAMES and not is_effort(levels[-1]):
+            return heading._replace(text=text), " ".join(other for other in levels if other != level)
     return None, " ".join(levels[:-1])
 
 
 def assignment(text: str, headings: Headings) -> tuple[Heading, str] | None:
     """A heading and its value in one cell, as in "budget = 1000". A symbol such as W is then a limit."""
-    if (parts := _ASSIGNMENT.fullmatch(text.strip("()"))) and looks_numeric(parts[2]):
+    parts = _ASSIGNMENT.fullmatch(text.strip("()"))
+    if parts and looks_numeric(figure_and_unit(parts[2])[0]):
         heading = headings.claiming(parts[1])
         if heading and heading.key == "symbol":
             heading = heading._replace(key="budget")
         return heading and (heading, parts[2])
     return None
+
+
+def setting_in(row: Row, headings: Headings) -> Entry | None:
+    """A row of its own that sets a figure for the claims below: "budget = 1000", in one cell or two."""
+    if len(row.cells) - row.cells.count("") > 3:
+        return None
+    (index, first), *values = row.filled()
+    if len({cell for _, cell in values if looks_numeric(cell)}) > 1:
+        return None
+    index, value = values[0] if values else (index, "")
+    found = assignment(f"{first.rstrip(':= ')}={value}" if values else first, headings)
+    return (*found, row.line, index) if found and found[0].key in SETTINGS else None
+
+
+def with_setting(shared: list[Entry], setting: Entry) -> list[Entry]:
+    """A setting replaces an earlier one of the same figure."""
+    return [*(entry for entry in shared if (entry[0].key, entry[0].of) != (setting[0].key, setting[0].of)), setting]
 
 
 def _by_content(heading: Heading, column: Column, headings: Headings) -> Heading | None:

@@ -93,6 +93,8 @@ class Figures:
             self._numbers[key] = min(earlier, number, key=lambda each: each.unit)
 
     def _add_amount(self, heading: Heading, number: Printed) -> None:
+        if number.text.endswith("%") and heading.key != "slack":
+            raise InputError(f"{number} is a share of something; write the {heading.of} itself")
         if heading.key == "budget" and not (number.value == 0 or 1e-100 <= number.value <= 1e100):
             raise InputError(f"the budget is {number}; it must be 0, or lie between 1e-100 and 1e100")
         figure = ResourceFigure(heading.text, (heading.of,), number)

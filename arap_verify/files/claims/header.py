@@ -12,12 +12,15 @@ from arap_verify.files.claims.column_groups import Fields, column_groups, identi
 from arap_verify.files.claims.columns import Column, resolve
 from arap_verify.files.claims.heading import Heading
 from arap_verify.files.claims.headings import Headings
+from arap_verify.files.claims.problems import Attribution
+from arap_verify.files.claims.records import rough_value
 from arap_verify.files.claims.resource_columns import settle_resources
-from arap_verify.files.claims.vocabulary import LABELS, VARIABLES
+from arap_verify.files.claims.vocabulary import AVAILABILITIES, LABELS, UNIT_HEADINGS, VARIABLES
 from arap_verify.files.numbers import is_number
 from arap_verify.files.spelling import REMARKS, squash
 
 _MOST_FAULTS = 8
+_OBJECTIVES = ("fitness", "fitnessvalue", "objective", "objectivevalue")
 
 
 @dataclass
@@ -30,6 +33,7 @@ class Header:
     subsystem: int | None
     problems: Fields
     unread: list[Column]
+    attributions: dict[str, Attribution]
 
 
 def read_header(
@@ -55,15 +59,11 @@ def read_header(
                     known[column.position] = heading
     _add_continuations(columns, known, group_of, headings)
     _add_listed(columns, known, group_of, headings)
+    _add_by_content(columns, known, headings, note)
     fields = {index: known[index] for index in sorted(known) if known[index].is_claiming}
     groups = column_groups(fields, group_of, headings)
-    if len(groups) > 1 and (
-        own_problem := {name: own for name, own in groups.items() if headings.names_instance(name)}
-    ):
-        others = ", ".join(shown(name) for name in groups if name not in own_problem)
-        note(f"taken for other problems than {shown(headings.instance.name)}, and so not read: {others}")
-        foreign = {index for index in group_of if group_of[index] in groups.keys() - {*own_problem, ""}}
-        columns, groups = [column for column in columns if column.position not in foreign], own_problem
+    standings = headings.sort_problems(filter(None, groups))
+    attributions = {name: Attribution(standing, name) for name, standing in standings.items()}
     samples = {column.position: column.samples for column in columns}
     for name, own in groups.items():
         groups[name] = settle_resources(_with_runs(own, samples) if headings.size > 1 else own, samples, note)
@@ -85,7 +85,7 @@ def read_header(
     label = _label(columns, known, min(fields, default=0))
     used = {label, subsystem, *problems, *fields}
     unread = [column for column in columns if column.position not in used and (column.levels or column.samples)]
-    return Header(groups, fields, label, subsystem, problems, unread)
+    return Header(groups, fields, label, subsystem, problems, unread, attributions)
 
 
 def _add_continuations(columns: Sequence[Column], known: Fields, group_of: dict[int, str], headings: Headings) -> None:
@@ -147,6 +147,32 @@ def _add_listed(columns: Sequence[Column], known: Fields, group_of: dict[int, st
                 known[index] = heading._replace(key="design") if not columns[index].holds_text else heading
 
 
+def _add_by_content(columns: Sequence[Column], known: Fields, headings: Headings, note: Callable[[str], None]) -> None:
+    """A column of problems under any heading, and a program's objective where nothing else is its result."""
+    has_result = any(each.key in (*AVAILABILITIES, "pair") or each.may_be_system for each in known.values())
+    has_only_results = all(
+        each.key in (*AVAILABILITIES, "pair", "label", "runs") or each.may_be_system for each in known.values()
+    )
+    for column in columns:
+        heading = known.get(column.position)
+        if heading and (heading.key != "label" or heading.is_told):
+            continue
+        # P1 and P2 are problems over mere results, and points where each has a cost or a design of its own.
+        are_numbered = len(set(column.samples)) > 1 and all(map(headings.problems.is_numbered, column.samples))
+        are_named = any(map(headings.problems.is_name, column.samples)) and squash(column.text) not in REMARKS
+        if are_named or (are_numbered and has_only_results):
+            known[column.position] = Heading("problem", column.text or column.name)
+        elif not has_result and _is_objective(column):
+            note(f"{shown(column.text)} is taken for the availability")
+            known[column.position], has_result = Heading("claimed", column.text), True
+
+
+def _is_objective(column: Column) -> bool:
+    """A penalised or negated one is not the availability, and falls outside this range."""
+    values = [rough_value(cell.strip("[]")) or 0 for cell in column.samples]
+    return squash(column.text) in _OBJECTIVES and bool(values) and all(0.5 <= value <= 1 for value in values)
+
+
 def _with_runs(fields: Fields, samples: dict[int, list[str]]) -> Fields:
     """Beside statistics and no design, one number headed count is that of the runs."""
     variables = [index for index, heading in fields.items() if heading.key in VARIABLES]
@@ -177,7 +203,7 @@ def _label(columns: Sequence[Column], known: Fields, first: int) -> int | None:
     if ranked:
         return min(ranked)[1]
     free = [column for column in columns if column.position not in known and column.samples]
-    texts = [column for column in free if column.holds_text and squash(column.text) not in REMARKS]
+    texts = [column for column in free if column.holds_text and squash(column.text) not in (*REMARKS, *UNIT_HEADINGS)]
     corners = [column for column in free if not column.levels and column.position < first]
     names = [column for column in corners if all(cell.isdigit() for cell in column.samples)]
     return next((column.position for column in (*[c for c in texts if c in corners], *texts, *names)), None)

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import NamedTuple
 
-from arap_verify.files.claims.vocabulary import VARIABLES
+from arap_verify.files.claims.vocabulary import STATISTICS, UNAVAILABILITY, VARIABLES
 from arap_verify.files.spelling import squash
+from arap_verify.files.tables.units import Unit
 
 
 class Heading(NamedTuple):
     """``subsystem`` counts from 0. A variable that has none is a vector, or a row with the subsystems across.
 
     ``of`` is as in ``Meaning``; for ``components`` it is a type, and for ``problem`` the one to be read. ``last`` ends
-    the subsystems of a heading such as r1-r3. ``parts`` are the two halves of one such as Mean ± SD.
-    ``is_told`` tells that the user gave its meaning.
+    the subsystems of a heading such as r1-r3. ``parts`` are the two halves of one such as Mean ± SD, and
+    each of those knows the ``whole``.
+    ``is_told`` tells that the user gave its meaning, and ``is_unit_told`` its ``unit`` too. ``factor`` turns its
+    numbers into the instance's unit, once all that is said of them is known.
     """
 
     key: str
@@ -24,6 +28,27 @@ class Heading(NamedTuple):
     last: int | None = None
     parts: tuple[Heading, ...] = ()
     is_told: bool = False
+    unit: Unit | None = None
+    is_unit_told: bool = False
+    factor: Fraction | int = 1
+    whole: Heading | None = None
+
+    @property
+    def is_of_resource(self) -> bool:
+        return self.of not in ("", UNAVAILABILITY)
+
+    @property
+    def meaning(self) -> str:
+        """In words that ``--column`` takes."""
+        if self.parts:
+            return " ± ".join(part.meaning for part in self.parts)
+        if self.key in ("budget", "slack", "total") and not self.of.startswith("#") and self.of:
+            return {"budget": f"{self.of} limit", "slack": f"{self.of} slack", "total": f"total {self.of}"}[self.key]
+        if self.of == UNAVAILABILITY:
+            return "unavailability" if self.key == "claimed" else f"{self.key} unavailability"
+        if self.key in STATISTICS:
+            return f"{self.key} {self.of}".strip()
+        return self.key if self.subsystem is None else f"{self.key}{self.subsystem + 1}"
 
     @property
     def is_claiming(self) -> bool:

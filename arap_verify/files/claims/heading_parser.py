@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from fractions import Fraction
 
 from arap_verify.files import spelling
 from arap_verify.files.claims.heading import Heading
 from arap_verify.files.claims.vocabulary import FIGURES, STATISTICS, VARIABLES, Vocabulary, is_effort, variable
 from arap_verify.files.spelling import Names, squash
+from arap_verify.files.tables.units import Unit, unit_of
 from arap_verify.problem.instance import Instance
 
 SEVERAL_NUMBERS = re.compile(r"[0-9][^0-9]+[0-9]")
@@ -16,6 +18,22 @@ _NUMBERED = re.compile(r"([a-z]+?)(?:(?<!s)|(?<=spares)|(?<=^ns))([0-9]{1,9})")
 _GAPS = re.compile(r"[ _.:(\[]")
 _RUN = re.compile(r"\W*([^\W\d_]+)[\W_]*([0-9]{1,5})(?:(?:[\W_]|to|\1)+[0-9]{1,5})*?(?:[\W_]|to|\1)+([0-9]{1,5})\W*")
 _COMPOUND = re.compile(r"[(\[]?([^±/(),]+?) *(?:±|\+/?-|\\pm|[-–~/(,]) *([^±/(),]+?)[)\]]?")
+_POWER = r"[×*·] *10|\\times|\bx *10(?=[-−^⁻])|10 *(?:\^|\*\*|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])|(?<![a-z0-9])1e[-+]?[0-9]"
+_SIGN_OF_UNIT = re.compile(rf"{_POWER}|[€£¥₹‰]|^[^$]*\$[^$]*$", re.IGNORECASE)
+_BEFORE_UNIT = re.compile(r"(?<=[^ _,/])(?:[ _,/]|(?=[×*·]))")
+_LEADING_POWER = re.compile(r"(10(?:\^[-−]?[0-9]+|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)) ?[×*·]? ?(.+)")
+_ASIDE = re.compile(r"(?:of |over )?[0-9]+ runs|rank(?:ing)?|sig\.?|[↑↓]", re.IGNORECASE)
+_AMOUNTS = ("budget", "total", "slack", "symbol")
+_OF_AMOUNTS = ("money", "mass", "volume", "area", "length", "power", "energy")
+
+
+def has_scale(text: str) -> bool:
+    return re.search(_POWER, text, re.IGNORECASE) is not None
+
+
+def _wanted_by(heading: Heading) -> str:
+    """The kind of unit, where it settles what a lone letter means."""
+    return "rate" if heading.key in ("lambda", "mu") else "money" if heading.of == "cost" else ""
 
 
 class HeadingParser:
@@ -29,22 +47,55 @@ class HeadingParser:
         self._vocabulary = Vocabulary(instance.resources, over)
 
     def parse(self, text: str) -> Heading | None:
-        stem, unit = spelling.split_unit(text)
-        heading = self._plain(text) or (self._with_unit(stem, unit) if unit else None) or self._compound(text)
-        return heading and heading._replace(text=text, percent="%" in text)
-
-    def _with_unit(self, stem: str, unit: str) -> Heading | None:
-        """The brackets hold a unit or a symbol: Weight (kg), Reliability (Rs), Count (n)."""
-        if not (heading := self._plain(stem) or self._compound(stem)) or spelling.is_scaled(unit):
-            return None
-        symbol = self._plain(unit)
-        repeats = symbol is not None and (
-            symbol.key in (heading.key, "symbol", "design")
-            or (heading.key in FIGURES and symbol.key in ("claimed", "r"))
+        stem, bracketed = spelling.split_unit(text)
+        # Squashing a heading drops a sign such as $ or ×, so where there is one, a unit is looked for first.
+        has_sign = _SIGN_OF_UNIT.search(text) is not None
+        heading = None if has_sign else self._plain(text)
+        heading = (
+            heading or (self._with_brackets(stem, bracketed) if bracketed else None) or self._with_loose_unit(text)
         )
-        is_amount = heading.key in ("budget", "total", "slack", "symbol") and not symbol and not is_effort(unit)
-        is_fine = spelling.is_unit(unit) or re.fullmatch(r"(?:of |over )?[0-9]+ runs", unit)
-        return heading if repeats or is_amount or is_fine else None
+        if not heading and not has_scale(text):
+            heading = self._plain(text) or self._compound(text)
+        if heading is None:
+            return None
+        if heading.unit and heading.unit.is_percent and heading.unit[:3] == ("number", "", Fraction(1, 100)):
+            return heading._replace(text=text, percent=True, unit=None)
+        return heading._replace(text=text, percent="%" in text and not (heading.unit and heading.unit.is_percent))
+
+    def _with_brackets(self, stem: str, bracketed: str) -> Heading | None:
+        """The brackets hold a unit or a symbol: Weight (kg), Reliability (Rs), Count (n)."""
+        if not (heading := self._plain(stem) or self._compound(stem)) or has_scale(stem):
+            return None
+        symbol = None if _SIGN_OF_UNIT.search(bracketed) else self._plain(bracketed)
+        if symbol and (
+            symbol.key in (heading.key, "design")
+            or (symbol.key == "symbol" and (symbol.of == heading.of or not unit_of(bracketed)))
+            or (heading.key in FIGURES and symbol.key in ("claimed", "r"))
+        ):
+            return heading
+        if unit := unit_of(bracketed, _wanted_by(heading)):
+            return heading if unit.kind == "pieces" else heading._replace(unit=unit)
+        if _ASIDE.fullmatch(bracketed):
+            return heading
+        is_amount = heading.key in _AMOUNTS and not symbol and not is_effort(bracketed) and not has_scale(bracketed)
+        return heading._replace(unit=Unit("unknown", bracketed, text=bracketed)) if is_amount else None
+
+    def _with_loose_unit(self, text: str) -> Heading | None:
+        """A unit with no brackets: cost_usd, Cost in k$, SD×10⁵, 10⁵ SD."""
+        cuts = [(text[: gap.start()], text[gap.start() :].lstrip(" _,/")) for gap in _BEFORE_UNIT.finditer(text)]
+        if leading := _LEADING_POWER.fullmatch(text):
+            cuts.append((leading[2], leading[1]))
+        for stem, written in cuts:
+            if (len(written) == 1 and written.isalpha()) or written.isdigit() or not unit_of(written):
+                continue
+            heading = None if has_scale(stem) else self._plain(stem) or self._compound(stem)
+            if not heading or (written.isalpha() and self._plain(written)):  # "Cost Min" is no cost in minutes
+                continue
+            unit = unit_of(written, _wanted_by(heading))
+            kinds = _OF_AMOUNTS if heading.key in _AMOUNTS or heading.is_of_resource else (_wanted_by(heading),)
+            if unit and unit.kind in ("number", *kinds) and heading.is_claiming:
+                return heading._replace(unit=unit)
+        return None
 
     def _compound(self, text: str) -> Heading | None:
         """Two figures in a cell. What follows ± may be something that isn't judged, such as a standard error."""
@@ -72,9 +123,8 @@ class HeadingParser:
                     return named
                 if key == "design" and self.has_catalogue and len(digits) == 2 and self._size < 10:
                     return Heading("components", text, int(digits[0]) - 1, of=digits[1])
-                if not spelling.is_scaled(text):
-                    return Heading(key, text, int(digits) - 1)
-        return None if spelling.is_scaled(text) else self._named(text)
+                return Heading(key, text, int(digits) - 1)
+        return self._named(text)
 
     def _with_two_numbers(self, text: str) -> Heading | None:
         """A run of subsystems, as in n1-n5, or a subsystem and a type, as in x1_2."""

@@ -11,13 +11,15 @@ from arap_verify.errors import InputError, shown, suggestion
 from arap_verify.files import spelling
 from arap_verify.files.cells import is_blank, unmarked
 from arap_verify.files.claims.heading import Heading
-from arap_verify.files.claims.heading_parser import SEVERAL_NUMBERS, HeadingParser
-from arap_verify.files.claims.vocabulary import STATISTICS, is_effort
+from arap_verify.files.claims.heading_parser import SEVERAL_NUMBERS, HeadingParser, has_scale
+from arap_verify.files.claims.problems import Problems, Standing
+from arap_verify.files.claims.vocabulary import STATISTICS, UNAVAILABILITY, is_effort
 from arap_verify.files.spelling import LONGEST_HEADING, Names, squash
+from arap_verify.files.tables.directions import column_flag
+from arap_verify.files.tables.statements import mark_on
 from arap_verify.problem.instance import Instance
 
 _POSITION = re.compile(r"(?:subsystem|subsys|sub|stage|s|i)?([0-9]{1,9})")
-_PROBLEM_WORDS = re.compile(r"^(?:p|problem|example|case)[0-9]+|system|problem|benchmark|^the")
 _FOOTNOTE = re.compile(
     r"(?:\^(?![{(]?(?:max|min|avg))[{(]?[a-z0-9*†‡,]{1,3}[})]?"
     r"|[ᵃᵇᶜᵈᵉ*†‡]+|(?:(?<=\))|(?<=MPI)) ?[a-e1-9])(?=\$?(?: ?\(%\))?$)"
@@ -38,14 +40,16 @@ class Headings:
     def __init__(self, instance: Instance, columns: Mapping[str, str] | None = None, over: str | None = None) -> None:
         self.instance, self.size = instance, instance.size
         self.over = instance.budget_resource(over)
-        self._parser = HeadingParser(instance, self.over)
-        self.has_catalogue, self.type_names = self._parser.has_catalogue, self._parser.type_names
+        self.parser = HeadingParser(instance, self.over)
+        self.has_catalogue, self.type_names = self.parser.has_catalogue, self.parser.type_names
         self.has_free_reliability = any(model.free[0] for model in instance.models)
         self._names = instance.names
         self._finder = Names(self._names)
         self._index = {name: index for index, name in enumerate(self._names)}
         self._told = {_loose(text): self._meant(text, meaning) for text, meaning in (columns or {}).items()}
         self._unused = {_loose(text): text for text in columns or {}}
+        self._assumed: set[str] = set()
+        self.problems = Problems(instance)
         self.find = lru_cache(maxsize=4096)(self._find)
 
     def told(self, text: str) -> Heading | None:
@@ -53,7 +57,37 @@ class Headings:
         if not self._told or (heading := self._told.get(key := _loose(text))) is None:
             return None
         self._unused.pop(key, None)
-        return heading._replace(text=text, percent=heading.percent or "%" in text, is_told=True)
+        if heading.unit or heading.percent:
+            return heading._replace(text=text, is_told=True, is_unit_told=heading.unit is not None)
+        # The meaning has no unit, so the heading keeps its own.
+        _, bracketed = spelling.split_unit(text)
+        own = self.parser.parse(text) or (self.parser.parse(f"{heading.text} ({bracketed})") if bracketed else None)
+        unit = own.unit if own and own.unit and own.unit.kind != "unknown" else None
+        return heading._replace(text=text, percent="%" in text and not unit, is_told=True, unit=unit)
+
+    def assume(self, text: str, meaning: str) -> None:
+        """Take a heading as if the user had said so."""
+        self._told.setdefault(_loose(text), self._meant(text, meaning))
+        self._assumed.add(text)
+        self.find.cache_clear()
+
+    def is_assumed(self, text: str) -> bool:
+        return text in self._assumed
+
+    def chosen_problem(self) -> str:
+        """The NAME of ``--column "problem=only NAME"``, which needs no column of that heading."""
+        return heading.of if (heading := self.told("problem")) and heading.key == "problem" else ""
+
+    def sort_problems(self, texts: Iterable[str]) -> dict[str, Standing]:
+        listed = list(texts)
+        return self.problems.sort(listed, self.chosen_problem()) if any(map(self.problems.is_mentioned, listed)) else {}
+
+    def likely_meaning(self, text: str, number: str) -> str:
+        """What to suggest for an unknown heading over ``number``, such as "GA mean" or "Failure prob."."""
+        words = (self.claiming(word) for word in re.findall(r"[^\W_]{2,}", text[:LONGEST_HEADING]))
+        key = next((heading.key for heading in words if heading and heading.key in STATISTICS), "claimed")
+        is_small = re.search(r"^0?[.,][0-4]|[eE×].*[-−⁻]0?(?!1$)[1-9]", number) is not None
+        return Heading(key, text, of=UNAVAILABILITY * (is_small and key != "sd")).meaning
 
     def require_all_told_found(self) -> None:
         if self._unused:
@@ -69,12 +103,10 @@ class Headings:
         if heading or len(text) > LONGEST_HEADING or is_effort(text):
             return heading
         stem, unit = spelling.split_unit(text)
-        if spelling.is_scaled(text) and self.find(spelling.unscaled(text)):
-            raise spelling.scale_error(text)
-        if unit and self.claiming(stem):
+        if unit and (known := self.claiming(stem)):
             raise InputError(
-                f"{shown(unit)} in {shown(text)} is not a unit that is known here; "
-                f'take it out, or add --column "{text}={stem}"'
+                f"{shown(unit)} in {shown(text)} is not a unit that is known here; convert the figures and take it "
+                f"out, or add {column_flag(text, f'{stem} (×1)')} if it doesn't change what they are as {known.meaning}"
             )
         if squash(stem).rstrip("0123456789") in ("mttf", "mttr"):
             raise InputError(
@@ -102,12 +134,8 @@ class Headings:
             if meant and all((other.key, other.subsystem) != (meant.key, meant.subsystem) for other in present):
                 raise InputError(
                     f"unknown heading {shown(text)}; did you mean {known!r}? "
-                    f'Add --column "{text}={known}" if so, or else --column "{text}=skip"'
+                    f"Add {column_flag(text, known)} if so, or else {column_flag(text, 'skip')}"
                 )
-
-    def names_instance(self, text: str) -> bool:
-        """Whether it is the instance's name, as "P1: Series system" is of series."""
-        return _PROBLEM_WORDS.sub("", squash(text)) == _PROBLEM_WORDS.sub("", squash(self.instance.name)) != ""
 
     def names_subsystem(self, text: str) -> bool:
         return self._finder.find(text) is not None or position(text) is not None
@@ -137,7 +165,7 @@ class Headings:
             return Heading("problem", text, of=rest.strip())
         if meaning.strip().lower() in ("skip", "ignore"):
             return Heading("skip", text)
-        if heading := self._parser.parse(meaning.strip()):
+        if heading := self.parser.parse(meaning.strip()):
             return heading
         known = dict.fromkeys([*_MEANINGS, *self.instance.resources])
         raise InputError(f"--column {text}={meaning}: {shown(meaning)} is not a meaning; {suggestion(meaning, known)}")
@@ -149,8 +177,10 @@ class Headings:
             return told
         if text.startswith("#") or is_blank(text):
             return None
-        heading = self._parser.parse(_FOOTNOTE.sub("", text)) or self._parser.parse(text)
-        if not heading or (heading.key in STATISTICS and not heading.of and is_effort(text)):  # Mean (s)
+        unmarked_text = text if has_scale(text) and not text.endswith("*") else _FOOTNOTE.sub("", text)
+        heading = self.parser.parse(unmarked_text) or self.parser.parse(text) or self.parser.parse(mark_on(text)[0])
+        is_timed = is_effort(re.sub(r"\(rank\w*\)", "", text, flags=re.IGNORECASE))  # Mean (s), but not Mean (rank)
+        if not heading or (heading.key in STATISTICS and not heading.of and is_timed):
             return None
         return heading._replace(text=text)
 

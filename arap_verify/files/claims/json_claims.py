@@ -13,6 +13,7 @@ from arap_verify.files.claims.header import Header, read_header
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.own_results import OwnResult, is_result
+from arap_verify.files.claims.problems import Attribution, Standing
 from arap_verify.files.claims.records import Locator, Record, Value, label_in
 from arap_verify.files.spelling import squash
 
@@ -25,6 +26,13 @@ def json_records(document: object, headings: Headings, omissions: Omissions) -> 
     items = _items(document)
     found = map(headings.find, {key for item in items if isinstance(item, dict) for key in item})
     peers = "the list" if any(heading and heading.key == "improvement" for heading in found) else None
+    pairs = (pair for item in items if isinstance(item, dict) and not is_result(item) for pair in item.items())
+    names = [str(value) for key, value in pairs if (heading := headings.find(key)) and heading.key == "problem"]
+    standings = headings.problems.sort(names, are_names=True)
+    beside = document.items() if isinstance(document, dict) and items != [document] else ()
+    general = tuple(f"{key.replace('_', ' ')}: {_cell(value)}" for key, value in beside if value is not items)
+    for text in general:
+        omissions.omit("the key", text, "a remark")
     for number, item in enumerate(items, 1):
         place = f"claim {number}"
         if not isinstance(item, dict):
@@ -34,9 +42,8 @@ def json_records(document: object, headings: Headings, omissions: Omissions) -> 
             yield from OwnResult(item, headings.instance, headings.over, omissions.note).records()
         else:
             try:
-                yield from _records(
-                    _flattened(item), Record(None, [], _at(place), peers=peers), headers, headings, omissions
-                )
+                record = Record(None, [], _at(place), peers=peers, remarks=general)
+                yield from _records(_flattened(item), record, headers, standings, headings, omissions)
             except InputError as error:
                 label = label_in(item["label"]) if isinstance(item.get("label"), str) else None
                 yield Unreadable(label=label, place=place, message=str(error))
@@ -77,6 +84,7 @@ def _records(
     item: dict[str, Any],
     record: Record,
     headers: dict[tuple[object, ...], Header],
+    standings: dict[str, Standing],
     headings: Headings,
     omissions: Omissions,
 ) -> Iterator[Record | Unreadable]:
@@ -98,6 +106,11 @@ def _records(
         )
         for each in header.unread
     )
+    remarks = [f"{each.text.replace('_', ' ')}: {_text(values[each.position])}" for each in header.unread]
+    record = record._replace(remarks=(*record.remarks, *remarks))
+    for at, heading in header.problems.items():
+        if not heading.of and (standing := standings.get(name := str(values[at]))):
+            record = record._replace(attribution=Attribution(standing, name, heading.text))
     label = "" if header.label is None else values[header.label]
     if not isinstance(label, str):
         yield record.unreadable(f"{shown(label)} is no label; write text", field=keys[header.label or 0])

@@ -8,13 +8,14 @@ from dataclasses import replace
 from itertools import dropwhile, islice, takewhile
 
 from arap_verify.errors import InputError, located, shown
-from arap_verify.files.claims.claim_rows import under_header
+from arap_verify.files.claims.claim_rows import Records, under_header
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.omissions import Omissions
-from arap_verify.files.claims.orientation import Reader, oriented
-from arap_verify.files.claims.pasted import from_cells, from_lines, from_words
+from arap_verify.files.claims.orientation import Layout, oriented
+from arap_verify.files.claims.pasted import from_cells, from_lines, from_prompts, from_words
 from arap_verify.files.claims.vocabulary import AVAILABILITIES, RATES
 from arap_verify.files.numbers import looks_numeric
+from arap_verify.files.tables.directions import column_flag
 from arap_verify.files.tables.marks import without_marks
 from arap_verify.files.tables.table import Row, Table
 
@@ -25,25 +26,37 @@ _NEXT_ASSIGNMENT = re.compile(r"(?<=.), (?='?[A-Za-z_][\w ]{0,40}'? ?[=:])")
 _RESULTS = (*AVAILABILITIES, *RATES, "pair", "n", "design", "components")
 
 
-def reader_of(table: Table, headings: Headings) -> Reader | None:
+def layout_of(table: Table, headings: Headings) -> Layout | None:
     """None where the table has no heading of a claim, and the user has named none of its columns."""
     table = without_marks(table)
     if table.separator and all(len(row.filled()) == 1 or not looks_numeric(row.cells[-1]) for row in _top(table)):
-        gathered = from_lines(table)
-        if gathered and (reader := oriented(gathered, _top(gathered), headings)):
-            return reader
+        for gather in (from_prompts, from_lines):
+            if (gathered := gather(table)) and (layout := oriented(gathered, _top(gathered), headings)):
+                return layout
     if table.separator in (" ", "  "):
         table = from_words(table, headings) if table.separator == " " else from_cells(table)
     for form in _forms(table):
-        if reader := oriented(form, _top(form), headings):
-            return reader
+        if layout := oriented(form, _top(form), headings):
+            return layout
+    header = [*takewhile(_has_no_number, _top(table))][-1:]
+    if header and _assume_benchmarks(header[0], headings) and (layout := oriented(table, _top(table), headings)):
+        return layout
     width = max((len(row.cells) for row in _top(table)), default=0)
-    if any(headings.told(table.column_name(index)) for index in range(width)):
-        header = [*takewhile(_has_no_number, _top(table))][-1:]
-        return lambda omissions: under_header(
-            table, header, dropwhile(_has_no_number, table.rows()), [], headings, omissions
-        )
-    return None
+    if not any(headings.told(table.column_name(index)) for index in range(width)):
+        return None
+
+    def by_place(omissions: Omissions) -> Records:
+        return under_header(table, header, dropwhile(_has_no_number, table.rows()), [], headings, omissions)
+
+    return Layout(table, by_place)
+
+
+def _assume_benchmarks(header: Row, headings: Headings) -> bool:
+    """Columns that are headed by benchmarks alone hold the availabilities that were reached on each."""
+    names = [cell for cell in header.cells if headings.problems.is_name(cell)]
+    for name in names:
+        headings.assume(name, "claimed")
+    return bool(names)
 
 
 def has_results(table: Table, headings: Headings) -> bool:
@@ -72,15 +85,15 @@ def no_header(tables: list[Table], headings: Headings) -> InputError:
     # The headings of numbers that could be availabilities come first, whichever way the table runs.
     above, omissions = rows[max(numeric - 1, 0)][1], Omissions(headings)
     cells = [(index, row) for _, row in rows[numeric:] for index, cell in row.filled() if looks_numeric(cell)]
-    likely = [
-        above.cell(at)
-        for at, row in cells
-        if above.cell(at) in texts and omissions.suspect(above.cell(at), [row.cells[at]])
-    ]
+    likely: dict[str, str] = {}
+    for at, row in cells:
+        if above.cell(at) in texts and (number := omissions.suspect(above.cell(at), [row.cells[at]])):
+            likely.setdefault(above.cell(at), headings.likely_meaning(above.cell(at), number))
     unknown = [text for text in dict.fromkeys([*likely, *texts]) if not headings.claiming(text)] or texts
+    example = column_flag(unknown[0], likely[unknown[0]]) if unknown[0] in likely else "--column HEADING=claimed"
     return InputError(
         f"found no header, since none of {', '.join(map(shown, unknown[:_LISTED]))} is a known heading of a result; "
-        f'say what each means, as in --column "{unknown[0][:60]}=claimed", with {known}'
+        f"say what each means, as in {example}, with {known}"
     )
 
 

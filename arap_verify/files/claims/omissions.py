@@ -1,20 +1,25 @@
-"""What a claim file holds that was not read, and whether that may hide a claim."""
+"""The account of a claim file: what was used, what was not, and whether that may hide a claim."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import unmarked
 from arap_verify.files.claims.claim import Skipped
+from arap_verify.files.claims.heading import Heading
 from arap_verify.files.claims.headings import Headings
+from arap_verify.files.claims.problems import Attribution
 from arap_verify.files.claims.vocabulary import is_effort, is_tally
 from arap_verify.files.numbers import Notation, is_value, looks_numeric, without_numpy
+from arap_verify.files.tables.directions import Directions
 from arap_verify.files.tables.table import Row, is_caption
+from arap_verify.reading import ColumnReading, Omission, Reading
 
 _MOST_NOTES, _LISTED = 50, 12
-_TITLE_WITH_BUDGET = re.compile(r"(budget|cost|limit|\b[CW]\b)\D{0,12}\d", re.IGNORECASE)
+_MOST_OMISSIONS = 1_000
 # A number with decimals, an exponent or a percent sign. A whole number is a count, a year or a seed.
 _FRACTION = re.compile(
     r"(?<![\w.,])(?=[.,]?[0-9])[0-9]{0,3}(?:(?:[.,][0-9]{1,30})? ?(?:[eE]|[×x*·] ?10\^?)[-−+]?[0-9]{1,2}"
@@ -32,10 +37,49 @@ class Omissions:
         headings: Headings,
         note: Callable[[str], None] | None = None,
         skipped: Callable[[Skipped], None] | None = None,
+        rows: Directions | None = None,
     ) -> None:
+        self.rows = rows or Directions()
+        self.settings: dict[str, None] = {}
+        self._columns: dict[tuple[str, str, str], ColumnReading] = {}
+        self._omitted: dict[Omission, None] = {}
+        self.other_problems: dict[Attribution, None] = {}
+        self._warnings: dict[str, None] = {}
         self._headings, self._note, self._skipped = headings, note, skipped
         self._told: set[str] = set()
         self._reported: set[tuple[str, bool]] = set()
+
+    def reading(self, source: str) -> Reading:
+        return Reading(
+            source=source,
+            columns=tuple(self._columns.values()),
+            settings=tuple(self.settings),
+            skipped=tuple(self._omitted),
+            warnings=tuple(self._warnings),
+        )
+
+    def use(self, heading: Heading, unit: str = "", unit_from: str = "") -> None:
+        if (key := (heading.text, heading.key, unit)) not in self._columns:
+            self._columns[key] = ColumnReading(heading.text, heading.meaning, unit or "%" * heading.percent, unit_from)
+
+    def omit(self, place: str, text: str, reason: str) -> None:
+        if len(self._omitted) < _MOST_OMISSIONS:
+            self._omitted[Omission(place, text, reason)] = None
+        else:
+            self._omitted[Omission("more", "", f"only the first {_MOST_OMISSIONS:,} are listed")] = None
+
+    def leave_out(self, other: Attribution) -> None:
+        """Claims that are of another problem."""
+        if other not in self.other_problems:
+            self.other_problems[other] = None
+            self.omit("the claims under", other.name, "another problem")
+            name = shown(self._headings.instance.name)
+            self.note(f"taken for another problem than {name}, and so not read: {shown(other.name)}")
+
+    def warn(self, message: str) -> None:
+        if len(self._warnings) < _MOST_NOTES:
+            self._warnings[message] = None
+        self.note(message)
 
     def note(self, message: str) -> None:
         if self._note and message not in self._told and len(self._told) <= _MOST_NOTES:
@@ -60,12 +104,15 @@ class Omissions:
                     )
         return None
 
-    def skip(self, unread: Iterable[Skipped]) -> None:
+    def skip(self, unread: Iterable[Skipped], reason: str = "") -> None:
         """A caller that takes no ``skipped`` is told of the suspects in a note."""
         harmless = []
         for each in unread:
             if (key := (each.heading, each.could_be_availability)) not in self._reported:
                 self._reported.add(key)
+                self.omit(each.place, each.heading, reason or self._why_unread(each))
+                if each.suspect and each.can_be_named:
+                    each = replace(each, meaning=self._headings.likely_meaning(each.heading, each.suspect))
                 if self._skipped:
                     self._skipped(each)
                 if not each.could_be_availability:
@@ -90,10 +137,19 @@ class Omissions:
         )
 
     def title(self, row: Row, place: str) -> None:
-        """A title is passed over without a word, unless it may hold a figure that matters."""
+        """A title gives no claim, though it may hold a number that looks like one."""
         if (unread := self.row(row, place)).could_be_availability:
             self.skip([unread])
-        elif any(looks_numeric(cell) or _TITLE_WITH_BUDGET.search(cell) for cell in row.cells):
+            return
+        self.omit(place, row.text, "a title or a note")
+        if any(map(looks_numeric, row.cells)):
             self.note(f"{place} is taken for a title, and was not read; a budget needs a row or a column headed budget")
         elif number := self.suspect("", row.cells):
             self.note(f"{place} is taken for a title or a remark, so its {number} was not judged")
+
+    def _why_unread(self, unread: Skipped) -> str:
+        if (heading := self._headings.find(unread.heading)) and heading.key == "skip":
+            return "as --column says"
+        if unread.suspect:
+            return "not known, and it may hold availabilities"
+        return "not judged" if heading or is_effort(unread.heading) else "not known"

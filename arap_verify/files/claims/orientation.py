@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from arap_verify.files.claims.claim_columns import claim_columns
 from arap_verify.files.claims.claim_rows import Records, claim_rows
@@ -19,21 +20,32 @@ from arap_verify.files.tables.table import Row, Table
 Reader = Callable[[Omissions], Records]
 
 
-def oriented(table: Table, top: list[Row], headings: Headings) -> Reader | None:
-    """What reads the table's records, as often as it is called. ``top`` is its first rows."""
+class Layout(NamedTuple):
+    """A table in the form that can be read. ``reader`` gives its records, as often as it is called.
+
+    ``header_line`` is that of the headings, where they run across. All above it is a title, even with numbers in it.
+    """
+
+    table: Table
+    reader: Reader
+    header_line: int = 0
+
+
+def oriented(table: Table, top: list[Row], headings: Headings) -> Layout | None:
+    """``top`` is the table's first rows."""
     header, across = _best_header(top, headings)
     column, down = _best_column(top, headings)
     if header and not _is_turned(top, header, across, column, down):
         if any(each.is_sure for each in across) or not _runs_leftwards(top, header, headings):
-            return partial(claim_rows, table, header.line, headings)
+            return Layout(table, partial(claim_rows, table, header.line, headings), header.line)
         return None
     if not any(heading.is_sure or heading.text in ("R", "A") for heading in down):
         return None
     # Beside a mean, "count" may be that of the runs, unless there is one for each subsystem.
     is_summary = any(heading.key in ("mean", "sd") for heading in down) and not any(h.key in RATES for h in down)
     if any(_lists_counts(top, at, column, is_summary, headings) for at in range(len(top))):
-        return partial(subsystem_columns, table, column, headings)
-    return partial(claim_columns, table, column, headings)
+        return Layout(table, partial(subsystem_columns, table, column, headings))
+    return Layout(table, partial(claim_columns, table, column, headings))
 
 
 def _best_header(top: list[Row], headings: Headings) -> tuple[Row | None, list[Heading]]:

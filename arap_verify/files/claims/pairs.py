@@ -18,6 +18,7 @@ _HALVES = re.compile(
 )
 # What may follow a figure whose heading says nothing of it: a spread, a rank, or the sign of a statistical test.
 _EXTRA = re.compile(rf"(.+?)(?:({_SIGN}).+|\((?:[0-9]{{1,2}}|[-−+=≈~]|0?\.[0-4][0-9]*|[.0-9]+[eE][-−][0-9]+)\)|[+≈↑↓])")
+_TEST_OR_RANK = re.compile(rf"((?:{_SIGN}|\().*?[0-9)%]) ?(?:[(\[](?:[0-9]{{1,2}}|[-−–+=≈~])[)\]]|[-−–+=≈↑↓])$")
 
 
 def halves_of(entry: Entry, size: int, note: Callable[[str], None]) -> Iterator[Entry]:
@@ -26,12 +27,16 @@ def halves_of(entry: Entry, size: int, note: Callable[[str], None]) -> Iterator[
     if not isinstance(value, str) or len(value) > _LONGEST or (not heading.parts and value.replace(".", "").isdigit()):
         yield entry
     elif heading.parts:
-        for part, half in zip(heading.parts, _parted(value, heading.parts[0].key in VARIABLES, size), strict=False):
+        is_design = heading.parts[0].key in VARIABLES
+        halves = _parted(value if is_design else _TEST_OR_RANK.sub(r"\1", value), is_design, size)
+        for part, half in zip(heading.parts, halves, strict=False):
             if part.key == "skip":
                 note(f"{shown(part.text)} in {shown(heading.text)} was not read")
             elif not is_blank(half):
                 subsystem = part.subsystem if heading.subsystem is None else heading.subsystem
                 own = part._replace(text=heading.text, subsystem=subsystem, percent=heading.percent and part.key != "n")
+                if part.key != "n":
+                    own = own._replace(unit=heading.unit, is_unit_told=heading.is_unit_told, whole=heading)
                 yield own, unmarked(half), line, index
     elif (heading.key in AVAILABILITIES or heading.may_be_system) and (extra := _EXTRA.fullmatch(value)):
         first = unmarked(extra[1].strip(" _"))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, islice
 
 from arap_verify.files.claims.heading import Heading
 from arap_verify.files.claims.headings import Headings
@@ -13,7 +13,8 @@ from arap_verify.files.claims.pasted_words import holds_values, merged, with_dig
 from arap_verify.files.numbers import is_value
 from arap_verify.files.tables.table import Row, Table, is_caption
 
-_ROWS_TO_FIT = 12
+_ROWS_TO_FIT, _MOST_PROMPTS = 12, 1_000
+_LONGEST_NAME = 8  # words
 
 
 def from_words(table: Table, headings: Headings) -> Table:
@@ -67,6 +68,21 @@ def from_lines(table: Table) -> Table | None:
     return replace(table, rows=found.__iter__, separator="\n")
 
 
+def from_prompts(table: Table) -> Table | None:
+    """A program may print each heading with a colon, and its value on the next line."""
+    rows: list[Row] = []
+    for row in table.rows():
+        text = (", " if table.separator == "," else " ").join(filter(None, row.cells))
+        if rows and len(rows[-1].cells) == 1 and rows[-1].cells[0].endswith((":", "=")) and is_value(text):
+            rows[-1] = Row(row.line, [rows[-1].cells[0].rstrip(":= "), text])
+        elif is_value(text) or len(rows) > _MOST_PROMPTS:
+            return None
+        else:
+            rows.append(Row(row.line, [part.strip() for part in re.split(r"[:=](?=.)", text, maxsplit=1)]))
+    is_prompted = any(row.cells[-1].endswith((":", "=")) for row in islice(table.rows(), len(rows)))
+    return replace(table, rows=rows.__iter__, separator="\n") if is_prompted and len(rows[-1].cells) == 2 else None
+
+
 def _in_turned(rows: list[Row], cells: list[str]) -> list[str]:
     """A row that is all numbers, and one cell short of the row above, has its heading in another row."""
     above = rows[-1].cells if rows else []
@@ -78,6 +94,8 @@ def _under(header: list[str], words: list[str], headings: Headings) -> list[str]
     found = [headings.find(cell) for cell in header]
     labels = [index for index, heading in enumerate(found) if heading and heading.key == "label"]
     cells = merged(words, headings)
+    if found[0] and found[0].key == "problem" and labels == [1] and len(cells) == len(header) - 1:
+        cells = _with_problem_apart(cells, headings)
     missing = len(header) - len(cells)
     if missing < 0 and len(joined := with_digit_groups(cells)) == len(header):
         return joined
@@ -91,6 +109,15 @@ def _under(header: list[str], words: list[str], headings: Headings) -> list[str]
     down = [index for index, heading in enumerate(found) if heading and heading.is_vector and heading.is_sure]
     if missing and labels and all(map(is_value, cells)) and (down := down[-len(cells) :]) and len(down) == len(cells):
         return [cells[down.index(index)] if index in down else "" for index in range(len(header))]
+    return cells
+
+
+def _with_problem_apart(cells: list[str], headings: Headings) -> list[str]:
+    """The words of a problem's name and of the label after it have run together."""
+    words = cells[0].split()
+    for end in range(min(len(words), _LONGEST_NAME) - 1, 0, -1):
+        if headings.problems.may_be_name(name := " ".join(words[:end])):
+            return [name, " ".join(words[end:]), *cells[1:]]
     return cells
 
 

@@ -39,6 +39,8 @@ def holds_values(words: list[str], headings: Headings) -> bool:
     values = [word for word in words if is_value(word)]
     if not values:
         return _choices_start(words, headings) is not None
+    if headings.problems.may_be_name(" ".join(words)) and all(map(str.isdigit, values)) and len(values) == 1:
+        return False
     if is_caption(" ".join(words[:2])) or sum(word.endswith(("=", ":")) for word in words) >= min(len(values), 2):
         return False
     if not is_value(words[-1]) and len(words) > 3 * len(values) + 1:

@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from decimal import Context
 from typing import NamedTuple
 
 from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import Faulty, text_of
-from arap_verify.files.claims.claim import Unreadable
+from arap_verify.files.claims.claim import Doubt, Unreadable
 from arap_verify.files.claims.heading import Heading
+from arap_verify.files.claims.problems import Attribution
 from arap_verify.files.numbers import Notation, is_number, split_vector
 from arap_verify.files.printed import Printed
 from arap_verify.files.tables.table import Origin, Table, unmoved
+from arap_verify.files.tables.units import figure_and_unit
 
 Value = str | list[str] | Printed
 # A heading, its value, and the line and column index of its cell. JSON has lists, and neither lines nor columns.
 Entry = tuple[Heading, Value, int | None, int | None]
 Locator = Callable[[int | None, int | None], str]
 _MOST_FAULTS = 6
+_PRECISE = Context(prec=60)
+_POINTS = Notation(lambda: ["0.5"])
 
 
 class Fault(NamedTuple):
@@ -31,6 +36,7 @@ class Record(NamedTuple):
     """``line`` tells where it is, ``locate`` puts a place into words, and ``origin`` is its table's.
 
     An improvement compares records that have the same ``peers``, which is None where the table prints none.
+    ``attribution`` is what a column of problems says of it, and ``remarks`` is text that only its layout could find.
     """
 
     label: str | None
@@ -39,6 +45,9 @@ class Record(NamedTuple):
     line: int | None = None
     origin: Origin = unmoved
     peers: object = None
+    attribution: Attribution | None = None
+    remarks: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
     @classmethod
     def at(cls, table: Table, line: int, label: str, entries: list[Entry], peers: object = None) -> Record:
@@ -78,4 +87,22 @@ def number_in(heading: Heading, value: Value, notation: Notation) -> Printed:
         raise InputError(f"{shown(value)} is a list; write one number")
     if value[-1:] in ")]" and len(items := split_vector(value, (1,))) == 1 and is_number(items[0]):
         value = items[0]  # NumPy prints [0.93] and np.float64(0.93)
-    return notation.printed(value, percent=heading.percent)
+    number = notation.printed(value, percent=heading.percent)
+    if heading.factor == 1:
+        return number
+    factor = _PRECISE.divide(heading.factor.numerator, heading.factor.denominator)
+    unit = _PRECISE.multiply(number.unit, factor).normalize(_PRECISE)
+    scaled = _PRECISE.multiply(number.value, factor.normalize(_PRECISE))
+    return Printed(f"{scaled:f}" if len(f"{scaled:f}") < 20 else f"{scaled:.10g}", scaled, unit)
+
+
+def rough_value(value: Value) -> float | None:
+    """A cell's number, without its unit or percent sign, for a guess at what it is."""
+    try:
+        return float(str(value))
+    except ValueError:
+        figure = figure_and_unit(str(value))[0].rstrip("% ")
+    try:
+        return float(_POINTS.printed(figure))
+    except InputError:
+        return None

@@ -9,6 +9,7 @@ from arap_verify.files.claims.heading import Heading
 from arap_verify.files.claims.vocabulary import AVAILABILITIES, STATISTICS, UNAVAILABILITY, VARIABLES
 from arap_verify.files.numbers import is_number
 from arap_verify.files.spelling import squash
+from arap_verify.files.tables.directions import column_flag
 
 
 def settle_resources(
@@ -34,7 +35,7 @@ def settle_resources(
             if is_limit := is_first and may_be_limit and all(map(str.isdigit, values)):
                 note(
                     f"{shown(heading.text)} is taken for the limit on {heading.of}; if it is what a design uses, "
-                    f'add --column "{heading.text}=total {heading.of}"'
+                    f"add {column_flag(heading.text, f'total {heading.of}')}"
                 )
         settled[index] = heading._replace(key="budget" if is_limit else "total")
     return settled
@@ -62,6 +63,8 @@ def _settle_statistics(fields: dict[int, Heading]) -> dict[int, Heading]:
     clashes = len(set(keys)) < len(keys) or any(fields[index].key in ("best", "worst") for index in plain)
     is_qualified = any(len(squash(fields[index].text)) > 7 and fields[index].key != "sd" for index in plain)
     kept = subjects[of_resources[0]] if of_resources and not (plain and (clashes or is_qualified)) else None
+    if kept and (unit := fields[of_resources[0]].unit):  # "Best cost (k$), Mean, SD"
+        fields |= {index: fields[index]._replace(of=kept, unit=fields[index].unit or unit) for index in plain}
     return {index: each for index, each in fields.items() if index not in of_resources or subjects[index] == kept}
 
 

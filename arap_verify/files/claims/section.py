@@ -3,39 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from arap_verify.errors import shown
-from arap_verify.files.claims.claim import Skipped
-from arap_verify.files.claims.columns import assignment, columns_under
+from arap_verify.files.claims.claim import Doubt, Skipped
+from arap_verify.files.claims.columns import assignment, columns_under, setting_in, with_setting
 from arap_verify.files.claims.header import read_header
+from arap_verify.files.claims.heading import Heading
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.omissions import Omissions
+from arap_verify.files.claims.problems import Attribution, Standing
 from arap_verify.files.claims.records import Entry, Record
-from arap_verify.files.claims.vocabulary import is_effort
-from arap_verify.files.numbers import is_value, looks_numeric
+from arap_verify.files.claims.row_groups import Totals, spread_down
+from arap_verify.files.claims.vocabulary import SETTINGS, STATISTICS, condition, is_effort
+from arap_verify.files.numbers import is_value
+from arap_verify.files.tables.directions import row_flag
+from arap_verify.files.tables.statements import footnote_of
 from arap_verify.files.tables.table import Row, Table, is_caption, is_footnote
 
 SAMPLED_ROWS = 50
-SETTINGS = ("budget", "runs", "target")
-_TOTALS = ("total", "totals", "sum")
-_AVERAGES = ("average", "avg", "avg.", "mean")
-
-
-def setting_in(row: Row, headings: Headings) -> Entry | None:
-    """A row of its own that sets a figure for the claims below: "budget = 1000", in one cell or two."""
-    if len(row.cells) - row.cells.count("") > 3:
-        return None
-    (index, first), *values = row.filled()
-    if len({cell for _, cell in values if looks_numeric(cell)}) > 1:
-        return None
-    index, value = values[0] if values else (index, "")
-    found = assignment(f"{first.rstrip(':= ')}={value}" if values else first, headings)
-    return (*found, row.line, index) if found and found[0].key in SETTINGS else None
-
-
-def with_setting(shared: list[Entry], setting: Entry) -> list[Entry]:
-    """A setting replaces an earlier one of the same figure."""
-    return [*(entry for entry in shared if (entry[0].key, entry[0].of) != (setting[0].key, setting[0].of)), setting]
 
 
 class Section:
@@ -69,34 +55,32 @@ class Section:
         self._stubs = [*header.problems, *(index for index in settings if index < (header.label or 0))]
         if header.label is not None and settings and header.label < min(settings) == self._first:
             self._stubs.append(header.label)
+        self._attributions: dict[int, Attribution] = {}
+        self._doubts: dict[int, Doubt] = {}
+        self._conditions = [column for column in header.unread if condition(column.text)]
+        self._conditions = [column for column in self._conditions if not headings.told(column.text)]
+        if header.label is not None and self._columns[header.label].text:
+            omissions.use(Heading("label", self._columns[header.label].text))
         corners = [row.filled()[0][1] for row in levels]
         self._group_settings = {name: self._setting_of(name, corners) for name in header.groups}
 
     def body(self, rows: Iterator[Row]) -> Iterator[Row]:
-        """The rows that are meant as claims: not a caption, a setting or a total."""
-        above: dict[int, str] = {}
-        unsure: set[int] = set()
-        for row in rows:
-            filled = len(row.cells) - row.cells.count("")
-            if filled <= 2 and self._is_aside(row, filled):
-                continue
-            if self.header.subsystem is None and self._is_total(row):
-                self.omissions.skip([self.omissions.row(row, self.table.place(row.line))])
-                continue
-            for index in self._stubs:
-                if cell := row.cell(index):
-                    above[index] = cell
-                elif index not in above:  # it may be printed halfway down its rows, so nothing can be repeated
-                    unsure.add(index)
-                elif index not in unsure and index < len(row.cells):
-                    if index != self.header.label:
-                        self.omissions.note(
-                            f"an empty cell of {shown(self._columns[index].text)} repeats the one before"
-                        )
-                    row = Row(row.line, [*row.cells[:index], above[index], *row.cells[index + 1 :]])
-            if self._shared:
-                self._settings[row.line] = self._shared
-            yield row
+        """The rows that are meant as claims about the instance: not a caption, a setting or a total."""
+        rows = self._without_asides(rows)
+        if self.header.subsystem is None:
+            rows = self._without_totals(rows)
+        if self._stubs:
+            rows = iter(self._of_this_problem(self._with_stubs_filled(list(rows))))
+        return rows
+
+    def statistic_in(self, row: Row) -> str | None:
+        """Under a list of runs there may be rows for their mean and SD. A claim may be labelled best, but not SD."""
+        index, cell = next((index, cell) for index, cell in enumerate(row.cells) if cell)
+        if cell[-1].isdigit() or not (heading := self.headings.find(cell)) or heading.key not in STATISTICS:
+            return None
+        if not any(each.key in ("claimed", "r") for each in self.header.fields.values()):
+            return None
+        return heading.key if index != self.header.label or heading.key == "sd" else None
 
     def record(self, row: Row, group: str, entries: list[Entry]) -> Record:
         """The claim that starts in ``row``, in one group of columns."""
@@ -119,7 +103,14 @@ class Section:
         elif peers and header.problems:
             peers = frozenset([peers, *(row.cell(index) for index in header.problems)])
         label = " ".join(filter(None, names)) if sum(map(bool, names)) > 1 else next(filter(None, names), "")
-        return Record.at(self.table, row.line, label, [*self._settings.get(row.line, ()), *entries], peers)
+        record = Record.at(self.table, row.line, label, [*self._settings.get(row.line, ()), *entries], peers)
+        if not (self._stubs or self._conditions or group):
+            return record
+        return record._replace(
+            attribution=self._attributions.get(row.line) or header.attributions.get(group),
+            remarks=tuple(f"{condition(each.text)} = {row.cell(each.position)}" for each in self._conditions),
+            doubts=(self._doubts[row.line],) if row.line in self._doubts else (),
+        )
 
     def misfit(self, row: Row) -> tuple[str, int, int] | None:
         """A cell too many or too few may have moved the others under the wrong headings. The unread are watched."""
@@ -173,29 +164,113 @@ class Section:
     def _place(self, index: int) -> str:
         return self.table.place(self._line, index)
 
-    def _is_aside(self, row: Row, filled: int) -> bool:
-        """A setting, a caption or a title. A lone word under a heading of ours is meant as its value."""
+    def _without_asides(self, rows: Iterator[Row]) -> Iterator[Row]:
+        for row in rows:
+            direction = self.omissions.rows.of_row(self.table, row)
+            if direction == "skip":
+                self.omissions.omit(self.table.place(row.line), row.text, "as --row says")
+            elif direction == "keep" or not self._is_aside(row):
+                if self._shared:
+                    self._settings[row.line] = self._shared
+                yield row
+
+    def _is_aside(self, row: Row) -> bool:
+        """A setting, a caption or a title."""
+        filled = len(row.cells) - row.cells.count("")
+        if filled > 2 and row.cells[-1][-1:].isdigit():
+            return False
         header, (index, cell) = self.header, row.filled()[0]
         may_set = filled == 1 or (header.subsystem is None and index not in (header.label, *header.fields))
-        if may_set and (setting := setting_in(row, self.headings)):
+        if filled <= 2 and may_set and (setting := setting_in(row, self.headings)):
             self._shared = with_setting(self._shared, setting)
             return True
-        words = cell.split()
-        # A line that ends in a number may be a claim that has lost its separators.
-        if filled > 1 or not words or (is_value(words[-1]) and not is_caption(cell) and not cell.endswith(".")):
-            return False
-        if is_value(cell) or (len(words) < 3 and index in header.fields and not is_footnote(row)):
+        if not self._is_prose(row, index, cell):
             return False
         self.omissions.note(f"{self.table.place(row.line)} is taken for a caption, and was not read")
+        self.omissions.omit(self.table.place(row.line), row.text, "a title or a note")
         return True
 
-    def _is_total(self, row: Row) -> bool:
-        """Under a list of limits, an average over them is a total too."""
-        index = 0 if row.cells[0] else row.filled()[0][0]
-        first, label = (row.cell(at).lower().rstrip(":") for at in (index, self.header.label or index))
-        if first in _AVERAGES and index != self.header.label:
-            return any(each.key == "budget" for each in self.header.fields.values())
-        return first in _TOTALS or label in _TOTALS
+    def _is_prose(self, row: Row, index: int, cell: str) -> bool:
+        words = cell.split()
+        if not words or any(is_value(each) for each in row.cells):
+            return False
+        if is_caption(cell) or footnote_of(cell)[0] or self.headings.problems.may_be_name(cell):
+            return True
+        # A line that ends in a number may be a claim that has lost its separators.
+        if len(set(row.cells) - {""}) > 1 or (
+            is_value(words[-1]) and cell[-1] != "." and not self._sets_in_prose(cell)
+        ):
+            return False
+        # A lone word under a heading of ours is meant as its value.
+        return len(words) >= 3 or index not in self.header.fields or is_footnote(row)
+
+    def _sets_in_prose(self, cell: str) -> bool:
+        """Whether it ends as "Results for W = 191" does. A line "Rs = 0.93" is a figure of the claim above it."""
+        return "=" in cell and assignment(cell, self.headings) is None
+
+    def _without_totals(self, rows: Iterator[Row]) -> Iterator[Row]:
+        totals = Totals(self.table, self.header.fields, self.header.label)
+        has_budgets = any(each.key == "budget" for each in self.header.fields.values())
+        row = next(rows, None)
+        while row is not None:
+            following = next(rows, None)
+            is_claim = self.omissions.rows.of_row(self.table, row) == "keep"
+            is_claim = is_claim or (not has_budgets and self.statistic_in(row) is not None)
+            if is_claim or not (found := totals.found_in(row, is_last=following is None)):
+                totals.add(row)
+                yield row
+            else:
+                unread = self.omissions.row(row, self.table.place(row.line))
+                reason = f"{found.reason}; {row_flag(self.table, row, 'keep')} reads it"
+                is_harmless = found.is_sure or self.headings.told(unread.heading)
+                self.omissions.skip([replace(unread, suspect=None) if is_harmless else unread], reason)
+            row = following
+
+    def _with_stubs_filled(self, rows: list[Row]) -> list[Row]:
+        """A problem, a budget or a label at the left may be written once for several rows."""
+        label = self.header.label
+        for index in self._stubs:
+            labels = [] if label in (None, index) else [row.cell(label or 0) for row in rows]
+            written = [row.cell(index) for row in rows]
+            for at, cell in enumerate(spread_down(written, labels)):
+                row, heading = rows[at], shown(self._columns[index].text)
+                if cell is None and index != label:
+                    message = f"its {heading} is empty, and may be the one above or the one below; fill it in"
+                    self._doubts[row.line] = Doubt(message)
+                elif cell and not written[at] and index < len(row.cells):
+                    if index != label:
+                        self.omissions.note(f"an empty cell of {heading} repeats that of its group of rows")
+                    rows[at] = Row(row.line, [*row.cells[:index], cell, *row.cells[index + 1 :]])
+        return rows
+
+    def _of_this_problem(self, rows: list[Row]) -> list[Row]:
+        """A table of several problems: the rows that the user asks for, or else those that name the instance."""
+        keys = {each.key for each in self.header.fields.values()}
+        for index, heading in self.header.problems.items():
+            self.omissions.use(heading)
+            names = [name for row in rows if (name := row.cell(index))]
+            standings = self.headings.problems.sort(names, heading.of or self.headings.chosen_problem(), are_names=True)
+            # Cases with limits or totals of their own are most likely one benchmark at several budgets, and a design
+            # that stands was made for this one.
+            is_unknown = set(standings.values()) == {Standing.UNSURE}
+            is_sweep = is_unknown and not keys.isdisjoint(("budget", "target", "total"))
+            is_likely = is_sweep or (is_unknown and not keys.isdisjoint(("n", "design", "components")))
+            for row in rows:
+                if (name := row.cell(index)) not in standings or (is_sweep and name.isdigit()):
+                    continue
+                earlier = self._attributions.get(row.line)
+                standing = Standing.LIKELY if is_likely else standings[name]
+                if self.omissions.rows.of_row(self.table, row) == "keep":
+                    standing = Standing.OWN
+                if earlier is None or standing.value > earlier.standing.value:
+                    self._attributions[row.line] = Attribution(standing, name, heading.text)
+        kept = []
+        for row in rows:
+            if (found := self._attributions.get(row.line)) and found.standing is Standing.OTHER:
+                self.omissions.leave_out(found)
+            else:
+                kept.append(row)
+        return kept
 
     def _setting_of(self, group: str, corners: list[str]) -> Entry | None:
         """A group of columns may be named by its budget: "C = 1000", or 1000 in a row that is headed Budget."""

@@ -6,11 +6,13 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from arap_verify.files.spelling import LONGEST_HEADING, spellings, squash
+from arap_verify.files.spelling import LONGEST_HEADING, spellings, split_unit, squash
 
 STATISTICS = ("best", "worst", "median", "mean", "sd")
 AVAILABILITIES = ("claimed", *STATISTICS)
 FIGURES = ("budget", "runs", "target", *AVAILABILITIES, "total", "slack", "symbol", "improvement")
+SETTINGS = ("budget", "runs", "target")
+UNIT_HEADINGS = ("unit", "units", "unit:", "units:", "currency", "scale", "uom", "cost unit", "cost_unit")
 RATES = ("lambda", "r", "mu")
 VARIABLES = ("n", *RATES, "type", "spares", "active", "strategy", "components", "design")
 # Where a table has several of these, the first one listed here is the label.
@@ -93,6 +95,9 @@ _EFFORT = re.compile(
     r"(?: (?:s|ms|sec|secs|seconds|h|mb|in|limit|used|taken|min|max|best|worst|mean|avg|average|median|sd|std|high))*"
     r"(?: (?:to|per|of|from) .*)?$|^(?:cv|hv|igd|g ?[0-9]|(?:t|best|worst|min|max|mean|avg|sd|std) (?:s|ms|sec))$"
 )
+_CONDITIONS = spellings(
+    {"mission_time": "mission mission_length", "subsystems": "number_of_subsystems no._of_subsystems system_size"}
+)
 _COUNTED = re.compile(r"iter|generation|evaluation|nfe|fes|node|population|number|factor")
 
 
@@ -156,7 +161,18 @@ class Vocabulary:
 
 def variable(word: str) -> str | None:
     """The key of a design's variable, which may carry an index: n, n_i, z_j."""
+    word = re.sub(r"(?:of|for|in|per)(?:each|every|the)?(?:component|subsystem|stage)s?$", _keep_counted, word)
     return VARIABLE_WORDS.get(word) or (VARIABLE_WORDS.get(word[:-1]) if word.endswith(("i", "j")) else None)
+
+
+def _keep_counted(ending: re.Match[str]) -> str:
+    """In "number of components" the ending is the heading's noun, and in "reliability of each component" its index."""
+    return ending[0] if ending.string in VARIABLE_WORDS else "i"
+
+
+def condition(text: str) -> str | None:
+    """What a heading or a phrase names, if it is a value of the instance that no claim can set."""
+    return _CONDITIONS.get(squash(split_unit(text)[0]))
 
 
 def is_effort(text: str) -> bool:

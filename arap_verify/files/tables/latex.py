@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from arap_verify import caps
 from arap_verify.errors import InputError
 from arap_verify.files.tables.spans import Cell, Typeset, tables_of
-from arap_verify.files.tables.table import Table
+from arap_verify.files.tables.table import Remark, Table
 
 # Each environment, with how many arguments in braces come before its first cell.
 _ENVIRONMENTS = {"tabular": 1, "tabular*": 2, "tabularx": 2, "tabulary": 2, "longtable": 1, "array": 1, "tblr": 1}
@@ -22,12 +22,18 @@ _ROW_SPACE = re.compile(r"\*?(?:\[[-0-9. ]*[a-z\\]+\])?")
 _COMMAND = re.compile(r"\\([a-zA-Z]+|.)", re.DOTALL)
 _SPAN = re.compile(r"\\multi(column|row)\s*(?:\[\w\])?\s*\{\s*(-?[0-9]{1,6})[.0-9]*\s*\}")
 _CAPTION = re.compile(r"\\caption\b")
+_SECTION, _FOOTNOTE = re.compile(r"\\(?:sub)*section\b\*?"), re.compile(r"\\footnote\b")
+_FLOAT_MARK = re.compile(r"\\(?:(end)\s*\{(?:sub|sideways)?table\*?\}|begin\s*\{(?:tabular|longtable|table\*?\}))")
+_ITEM = re.compile(r"\\item\b(?:\s*\[\$?\^?\{?([^\]${}]*)\}?\$?\])?|\\begin\s*\{\w+\}(?:\[[\w, ]*\])?|\\\\|\\par\b")
+_LONGEST_NOTES = 5_000  # characters
 _SIGNS = {"pm": "±", "times": "×", "cdot": "·", "sim": "~", "dag": "†", "dagger": "†", "ddag": "‡", "ddagger": "‡"}
 _SIGNS |= {"ast": "*", "star": "*", "lambda": "λ", "mu": "μ", "sigma": "σ", "percent": "%", "le": "≤", "leq": "≤"}
 _SIGNS |= dict.fromkeys(["dots", "ldots", "cdots"], "…") | dict.fromkeys(["textendash", "textemdash"], "–")
 _SIGNS |= dict.fromkeys(["\\", ",", ";", ":", " ", "\n", "quad", "qquad", "newline"], " ") | {"textpm": "±"}
 _SIGNS |= dict.fromkeys(["bar", "overline"], "mean ")
 _SIGNS |= {sign: sign for sign in ("%", "&", "#", "_", "min", "max", "alpha", "beta")} | {"{": "(", "}": ")"}
+_DOLLAR = "\uff04"  # stands for a printed $ while those of math are taken out
+_SIGNS |= {"$": _DOLLAR, "textdollar": _DOLLAR, "euro": "€", "texteuro": "€", "pounds": "£", "ge": "≥", "geq": "≥"}
 # How many arguments of each command print nothing.
 _UNPRINTED = {
     name: count
@@ -57,17 +63,38 @@ def read_latex(text: str) -> list[Table]:
     if not _BEGIN.search(text):
         text = f"\\begin{{tabular}}{{}}{text}\\end{{tabular}}"
     text = _COMMENT.sub(lambda found: found[1] or "", text)
-    tables, end, line = [], 0, 1
+    tables, end, floats_end, line = [], 0, 0, 1
     while begin := _BEGIN.search(text, end):
-        captions = [*_CAPTION.finditer(text, end, begin.start())]
-        start = captions[-1].end() if captions else begin.start()
-        caption = printed_text(text[start : min(_after_arguments(text, start, len(captions[:1])), begin.start())])
+        before = text[max(end, floats_end) : begin.start()]
         start = _after_arguments(text, begin.end(), _ENVIRONMENTS[begin[1]])
         line += text.count("\n", end, start)
         rows, end = _rows(text, start, line)
         line += text.count("\n", start, end)
-        tables.append(Typeset(rows, caption))
+        floats_end = _end_of_float(text, end)
+        after = text[end:floats_end]
+        caption = _last_argument(_CAPTION, before) or _last_argument(_CAPTION, text[start:floats_end])
+        caption = f"{_last_argument(_SECTION, before)} {caption}".strip()
+        notes = [_argument(text, found.end()) for found in _FOOTNOTE.finditer(text, start, end)]
+        notes += _ITEM.sub(lambda item: f"\n\n^{item[1]} " if item[1] else "\n\n", after).split("\n\n")
+        printed = (" ".join(printed_text(note).split()) for note in notes)
+        tables.append(Typeset(rows, caption, tuple(Remark(line + 1, note) for note in printed if note.strip("[]"))))
     return tables_of(tables, covered_cells_written=True)
+
+
+def _end_of_float(text: str, end: int) -> int:
+    """A caption or notes may follow the rows, up to the end of their table environment."""
+    following = _FLOAT_MARK.search(text, end, end + _LONGEST_NOTES)
+    return following.start() if following and following[1] else end
+
+
+def _last_argument(command: re.Pattern[str], source: str) -> str:
+    found = [*command.finditer(source)]
+    return " ".join(printed_text(_argument(source, found[-1].end())).split()) if found else ""
+
+
+def _argument(source: str, start: int) -> str:
+    source = source[start : start + _LONGEST_NOTES]
+    return source[: _after_arguments(source, 0, 1)]
 
 
 def printed_text(source: str) -> str:
@@ -90,7 +117,7 @@ def printed_text(source: str) -> str:
             pieces.append(f" {name} ")
     # The space keeps the digits of two arguments apart.
     text = "".join([*pieces, source[position:]]).replace("}{", "} {").replace("{,}", ",")
-    return re.sub(r"[{}$]", "", text).replace("---", "–").replace("--", "–")
+    return re.sub(r"[{}$]", "", text).replace("---", "–").replace("--", "–").replace(_DOLLAR, "$")
 
 
 def _rows(text: str, start: int, line: int) -> tuple[list[tuple[int, list[Cell]]], int]:

@@ -7,7 +7,11 @@ from typing import NamedTuple
 
 from arap_verify import caps
 from arap_verify.files.cells import Spanned, trimmed
-from arap_verify.files.tables.table import Row, Table
+from arap_verify.files.tables.table import Remark, Row, Table
+
+_MOST_TABLES = 2_000
+_WIDEST_SPAN = 100_000  # a name beside 10,000 rows, and more
+_MOST_PLACES = 2_000_000  # cells, and the copies that spans make, at some 100 bytes each
 
 
 class Cell(NamedTuple):
@@ -23,17 +27,19 @@ class Typeset(NamedTuple):
 
     rows: list[tuple[int, list[Cell]]]
     caption: str = ""
+    notes: tuple[Remark, ...] = ()
 
 
 def tables_of(typeset: list[Typeset], *, covered_cells_written: bool) -> list[Table]:
     """LaTeX writes an empty cell wherever a span from above covers one, and HTML leaves that cell out."""
+    caps.require_within(len(typeset), _MOST_TABLES, "tables")
     tables, size = [], 0
-    for number, (rows, caption) in enumerate(typeset, 1):
+    for number, (rows, caption, notes) in enumerate(typeset, 1):
         grid: list[dict[int, str]] = [{} for _ in rows]
         for at, (_, cells) in enumerate(rows):
             size = _lay_out(grid, at, cells, covered_cells_written, size)
         width = max((max(places, default=-1) + 1 for places in grid), default=0)
-        caps.require_within(size := size + width * len(grid), 2 * caps.CELLS, "cells")
+        caps.require_within(size := size + width * len(grid), _MOST_PLACES, "cells")
         lines = [line for line, _ in rows]
         # A page that a program wrote may have the whole table on one line.
         by_line = all(above < below for above, below in pairwise(lines))
@@ -42,8 +48,13 @@ def tables_of(typeset: list[Typeset], *, covered_cells_written: bool) -> list[Ta
             for at, (line, places) in enumerate(zip(lines, grid, strict=True))
             if any(places.values())
         ]
+        below = [
+            Remark(max(line if by_line else 0, len(rows) + 1, *lines[-1:] * by_line), text) for line, text, _ in notes
+        ]
         name = f"table {number}"
-        tables.append(Table(filled.__iter__, name=name, counts_rows=not by_line, caption=caption))
+        tables.append(
+            Table(filled.__iter__, name=name, counts_rows=not by_line, caption=caption, remarks=below.__iter__)
+        )
     return tables
 
 
@@ -57,7 +68,8 @@ def _lay_out(grid: list[dict[int, str]], at: int, cells: list[Cell], covered_cel
         text, columns = trimmed(" ".join(text.split())), 1 if is_title else max(columns, 1)
         reach = range(max(at + rows + 1, 0), at + 1) if rows < 0 else range(at, min(at + max(rows, 1), len(grid)))
         caps.require_within(column + columns, caps.COLUMNS, "columns")
-        caps.require_within(size := size + len(reach) * columns, 2 * caps.CELLS, "cells")
+        caps.require_within(len(reach) * columns, _WIDEST_SPAN, "places under one cell")
+        caps.require_within(size := size + len(reach) * columns, _MOST_PLACES, "cells")
         for row in reach:
             for index in range(column, column + columns):
                 if (row, index) == (reach[0], column) and text and (row == at or not grid[row].get(index)):

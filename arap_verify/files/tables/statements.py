@@ -69,6 +69,11 @@ def statements_in(text: str, subject_of: Callable[[str], Subject | None]) -> lis
     return found
 
 
+def is_hedged(text: str) -> bool:
+    """Whether it may deny what it says, or say it of only a part."""
+    return not _HEDGES.isdisjoint(re.findall(r"[a-z]+", text.casefold().replace("were", "").replace("was", "")))
+
+
 def footnote_of(text: str) -> tuple[str, str]:
     """The mark that a footnote starts with, and its text. The mark is empty where there is none."""
     parts = _LEADING_MARK.fullmatch(text)
@@ -142,7 +147,7 @@ def _joined(tokens: Sequence[str]) -> str:
 
 def _of_sentence(pieces: list[_Piece[Subject]]) -> Iterator[Statement[Subject]]:
     """A unit is that of the subjects before it; with none before, of those that follow it, as in "hours for MTTR"."""
-    is_hedged = any(piece.text in _HEDGES or _DIVIDING.match(piece.text) for piece in pieces)
+    has_hedge = any(piece.text in _HEDGES or _DIVIDING.match(piece.text) for piece in pieces)
     start = 0  # where the subjects that still lack a unit begin
     for at, piece in enumerate(pieces):
         clause_start, clause_end = _clause_around(pieces, at)
@@ -155,7 +160,7 @@ def _of_sentence(pieces: list[_Piece[Subject]]) -> Iterator[Statement[Subject]]:
             is_shared = any(each.role == "unit" for each in pieces[at + 1 : clause_end])
             named = subjects or ([] if is_shared else later)
             rest = next((i for i in later if subjects), clause_end)
-            is_plain = not is_hedged and not _has_words(pieces[subjects[0] if subjects else clause_start : rest])
+            is_plain = not has_hedge and not _has_words(pieces[subjects[0] if subjects else clause_start : rest])
             yield Statement(_subjects(pieces, named), piece.unit, is_plain, clause=clause)
             start = at + 1
         elif piece.role == "figure" and subjects and at - subjects[-1] <= 4:

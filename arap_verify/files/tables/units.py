@@ -59,7 +59,7 @@ _SCALES = {
     **dict.fromkeys(("k", "thousand"), Fraction(10**3)),
     **dict.fromkeys(("million", "mio", "mn", "mln"), Fraction(10**6)),
     **dict.fromkeys(("billion", "bn"), Fraction(10**9)),
-    **dict.fromkeys(("%", "percent"), Fraction(1, 100)),
+    **dict.fromkeys(("%", "percent", "pct"), Fraction(1, 100)),
     **{"hundred": Fraction(100), "lakh": Fraction(10**5), "crore": Fraction(10**7)},
     **{"‰": Fraction(1, 1000), "ppm": Fraction(1, 10**6)},
 }
@@ -95,7 +95,7 @@ class Unit(NamedTuple):
 
     @property
     def is_percent(self) -> bool:
-        return "%" in self.text or "percent" in self.text.casefold()
+        return "%" in self.text or re.search("percent|pct", self.text.casefold()) is not None
 
     def factor_to(self, other: Unit) -> Fraction | None:
         """What turns a figure in this unit into one in ``other``. None where there is no such number."""

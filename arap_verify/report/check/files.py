@@ -57,6 +57,9 @@ def _sections(result: CheckResult) -> Iterator[str]:
     yield f"# Check of {markdown(_name(result))} against {markdown(instance.name)}"
     yield f"**{markdown(tables.tally(result))}.** {tables.reading(result)}"
     yield from map(markdown, tables.instance_notes(instance))
+    for reading in filter(None, (instance.reading, result.reading)):
+        yield f"## How {markdown(reading.source)} was read"
+        yield "\n".join(f"- **{label}**: {markdown(text)}" for label, text in reading.facts())
     if result.unreadable or result.suspects or result.notes:
         yield "## Not judged" if result.unreadable or result.suspects else "## Notes"
         yield "\n".join(f"- {markdown(str(item))}" for item in (*result.unreadable, *result.suspects, *result.notes))

@@ -40,6 +40,11 @@ def reading(result: CheckResult) -> str:
     )
 
 
+def notes(result: CheckResult) -> list[str]:
+    """Those that the reading doesn't show."""
+    return [note for note in result.notes if not (result.reading and note in result.reading.warnings)]
+
+
 def instance_notes(instance: Instance) -> list[str]:
     """That data are recalled, and each default that changes the problem."""
     return [note if note.startswith("warning: ") else f"note: {note}" for note in instance.notes()]

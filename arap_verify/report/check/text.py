@@ -25,6 +25,8 @@ def check_text(result: CheckResult, *, everything: bool = False) -> str:
         shown = sorted(at for group in groups for at in group)
     in_full = everything or sum(claim.design is not None for claim in claims) <= _DESIGNS_IN_FULL
     blocks = [f"{plain(result.source or 'claims')} against {plain(instance.name)}\n{_wrapped(tables.reading(result))}"]
+    if result.reading:
+        blocks.insert(0, "\n".join(map(plain, str(result.reading).splitlines())))
     blocks += filter(None, (_details(result, claims[at], in_full) for at in shown))
     blocks += (table(*own) for own in tables.optimum_tables(result) if everything or len(own.rows) <= tables.IN_FULL)
     for sweep in result.sweeps:
@@ -45,7 +47,9 @@ def check_text(result: CheckResult, *, everything: bool = False) -> str:
         listed = ", ".join(assumed_text(instance, key) for key in instance.assumed)
         blocks.append(_wrapped(f"{tables.MARK} This instance assumes {listed}."))
     unread = result.unreadable if everything else result.unreadable[: tables.IN_FULL]
-    remarks = [f"not judged: {row}" for row in (*unread, *result.suspects)] + [f"note: {note}" for note in result.notes]
+    remarks = [f"not judged: {row}" for row in (*unread, *result.suspects)] + [
+        f"note: {note}" for note in tables.notes(result)
+    ]
     if len(unread) < len(result.unreadable):
         remarks.append(f"and {len(result.unreadable) - len(unread):,} more rows that can't be read; --all lists them")
     return "\n\n".join(

@@ -44,6 +44,7 @@ def one_line(claim):
             words.append("x=" + ",".join("".join(map(plain, row)) for row in design.components))
         if any(number.value for number in design.spares or ()):
             words.append("spares=" + ",".join(map(plain, design.spares)))
+    words += ["(undecided)"] * any(doubt.reach == "verdict" for doubt in claim.doubts)
     return f"{claim.label}: {' '.join(words)}"
 
 

@@ -55,7 +55,7 @@ def test_a_suspect_is_never_lost():
     """A caller that asks only for notes gets it as one."""
     notes = []
     list(read_claims(TRIALS / "unread-value.csv", load("series"), note=notes.append))
-    assert ['0.9450 could be an availability; add --column "Solution_Quality=claimed"' in note for note in notes] == [
+    assert ["0.9450 could be an availability; add --column Solution_Quality=claimed" in note for note in notes] == [
         True
     ]
 

@@ -243,8 +243,6 @@ def test_unreadable_designs(read, table, message):
         (",1,2,3,4\nn,1,1,1,1\nlamda,1,1,1,1", "line 3, column 1: unknown heading 'lamda'"),
         ("label,best,BEST\nx,1,1", r"'BEST' repeats 'best' \(line 1, column 2\)"),
         ("n1,n5\n1,1", "is for subsystem 5, and the instance has 4"),
-        ("best,SD (×10^-5)\n0.9,5", "has a scale"),
-        ("best,sd\n,×10^-5\n0.9,5", "has a scale"),
         ("worst,best (nines)\n0.9,5", "not a unit"),
         ("n1,mttf1\n1,500", "is a mean time"),
         ("label,a,b\nbest,0,9,0.8\nworst,0.5,0.4", "has 3 cells, and line 2 has 4"),
@@ -277,9 +275,11 @@ def test_remarks_beside_a_turned_table_are_no_claim(read, notes):
 
 
 @pytest.mark.parametrize("table", ["best\n0.9", "best,0.9,0.8", "n,1,1,1,1\nlambda,1,1,1,1\nmu,-,-,1,1"])
-def test_a_budget_in_a_title_is_noted(read, notes, table):
-    assert read(f"Solution 1 with cost=700\n{table}")[0].budget is None
-    assert "line 1 is taken for a title" in notes.pop()
+def test_a_cost_in_a_title_may_be_a_budget_or_a_total(read, table):
+    claim = read(f"Solution 1 with cost=700\n{table}")[0]
+    assert claim.budget is None
+    assert "--set cost=700" in claim.doubts[0].message
+    assert read(f"Results at a budget of 700\n{table}")[0].budget.text == "700"
 
 
 @pytest.mark.parametrize("table", ["best\n0.9", "n,1,1,1,1\nlambda,1,1,1,1\nmu,-,-,1,1"])

@@ -1,0 +1,133 @@
+"""Whether some rows are about the instance, by the name that they stand under. Papers list several benchmarks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from enum import Enum, auto
+from typing import NamedTuple
+
+from arap_verify.errors import shown
+from arap_verify.files.bundled import bundled_models
+from arap_verify.files.claims.claim import Doubt
+from arap_verify.files.spelling import squash
+from arap_verify.files.tables.directions import column_flag
+from arap_verify.problem.instance import Instance
+
+# The field's standard benchmarks, as papers call them. Authors' names are left out, since they label methods too.
+_BENCHMARK = re.compile(
+    r"\b(?:(?P<series_parallel>series ?parallel|parallel ?series)|(?P<series>(?<!time )series(?! of\b))"
+    r"|(?P<bridge>bridge|complex(?= system| network|$))|(?P<overspeed>over ?speed|gas turbine)"
+    r"|(?P<pharmaceutical>pharmaceutical)|(?P<life_support>life support|space capsule)|(?P<large>large scale))\b"
+)
+_SHAPES = {"series", "series_parallel", "large"}  # which describe many a system besides their benchmark
+_KIND = r"(?:problem|prob|example|ex|case|study|benchmark|instance|system|network|plant|test)"
+_NUMBERED = re.compile(rf"\b(?:{_KIND} ?(?:no )?(?:[0-9]+|[ivx]+|[a-h]$)|p[0-9]+)\b")
+_ENDS_AS_A_NAME = re.compile(r"(?:\w+ ){1,4}(?:system|problem|network|plant|benchmark)")
+_PADDING = re.compile(rf"\b(?:{_KIND}|the|complex|protection|rrap|rap|of|for|a)\b")
+_LONGEST = 400  # characters of a text that are searched
+
+
+class Standing(Enum):
+    OWN = auto()
+    LIKELY = auto()  # good enough to let a claim stand, but not to refute it
+    UNSURE = auto()
+    OTHER = auto()
+
+
+class Attribution(NamedTuple):
+    """Whose the rows under ``name`` are. ``heading`` is what ``--column HEADING=only NAME`` takes to settle it."""
+
+    standing: Standing
+    name: str
+    heading: str = "problem"
+
+    @property
+    def flag(self) -> str:
+        return column_flag(self.heading, f"only {self.name.partition('=')[0][:_LONGEST]}")
+
+    def doubt(self, instance: Instance) -> Doubt:
+        message = f"it goes with {shown(self.name)}, which may be another problem than {shown(instance.name)}"
+        reach = "refutation" if self.standing is Standing.LIKELY else "verdict"
+        return Doubt(f"{message}; if it is the same, add {self.flag}", reach)
+
+
+class Problems:
+    """Knows the names of one instance, and those of the benchmarks that it is not."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._name = _words(instance.name)
+        benchmark = _BENCHMARK.match(self._name)
+        self._benchmark = benchmark.lastgroup if benchmark else None
+        self._is_bundled = instance.name in bundled_models()
+
+    def is_name(self, text: str) -> bool:
+        """Whether it names a known problem and says nothing else, as "P3: Complex (bridge) system" does."""
+        words = _words(text)
+        rest = _PADDING.sub("", _NUMBERED.sub("", _BENCHMARK.sub("", words)))
+        return self._is_exact(text) or (_BENCHMARK.search(words) is not None and not rest.strip(" 0123456789"))
+
+    def may_be_name(self, text: str) -> bool:
+        """Whether it reads as the name of some problem, known or not: "Example 2", "Hydraulic system"."""
+        words = _words(text)
+        return bool(self.is_name(text) or _NUMBERED.fullmatch(words) or _ENDS_AS_A_NAME.fullmatch(words))
+
+    def is_numbered(self, text: str) -> bool:
+        return _NUMBERED.fullmatch(_words(text)) is not None
+
+    def is_mentioned(self, text: str) -> bool:
+        words = _words(text)
+        return bool(self.standing(text) or _BENCHMARK.search(words) or _NUMBERED.search(words)) or self.may_be_name(
+            text
+        )
+
+    def standing(self, text: str) -> Standing | None:
+        """What the text tells by itself, if anything."""
+        words = _words(text)
+        named = {found.lastgroup for found in _BENCHMARK.finditer(words)}
+        if self._is_exact(text):
+            return Standing.OWN
+        if self._benchmark in named:
+            others = named - {self._benchmark} - (set() if self._benchmark in _SHAPES else _SHAPES)
+            is_variant = self._is_bundled and "standby" in words and "standby" not in self._name
+            return Standing.UNSURE if others or is_variant else Standing.OWN
+        if not self._benchmark and f" {self._name} " in f" {words} ":
+            return Standing.OWN
+        if (named and self._benchmark) or (named - _SHAPES and self._is_bundled):
+            return Standing.OTHER
+        return None
+
+    def sort(self, texts: Iterable[str], chosen: str = "", *, are_names: bool = False) -> dict[str, Standing]:
+        """The standing of texts that are of one rank, such as a file's captions. Empty where they tell nothing.
+
+        ``chosen`` is the one that the user asks for. ``are_names`` tells that each is known to name a problem.
+        """
+        distinct = list(dict.fromkeys(texts))
+        named = {text for text in distinct if are_names or self.is_mentioned(text)}
+        if chosen and named:
+            own = {text for text in distinct if _words(text) == _words(chosen)}
+            own = own or {text for text in distinct if f" {_words(chosen)} " in f" {_words(text)} "}
+            return {text: Standing.OWN if text in own else Standing.OTHER for text in distinct}
+        found = {text: standing for text in named if (standing := self.standing(text))}
+        # "Example 1: best designs" and "Example 1: statistics" are of one problem.
+        if not found and len({_identity(text, is_name=are_names) for text in named}) < 2:
+            return {}
+        own = {text for text, standing in found.items() if standing is Standing.OWN}
+        if are_names and len({squash(text) for text in own}) > 1:  # "Bridge (a)" and "Bridge (b)"
+            found |= {text: Standing.UNSURE for text in own if not self._is_exact(text)}
+        rest = Standing.OTHER if are_names and own else Standing.UNSURE
+        return {text: found.get(text, rest) for text in distinct}
+
+    def _is_exact(self, text: str) -> bool:
+        bare = [squash(_PADDING.sub("", _NUMBERED.sub("", words))) for words in (_words(text), self._name)]
+        return _words(text) == self._name or (bare[0] == bare[1] != "" and not _NUMBERED.search(self._name))
+
+
+def _words(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", text[:_LONGEST].casefold()))
+
+
+def _identity(text: str, *, is_name: bool) -> str:
+    words = _words(text)
+    found = None if is_name else _NUMBERED.search(words) or _BENCHMARK.search(words)
+    return found[0] if found else words
