@@ -79,6 +79,7 @@ from .problem.schema import (
 from .problem.subsystem import NonRepairable as NonRepairable, Repairable as Repairable, Subsystem as Subsystem
 from .problem.values import CountRange as CountRange, Range as Range
 from .proof.checker import CertificateCheck as CertificateCheck, check_certificate_text as check_certificate_text
+from .reading import Reading as Reading
 from .report.campaign.folder import write_campaign as write_campaign
 from .report.check.files import write_check_report as write_check_report
 from .report.compare.folder import write_comparison as write_comparison

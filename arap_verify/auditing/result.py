@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 from arap_verify.problem.instance import Instance
+from arap_verify.reading import reading_json
 
 Outcome = Literal["passed", "failed", "note", "skipped"]
 FORMAT, VERSION = "arap-verify audit", 1
@@ -73,6 +74,7 @@ class Audit:
             "instance": self.instance.name,
             "assumed": list(self.instance.assumed),
             "notes": self.instance.notes(),
+            "reading": reading_json(self.instance.reading),
             "seed": self.seed,
             "passed": self.passed,
             "totals": self.totals,

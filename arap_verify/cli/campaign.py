@@ -41,11 +41,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--budgets", metavar="LIST", help="take each instance at each of these limits, as in 159:191:1 or 150,175")
     common.add_over(parser)
     common.add_overrides(parser)
+    common.add_directions(parser)
     common.add_workers(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from arap_verify.report.campaign.folder import write_campaign
+    from arap_verify.report.campaign.tables import campaign_readings
     from arap_verify.report.campaign.text import campaign_text
     from arap_verify.report.terminal import Progress
     from arap_verify.suites.campaign.experiment import run_campaign
@@ -57,6 +59,7 @@ def run(args: argparse.Namespace) -> int:
             print(f"warning: {plain(warning)}; run generate again to complete it", file=sys.stderr)
     given = {key: getattr(args, key) for key in _PASSED_ON if getattr(args, key) is not None}
     given |= {"overrides": common.overrides_from(args), "budgets": args.budgets, "over": args.over}
+    given["columns"], given["rows"] = common.directions_from(args)
     if args.own_budgets:
         given["evaluations"] = None
     try:
@@ -67,5 +70,7 @@ def run(args: argparse.Namespace) -> int:
         print("\nThe finished runs are kept, and the same command goes on from here.", file=sys.stderr)
         raise
     print(f"wrote {plain(str(page))} and its data", file=sys.stderr)
+    for reading in campaign_readings(campaign):
+        common.show_reading(args, reading)
     common.emit(args, campaign.to_json, lambda: campaign_text(campaign))
     return common.HOLDS

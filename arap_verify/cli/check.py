@@ -32,6 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="judge rows as the points of a front, and score it (default: if they look like one)",
     )
+    for flag, form in (("column", "HEADING=MEANING"), ("row", "ROW=skip|keep")):
+        help_ = f"as --{flag}, for the instance's table"
+        parser.add_argument(f"--instance-{flag}", action="append", default=[], metavar=form, help=help_)
     common.add_proof_limits(parser)
     parser.add_argument(
         "--extra-time",

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import argparse
 import math
+import re
 import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from arap_verify import caps
 from arap_verify.errors import InputError
+from arap_verify.escape import plain
 from arap_verify.files.output import json_text
 from arap_verify.formulation import FORMULATIONS
 from arap_verify.solvers.options import SOLVER_NAMES, SolverOptions
 
 if TYPE_CHECKING:
     from arap_verify.problem.instance import Instance
+    from arap_verify.reading import Reading
 
 HOLDS, FINDING, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
 
@@ -76,13 +79,16 @@ def add_directions(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def directions_from(args: argparse.Namespace) -> tuple[dict[str, str], dict[str, str]]:
-    """What ``--column`` and ``--row`` say."""
+def directions_from(args: argparse.Namespace, *, of_instance: bool = False) -> tuple[dict[str, str], dict[str, str]]:
+    """What ``--column`` and ``--row`` say. In ``check`` those are for the claims, and the instance has its own."""
     from arap_verify.files.tables.directions import parse_directions
 
+    prefix = "instance_" if of_instance and hasattr(args, "claims") else ""
     return (
-        parse_directions("--column", args.column, "HEADING=MEANING, as in Quality=claimed or Notes=skip"),
-        parse_directions("--row", args.row, "ROW=skip or ROW=keep, as in 7=skip"),
+        parse_directions(
+            "--column", getattr(args, f"{prefix}column"), "HEADING=MEANING, as in Quality=claimed or Notes=skip"
+        ),
+        parse_directions("--row", getattr(args, f"{prefix}row"), "ROW=skip or ROW=keep, as in 7=skip"),
     )
 
 
@@ -92,22 +98,42 @@ def add_instance(parser: argparse.ArgumentParser) -> None:
     add_directions(parser)
 
 
-def instance_from(args: argparse.Namespace) -> Instance:
-    """The instance named on the command line, with ``--set`` applied, and ``--budget`` where the command has it."""
+def instance_from(args: argparse.Namespace, *, spare_budget: float | None = None) -> Instance:
+    """The instance named on the command line, with the flags applied. If it is a table, its reading is shown.
+
+    ``spare_budget`` stands in for a limit that the file lacks and the command sets aside.
+    """
+    budget, over = getattr(args, "budget", None), getattr(args, "over", None)
+    try:
+        instance = _load(args, {})
+    except InputError as error:
+        if (limit := budget or spare_budget) is None:
+            raise
+        try:  # the file may lack the very limit that --budget gives
+            instance = _load(args, {f"limits.{over}" if over else "budget": limit})
+        except InputError as second:
+            raise (second if budget else error) from None
+    instance.budget_resource(over)
+    show_reading(args, instance.reading)
+    return instance if budget is None else instance.with_budget(budget, over)
+
+
+def _load(args: argparse.Namespace, more: dict[str, object]) -> Instance:
     from arap_verify.files.instances import load_instance
 
-    budget, over, overrides = getattr(args, "budget", None), getattr(args, "over", None), overrides_from(args)
+    columns, rows = directions_from(args, of_instance=True)
     try:
-        instance = load_instance(args.instance, overrides)
-    except InputError:
-        if budget is None:
+        return load_instance(args.instance, overrides_from(args) | more, columns=columns, rows=rows)
+    except InputError as error:
+        if not hasattr(args, "claims"):
             raise
-        # The file may lack the very limit that --budget gives.
-        instance = load_instance(args.instance, overrides | {f"limits.{over}" if over else "budget": budget})
-        instance.budget_resource(over)
-        return instance
-    instance.budget_resource(over)
-    return instance if budget is None else instance.with_budget(budget, over)
+        raise InputError(re.sub(r"--(column|row) ", r"--instance-\1 ", str(error))) from None
+
+
+def show_reading(args: argparse.Namespace, reading: Reading | None) -> None:
+    """Before the result, and at once, so that a long run on a misread table can be stopped."""
+    if reading and not args.json:
+        print(*map(plain, str(reading).split("\n")), "", sep="\n", flush=True)
 
 
 def add_over(parser: argparse.ArgumentParser) -> None:

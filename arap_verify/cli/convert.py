@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from arap_verify.cli.common import HOLDS, add_instance, emit, overrides_from
+from arap_verify.cli.common import HOLDS, add_instance, directions_from, emit, overrides_from, show_reading
 from arap_verify.escape import plain
+from arap_verify.reading import reading_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,10 +21,15 @@ def run(args: argparse.Namespace) -> int:
     from arap_verify.files.instances import convert_instance
 
     target = args.file or args.out or ""
-    instance = convert_instance(args.instance, target, overrides_from(args), format=args.format)
+    columns, rows = directions_from(args)
+    instance = convert_instance(
+        args.instance, target, overrides_from(args), format=args.format, columns=columns, rows=rows
+    )
+    show_reading(args, instance.reading)
+    written = {"file": target, "instance": instance.name, "subsystems": instance.size, "format": instance.format}
     emit(
         args,
-        lambda: {"file": target, "instance": instance.name, "subsystems": instance.size, "format": instance.format},
+        lambda: written | {"reading": reading_json(instance.reading)},
         lambda: plain(f"Wrote {instance.name} to {target}."),
     )
     return HOLDS

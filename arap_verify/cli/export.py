@@ -8,6 +8,7 @@ from pathlib import Path
 from arap_verify.cli import common
 from arap_verify.escape import plain
 from arap_verify.formulation import FORMULATIONS, OBJECTIVES
+from arap_verify.reading import reading_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,5 +41,9 @@ def run(args: argparse.Namespace) -> int:
     if instance.format == 2:
         lines.append("  the variables components and spares hold the design; Tj is a subsystem's j-th type")
     lines += instance.notes()
-    common.emit(args, export.to_json, lambda: "\n".join(map(plain, lines)))
+    common.emit(
+        args,
+        lambda: export.to_json() | {"reading": reading_json(instance.reading)},
+        lambda: "\n".join(map(plain, lines)),
+    )
     return common.HOLDS

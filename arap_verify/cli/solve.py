@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from arap_verify.report.solution import solution_text
 
-    instance = _instance(args)
+    instance = common.instance_from(args, spare_budget=None if args.target is None else 1.0)
     if args.solver not in ("auto", "decomposition"):
         if args.certificate:
             raise InputError(f"{args.solver} makes no certificate; drop --certificate, or use --solver decomposition")
@@ -72,18 +72,6 @@ def run(args: argparse.Namespace) -> int:
         print(f"nothing was proved, so {args.certificate} was not written", file=sys.stderr)
         return common.UNDECIDED
     return _STATUS[result.status]
-
-
-def _instance(args: argparse.Namespace) -> Instance:
-    try:
-        return common.instance_from(args)
-    except InputError as error:
-        if args.target is None:
-            raise
-        try:  # the file may lack the very limit that the target sets aside
-            return common.instance_from(argparse.Namespace(**vars(args) | {"budget": 1.0}))
-        except InputError:
-            raise error from None
 
 
 def _solve(args: argparse.Namespace, instance: Instance) -> tuple[Solution | LeastUse, object]:

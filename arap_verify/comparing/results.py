@@ -12,6 +12,7 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import ROUNDING
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
+from arap_verify.reading import reading_json
 from arap_verify.solvers.solution import Solution
 
 FORMAT = 1
@@ -229,6 +230,7 @@ class Comparison:
             "instance": self.instance.name,
             "assumed": list(self.instance.assumed),
             "notes": self.instance.notes(),
+            "reading": reading_json(self.instance.reading),
             "over": self.over,
             "seed": self.seeds.start,
             "runs": len(self.seeds),

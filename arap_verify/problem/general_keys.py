@@ -26,7 +26,7 @@ def set_value(data: dict[str, Any], key: str, value: object) -> None:
             del table[field]
         elif key == "count" and isinstance(value, list | tuple) and len(value) == 2:
             needed = table.get("needed", 1)  # one range for all can't start below what a subsystem needs
-            if all(isinstance(n, int | float) for n in (*value, needed)) and value[0] < needed <= value[1]:
+            if all(isinstance(n, int | float) for n in (*value, needed)) and 0 < value[0] < needed <= value[1]:
                 table[field] = [needed, value[1]]
 
 

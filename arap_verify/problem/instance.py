@@ -195,6 +195,12 @@ class Instance:
         vars(copy)["limits"] = Limits(**changed) if self.format == 1 else NamedLimits(changed)
         return copy
 
+    def with_reading(self, reading: Reading | None) -> Instance:
+        """The same problem, with the record of how its table was read."""
+        copy = object.__new__(Instance)
+        vars(copy).update(vars(self), reading=reading)
+        return copy
+
     def with_counts(self, counts: Sequence[int]) -> Instance:
         """The same problem with every count pinned."""
         pinned = (replace(s, count=values.CountRange(n, n)) for s, n in zip(self.subsystems, counts, strict=True))

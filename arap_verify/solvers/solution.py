@@ -11,6 +11,7 @@ from arap_verify.errors import SolverError
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import Evaluation, evaluate
 from arap_verify.problem.instance import Instance
+from arap_verify.reading import reading_json
 from arap_verify.solvers.notebook import ShowsItself
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -108,5 +109,6 @@ class Solution(ShowsItself):
             "limits": dict(self.instance.limits),
             "assumed": list(self.instance.assumed),
             "notes": self.instance.notes(),
+            "reading": reading_json(self.instance.reading),
             **{key: getattr(self, key) for key in ("target_gap", "stopped", "solver_status", "message")},
         }

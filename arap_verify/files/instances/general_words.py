@@ -79,6 +79,10 @@ def typed_formula(text: str) -> str:
     return text.removeprefix("=").translate(_SIGNS)
 
 
+def yes_or_no(text: str) -> bool | None:
+    return _TRUTHS.get(squash(text))
+
+
 def _word(key: str, value: object) -> object:
     if key == "redundancy" and isinstance(value, list | tuple):
         return [word for item in value for word in (_strategies(item) if isinstance(item, str) else [item])]
@@ -88,7 +92,8 @@ def _word(key: str, value: object) -> object:
         return _strategies(value) or value
     if key == "mixing":
         return _TRUTHS.get(squash(value), str(value))
-    known = vocabulary.word_for(key, value) if key == "availability" else _SWITCH_READINGS.get(squash(value))
+    bare = re.sub(r"(?i)\(.*\)|availability", "", value)  # steady-state availability (long run)
+    known = vocabulary.word_for(key, bare) if key == "availability" else _SWITCH_READINGS.get(squash(value))
     return known or str(value)
 
 

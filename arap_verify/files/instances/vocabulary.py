@@ -31,10 +31,10 @@ _SUBSYSTEM = spellings(
         "mttr": "mean_time_to_repair",
     }
 )
-_ENDS = spellings({"low": "min minimum lower lo lb L from", "high": "max maximum upper hi ub U to"})
+_ENDS = spellings({"low": "min minimum lower lo lb L from fewest", "high": "max maximum upper hi ub U to most"})
 _WORDS = {
     "kind": spellings({"repairable": "", "non-repairable": "not-repairable"}),
-    "availability": spellings({"point": "", "steady-state": ""}),
+    "availability": spellings({"point": "", "steady-state": "long-run"}),
 }
 
 

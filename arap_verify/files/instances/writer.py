@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from arap_verify.errors import InputError, shown
 from arap_verify.files.instances.reader import load_instance
@@ -30,12 +31,18 @@ def save_instance(instance: Instance, path: str | Path) -> None:
 
 
 def convert_instance(
-    source: str | Path, target: str | Path, overrides: Mapping[str, object] | None = None, *, format: int | None = None
+    source: str | Path,
+    target: str | Path,
+    overrides: Mapping[str, object] | None = None,
+    *,
+    format: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    rows: Mapping[Any, str] | None = None,
 ) -> Instance:
     """Rewrite an instance as another kind of file, and return it. Every value is kept; comments are not values.
 
     Args:
-        source, overrides: as for ``load_instance``.
+        source, overrides, columns, rows: as for ``load_instance``.
         target: as for ``save_instance``.
         format: 2 lifts an instance of format 1, after the overrides are set. By default the format stays.
 
@@ -44,10 +51,10 @@ def convert_instance(
     """
     suffix_of(target)
     with guarding_inputs():
-        instance = load_instance(source, overrides)
+        instance = load_instance(source, overrides, columns=columns, rows=rows)
         if format not in (None, instance.format, 2):
             raise InputError(f"{source} is of format {instance.format}, and can't be written in format {shown(format)}")
-        instance = instance.to_format_2() if format == 2 else instance
+        instance = instance.to_format_2().with_reading(instance.reading) if format == 2 else instance
         save_instance(instance, target)
     return instance
 
@@ -68,7 +75,7 @@ def write_commented(instance: Instance, path: str | Path, comments: Mapping[str,
     elif suffix == ".toml":
         write_text(path, toml_text(data, comments))
     else:
-        from arap_verify.files.instances.table_rows import table_rows  # most commands write no table
+        from arap_verify.files.instances.tabular.writer import table_rows  # most commands write no table
 
         rows = table_rows(data, comments)
         if suffix == ".xlsx":

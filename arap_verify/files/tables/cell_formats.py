@@ -50,8 +50,6 @@ def shown_number(stored: str, code: str) -> Numeric | Faulty:
     fraction = fraction.rstrip("0").ljust(style.zeros, "0")
     exponent = f"e{power}" if style.step else ""
     digits = f"{whole}{'.' if fraction else ''}{fraction}{exponent}"
-    if style.percent_sign and not style.percent:  # a sign in quotes is a unit, and the stored number is in it
-        unit = f"% {unit}".strip()
     return Numeric(digits + "%" * style.percent_sign, stored, unit)
 
 
@@ -61,7 +59,7 @@ def _beside_the_digits(code: str) -> tuple[str, int]:
     section = re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', code[:255])[0]
     pieces = (match[1] or match[2] or match[3] or match[4] or "" for match in _PRINTED.finditer(section))
     commas = re.search(r"[0#?](,{1,3})(?![,0#?])", _LITERAL.sub("", section))
-    return " ".join("".join(pieces).replace("%", "").split()).strip("-()"), 1000 ** len(commas[1] if commas else "")
+    return " ".join("".join(pieces).split()).strip("-()"), 1000 ** len(commas[1] if commas else "")
 
 
 @lru_cache(maxsize=1024)

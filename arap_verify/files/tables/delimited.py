@@ -56,15 +56,24 @@ def _separator(text: str, is_heading: Callable[[str], bool]) -> str:
     sample = text[:_SAMPLE_CHARACTERS]
 
     @cache
-    def headings(separator: str) -> int:
+    def in_each_row(separator: str) -> list[int]:
         if sample.count(separator) > caps.COLUMNS:
             rows = _rows(sample[: caps.COLUMNS], separator)
         else:
             rows = _rows(sample, separator)
-        cells = (cell for row in islice(rows, _SAMPLE_ROWS) for cell in row.cells[:_SAMPLE_CELLS])
-        return sum(not _UNSPLIT.search(_BRACKETED.sub("", cell)) and is_heading(unmarked(cell)) for cell in cells)
+        return [
+            sum(
+                not _UNSPLIT.search(_BRACKETED.sub("", cell)) and is_heading(unmarked(cell))
+                for cell in row.cells[:_SAMPLE_CELLS]
+            )
+            for row in islice(rows, _SAMPLE_ROWS)
+        ]
 
-    best = max(_SEPARATORS, key=headings)
+    def headings(separator: str) -> int:
+        return sum(in_each_row(separator))
+
+    # One row of headings outweighs the stray words that a semicolon lays bare in many remarks.
+    best = max(_SEPARATORS, key=lambda separator: (max(in_each_row(separator), default=0), headings(separator)))
     lines = [line for line in _BRACKETED.sub("", sample).split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS] if line.strip()]
     # With no separator in it, a whole line such as "Best reliability" may still be a heading.
     if headings(best) and any(best in line for line in lines):

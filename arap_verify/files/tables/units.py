@@ -44,10 +44,11 @@ _BASES: dict[str, dict[str, tuple[Fraction | int, str]]] = {
     "power": {"W": (1, "watt")},
     "energy": {"Wh": (1, "")},
 }
-_CODES = "CHF CAD AUD NZD NOK SEK DKK kr PLN CZK BRL MXN ZAR KRW SGD HKD AED SAR RUB"
+_CODES = "CHF NOK SEK DKK kr PLN CZK MXN ZAR KRW AED SAR RUB"
 # These have no fixed ratio to one another, so two of them are only ever compared.
 _INCOMMENSURABLE = {
     "money": dict.fromkeys(_CODES.split(), "")
+    | {"AUD": "a$", "CAD": "c$", "NZD": "nz$", "SGD": "s$", "HKD": "hk$", "BRL": "r$"}
     | {"USD": "$ us$ dollar", "EUR": "€ euro", "GBP": "£", "JPY": "¥ yen", "INR": "₹ rs rupee", "CNY": "rmb yuan"},
     "usage": {"cycles": "", "demands": "", "operations": "", "starts": "", "miles": ""},
     "pieces": {"pcs": "pc piece ea each unit item part component"},
@@ -71,12 +72,12 @@ _YEARLY = ("pa", "annual", "annually", "yearly")
 _TOKEN = re.compile(
     r"(?:10 ?(?:\^|\*\*) ?[({]? ?[-+]?[0-9]{1,2}[)}]?|10-[0-9]{1,2}|(?:1(?:\.0+)?|10)?e[-+]?[0-9]{1,2})(?![0-9])"
     r"|'?000(?:'?s)?(?![0-9])|[0-9]+(?:[,' ][0-9]{3}(?![0-9]))*(?:\.[0-9]+)?(?:'?s\b(?<=000s))?"
-    r"|us\$|p\.a\.?|[^\W\d_]+(?:\^?[23](?![0-9]))?|\^? ?[({]?-1[)}]?(?![0-9])|\S",
+    r"|\b(?:us|a|c|nz|s|hk|r)\$|p\.a\.?|[^\W\d_]+(?:\^?[23](?![0-9]))?|\^? ?[({]?-1[)}]?(?![0-9])|\S",
     re.IGNORECASE,
 )
 _POWER = re.compile(r"10(?:\^|\*\*|(?=-))[({]?([-+]?[0-9]+)[)}]?|(?:1(?:\.0+)?|10)?e([-+]?[0-9]+)")
 _BESIDE_A_NUMBER = re.compile(
-    r"(?P<before>[^\d\s.,()\[\]+−–-]{1,4} ?)?(?P<number>[-−+.(\[]*[0-9].*?[0-9⁰¹²³⁴⁵⁶⁷⁸⁹\])]|[0-9])"
+    r"(?P<before>[^\d\s.,()\[\]+−–-]{1,4}(?:\.? )?)?(?P<number>[-−+.(\[]*[0-9].*?[0-9⁰¹²³⁴⁵⁶⁷⁸⁹\])]|[0-9])"
 )
 _STILL_THE_NUMBER = re.compile(r"(?!1/)[0-9]|[×x*·.,^]|[eE][-+]?[0-9]")
 _LONGEST = 100  # characters of a unit, or of a number with its unit
@@ -181,7 +182,7 @@ def figure_and_unit(cell: str, wanted: str = "") -> tuple[str, Unit | None]:
         if parts := _BESIDE_A_NUMBER.fullmatch(cell[:end]):
             text = " ".join(filter(None, [(parts["before"] or "").strip(), after]))
             unit = unit_of(text, wanted or "money" * bool(parts["before"]))
-            if unit and text != "%" and (unit.kind == "money" or not parts["before"]):
+            if unit and text != "%" and parts["number"] != "000" and (unit.kind == "money" or not parts["before"]):
                 return parts["number"], unit
     return cell, None
 

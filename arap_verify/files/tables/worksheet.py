@@ -112,7 +112,7 @@ class Sheet:
             raise ValueError(f"row {line} is out of order")
         if self._cells:
             self.rows.append(Row(line, self._cells))
-            self.remarks += [Remark(line, STRUCK_OUT, index) for index in self._struck[:1]]
+            self.remarks += [Remark(line, STRUCK_OUT, index) for index in self._struck]
             if attributes.get("hidden") in ("1", "true"):
                 self.hidden_rows.append(line)
             if any(last < line for last in self._summed):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arap_verify.reading import Reading
 from arap_verify.report.compare.formatting import percent
 from arap_verify.suites.campaign.results import TARGETS, Campaign, quartiles
 
@@ -91,6 +92,12 @@ def scope(campaign: Campaign) -> str:
     budget = campaign.plan["settings"]["evaluations"]
     each = f"{budget:,} evaluations a run" if budget else "each with its own budget, so at unequal evaluations"
     return f"{_many(instances, 'instance')} × {_many(heuristics, 'heuristic')} × {_many(runs, 'seed')}, {each}"
+
+
+def campaign_readings(campaign: Campaign) -> list[Reading]:
+    """One for each table, however many budgets it was taken at."""
+    readings = (reference.instance.reading for reference in campaign.references)
+    return list({reading.source: reading for reading in readings if reading}.values())
 
 
 def caveats(campaign: Campaign) -> list[str]:

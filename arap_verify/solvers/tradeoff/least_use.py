@@ -10,6 +10,7 @@ from arap_verify.designs.feasibility import exact_evaluation
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import Evaluation
 from arap_verify.problem.instance import Instance
+from arap_verify.reading import reading_json
 from arap_verify.solvers.notebook import ShowsItself
 from arap_verify.solvers.protocol import Stopped
 
@@ -99,6 +100,7 @@ class LeastUse(ShowsItself):
             "limits": {name: limit for name, limit in self.instance.limits.items() if name != self.over},
             "assumed": list(self.instance.assumed),
             "notes": self.instance.notes(),
+            "reading": reading_json(self.instance.reading),
             "solver": "decomposition",
             "solver_status": "",
             **{key: getattr(self, key) for key in ("target_gap", "stopped", "message")},

@@ -11,6 +11,7 @@ from arap_verify.designs.feasibility import exact_evaluation
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import Evaluation
 from arap_verify.problem.instance import Instance
+from arap_verify.reading import reading_json
 from arap_verify.solvers.notebook import ShowsItself
 from arap_verify.solvers.protocol import Stopped
 
@@ -110,6 +111,7 @@ class Front(ShowsItself):
             "limits": dict(self.instance.limits),
             "assumed": list(self.instance.assumed),
             "notes": self.instance.notes(),
+            "reading": reading_json(self.instance.reading),
             "points": [self._point_json(point) for point in self.points],
         }
 

@@ -45,6 +45,8 @@ def run_campaign(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[str, int, int], None] | None = None,
+    columns: Mapping[str, str] | None = None,
+    rows: Mapping[Any, str] | None = None,
 ) -> Campaign:
     """Run each heuristic several times on each instance. The same call again makes only the runs that are missing.
 
@@ -60,6 +62,7 @@ def run_campaign(
         retry_failed: whether to make the runs that failed again.
         workers, scheduler: local processes, or the address of a Dask cluster. They change no result.
         progress: called with the stage, the steps done and their total.
+        columns, rows: those of ``load_instance``, for the instances that are tables.
 
     Raises:
         InputError: if an argument or an instance is wrong, or ``out`` holds another campaign.
@@ -73,7 +76,7 @@ def run_campaign(
         raise InputError(
             f"results in {out} would be taken for instances; choose another folder, such as {out / 'runs'}"
         )
-    members, packed, described = read_suite(sources, overrides, budgets, over), [], {}
+    members, packed, described = read_suite(sources, overrides, budgets, over, columns, rows), [], {}
     for name, spec in named_heuristics(heuristics).items():
         heuristic = load_heuristic(spec)
         packed.append(pack(name, heuristic))

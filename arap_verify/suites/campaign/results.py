@@ -15,6 +15,7 @@ from arap_verify.comparing.results import Yardstick
 from arap_verify.heuristics.run import Run
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.evaluation import ROUNDING
+from arap_verify.reading import reading_json
 from arap_verify.suites.campaign.references import Reference
 from arap_verify.suites.campaign.single_run import checkpoints
 from arap_verify.suites.campaign.store import Store
@@ -160,6 +161,7 @@ class Campaign:
             ],
             "instances": [
                 {"name": r.name, "subsystems": r.instance.size, "proved": r.proved, "notes": r.instance.notes()}
+                | {"reading": reading_json(r.instance.reading)}
                 | {"unavailability": r.best, "unavailability_bound": r.bound}
                 | {"heuristics": [{"name": name} | _figures(self.standing(h, [i])) for h, name in enumerate(names)]}
                 for i, r in enumerate(self.references)

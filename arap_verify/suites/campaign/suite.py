@@ -7,7 +7,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from arap_verify import caps
 from arap_verify.comparing.budgets import distinct_budgets
@@ -16,8 +16,9 @@ from arap_verify.errors import InputError, in_full, shown, suggestion
 from arap_verify.escape import file_name
 from arap_verify.files.bundled import bundled_models, locate
 from arap_verify.files.certificates import SUFFIX
-from arap_verify.files.instances import load_instance
+from arap_verify.files.instances.reader import read_instance
 from arap_verify.files.instances.writer import SUFFIXES
+from arap_verify.files.tables.directions import Directions
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.suites.folder import MANIFEST
@@ -47,6 +48,8 @@ def read_suite(
     overrides: Mapping[str, object] | None,
     budgets: Iterable[float] | str | None,
     over: str | None,
+    columns: Mapping[str, str] | None = None,
+    rows: Mapping[Any, str] | None = None,
 ) -> dict[str, Member]:
     """Each instance under its file's name, less the suffix. With ``budgets``, once for each, as NAME-OVER-BUDGET."""
     if over is not None and budgets is None:
@@ -55,9 +58,11 @@ def read_suite(
     paths = [path for source in sources for path in _instance_files(source)]
     caps.require_within(len(paths) * len(wanted or [None]), caps.SUITE_INSTANCES, "instances")
     suite: dict[str, Member] = {}
+    directions = Directions(columns, rows)  # each need only fit one of the tables
     for path in paths:
-        instance, certificate = load_instance(path, overrides), path.with_suffix(SUFFIX)
-        members = {path.stem: Member(instance, certificate if certificate.exists() and not overrides else None)}
+        instance, certificate = read_instance(path, overrides, directions), path.with_suffix(SUFFIX)
+        is_changed = bool(overrides or (instance.reading and (columns or rows)))
+        members = {path.stem: Member(instance, certificate if certificate.exists() and not is_changed else None)}
         if wanted is not None:
             prefix = f"{path.stem}-{file_name(instance.budget_resource(over))}"
             members = {f"{prefix}-{in_full(each)}": Member(instance.with_budget(each, over), None) for each in wanted}
@@ -67,6 +72,7 @@ def read_suite(
             if reason := infeasibility(member.instance):
                 raise InputError(f"{path}: no heuristic can succeed on it, since {reason}; mend or remove it")
             suite[name] = member
+    directions.require_all_found()
     return suite
 
 

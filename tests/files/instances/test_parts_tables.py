@@ -159,6 +159,7 @@ No.,Sub-system,Part No.,Component name,Supplier,Reliability (%),Unit Price,Unit 
         LIMITS + "".join(f"{i - 1 if i else ''},{line}" for i, line in enumerate(PARTS.splitlines(True))),
         PLANT,
     ),
+    "a limit in another unit": (TABLE.replace("150", "0.15 t").replace(",weight", ",weight (kg)"), PLANT),
     "units as suffixes": (TABLE.replace("cost,weight", "cost_eur,weight_kg").replace("40000", "40000 €"), PLANT),
     "chances of failure": (rated("Failure probability", 0.35, "20%", 0.12, 0.07, 0.08), PLANT),
     "min and max under one heading": (
@@ -356,7 +357,7 @@ def test_defaults_are_left_for_the_notes(load):
 def test_one_message_has_all_that_is_missing(cli, load):
     status, _, message = cli("convert", TRIALS / "data-as-printed.tsv", "out.toml")
     assert status == 2
-    for words in ("'10^5 αi' has a scale", "--set count=", "--set reliability=", "mission_time, operating_time"):
+    for words in ("'10^5' is a scale", "--set count=", "--set reliability=", "mission_time, operating_time"):
         assert words in message
     assert "missing alpha" not in message
     mended = (TRIALS / "data-as-printed.tsv").read_text(encoding="utf-8").replace("10^5 ", "")
@@ -378,10 +379,11 @@ def test_one_message_has_all_that_is_missing(cli, load):
         (TABLE.replace(",900,", ",-900,"), "line 7: .*cost is -900"),
         (TABLE.replace(",4000,", ",4,000,"), "line 5, column 4: '4,000' is ambiguous"),
         (TABLE.replace("40000", "40,000"), "line 1 .*'40' is followed by '000'"),
-        (TABLE.replace("40000", "40k"), "line 1 .*'40k' is not a number"),
+        (TABLE.replace("40000", "40k"), "limit on cost is in k, and its column gives no unit"),
         (TABLE.replace("40000", "-1"), r"line 1: \[limits\]: cost is -1"),
         (TABLE.replace("budget,40000", "budget (k$),40"), r"limit on cost is in k\$"),
-        (TABLE.replace("150", "0.15 t").replace(",weight", ",weight (kg)"), "weight is in kg .* and in t"),
+        (TABLE.replace("150", "150 l").replace(",weight", ",weight (kg)"), "weight is in kg and its limit in l"),
+        (TABLE.replace("150", "0.15 t"), "limit on weight is in t, and its column gives no unit"),
         (TABLE.replace(",900,", ",€900,").replace(",4000,", ",$4000,"), r"cost is in \$ \(line 5\) and in €"),
         (TABLE.replace("max weight", "max wieght"), "line 2: there is a limit on 'wieght'.* did you mean 'weight'"),
         (TABLE + "System,,0.53,16900,55\n", "line 10: 'System' may sum up the rows above"),
@@ -401,15 +403,16 @@ def test_one_message_has_all_that_is_missing(cli, load):
         (TABLE.replace("pump,economy", ",economy"), "line 5: the subsystem has no name"),
         (LIMITS + "name,r,cost,weight\npump,0.9,5,1\nswitch,0.99\n", "line 6: 'switch' may be a setting, or a part"),
         (LIMITS + "model,r,cost,weight\nA,0.9,5,1\nB,0.99,7,1\n", "no column says which subsystem"),
-        (TABLE.replace("subsystem,component", "type,name"), "head the column of subsystems 'subsystem'"),
+        (TABLE.replace("subsystem,component", "type,name"), "give --column type=subsystem for the first"),
         (LIMITS + with_column("Qty", 2, 3, 1, 1, 1), r"line 6, column 6 \(Qty\): count is 3 here, and 2 in an earlier"),
         (LIMITS + with_column("Standby?", *["yes"] * 5), "line 4, column 6: unknown column 'Standby.'"),
-        (LIMITS + with_column("Arrangement", *["2oo3"] * 5), "unknown column 'Arrangement'"),
+        (LIMITS + with_column("Arrangement", *["2oo5"] * 5), "'2oo5' means 5 parts, and 'pump' may have 1 to 4"),
+        (LIMITS + with_column("Arrangement", *["cold standby"] * 5), "unknown column 'Arrangement'"),
         (LIMITS + with_column("Lead time", *range(5)), "there is no limit on 'lead_time'"),
-        (LIMITS + with_column("MTBF", *[1000] * 5), "line 5: both reliability and mttf are given"),
+        (LIMITS + with_column("MTBF", *[1000] * 5), "line 5: both mttf and reliability are given"),
         (LIMITS + with_column("Cost", *range(5)), "two columns give cost|both give cost"),
         (LIMITS + with_column("Repairable", *["yes"] * 5), "line 5: 'yes' doesn't agree with the row"),
-        (rated("λ ×10^-6", *range(1, 6)), "has a scale"),
+        (rated("MTBF ×10^-3", *range(1, 6)), "is a scale that may multiply or divide"),
         (rated("MTBF (km)", *range(1, 6)), "line 4, column 3: 'km' is not a unit"),
         ("mission time (years),1\n" + rated("MTBF", *range(1, 6)), "mission_time is in years, and mttf has no unit"),
         (

@@ -271,9 +271,12 @@ def test_a_bad_instance_gets_the_file_the_place_and_the_fix(cli, tmp_path, edits
         ((",weight,", ",wieght,"), "line 6, column 8: unknown column 'wieght'; did you mean 'weight'"),
         ((",volume,", ",w,"), "'weight' and 'w' both give weight"),
         ((",repair_rate,", ",count,"), "'count_low' and 'count' both give count"),
-        ((",alpha,", ",α ×10^5,"), "has a scale"),
-        ((",repair_rate,", ",repair_rate (FIT),"), "has a scale"),
-        (("mission_time", "mission_time (h)", "repair_rate", "MTTR (days)"), "in hours and mttr is in days"),
+        ((",alpha,", ",α ×10^5,"), "is a scale that may multiply or divide"),
+        ((",repair_rate,", ",repair_rate (per 106 h),"), "is not a unit that is known"),
+        (
+            ("mission_time", "mission_time (h)", "repair_rate", "MTTR (days)"),
+            "mission_time is in hours and mttr is in days",
+        ),
         (("mission_time", "T"), "line 2.*operating_time is also given at line 1"),
         (("mission_time", "availabilty,steady-state\nmission_time"), "line 1: unknown key 'availabilty'"),
         (("mission_time", "paths,a,b\nmission_time"), "each path in a row of its own"),
@@ -284,7 +287,7 @@ def test_a_bad_instance_gets_the_file_the_place_and_the_fix(cli, tmp_path, edits
     ],
 )
 def test_a_bad_table(load, edits, message):
-    with pytest.raises(InputError, match=f"plant.csv: .*{message}"):
+    with pytest.raises(InputError, match=f"(?s)plant.csv: .*{message}"):
         load(changed(TABLE, *edits))
 
 

@@ -1,0 +1,250 @@
+"""What one heading of a parts table says, taken by itself."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from arap_verify.files import spelling
+from arap_verify.files.cells import Faulty, text_of
+from arap_verify.files.instances import vocabulary
+from arap_verify.files.numbers import is_number
+from arap_verify.files.spelling import spellings, squash, words_of
+from arap_verify.files.tables.statements import mark_on
+from arap_verify.files.tables.units import figure_and_unit, unit_of
+
+LIVES = ("reliability", "unreliability", "availability", "failure_rate", "mttf")
+RATES, TIMES = ("failure_rate", "repair_rate"), ("mttf", "mttr", "mission_time")
+OF_PART = (*LIVES, "shape", "repair_rate", "mttr")
+OF_SUBSYSTEM = ("count", "needed", "crews", "mixing", "redundancy", "switch", "switch_fails")
+RANGES = ("count", *LIVES, "repair_rate", "mttr")
+# Which of these holds the subsystems depends on which others there are. They run from the whole to the part.
+NAMES = ("subsystem", "name", "type", "choice", "label")
+CHANCES = ("reliability", "unreliability", "availability")
+
+_KEYS = spellings(
+    {
+        "subsystem": "system sub subsys stage block function assembly module position slot group section station i",
+        "name": "component part item equipment unit device element",
+        "type": "kind category",
+        "choice": "model option variant alternative candidate version grade design_alternative design_choice j",
+        "label": "description part_number part_no pn sku tag id code vendor supplier manufacturer make brand",
+        "remark": "note notes comment comments remark remarks source data_source reference ref no nr row index "
+        "item_no serial date year revision rev url link location area zone room building discipline",
+        "kind": "repairable",
+        "reliability": "r rel rt survival_probability probability_of_survival success_probability",
+        "unreliability": "failure_probability probability_of_failure prob_of_failure unavailability",
+        "availability": "avail",
+        "failure_rate": "lambda failures fail_rate hazard_rate fr",
+        "mttf": "mtbf mean_time_to_failure mean_time_between_failures mean_time_between_failure mean_life",
+        "shape": "stages erlang_shape erlang_k erlang_stages",
+        "repair_rate": "mu repairs",
+        "mttr": "mean_time_to_repair repair_time mean_repair_time mdt mean_down_time",
+        "count": "n qty quantity number units copies components parts redundancy_level installed qty_installed "
+        "number_of_units number_of_components no_of_units no_of_components qty_range count_range",
+        "needed": "k required need qty_required required_qty qty_needed number_required number_needed units_required "
+        "units_needed min_working minimum_working min_up k_out_of_n k_of_n k_needed k_required",
+        "crews": "crew repair_crews repair_crew repairmen repairers",
+        "mixing": "mix mixing_allowed allow_mixing mix_types",
+        "redundancy": "strategy redundancy_strategy redundancy_type type_of_redundancy redundancy_mode",
+        "switch": "switch_reliability rho ρ switching_reliability",
+        "switch_fails": "switch_failure switch_model",
+    }
+)
+_RESOURCES = spellings({"cost": "c price budget purchase_price purchase_cost", "weight": "w mass", "volume": "v vol"})
+_OF_ONE = re.compile(r"^(?:unit|component|part|item)(?=.)|(?<=.)(?:perunit|peritem|perpart|percomponent|each|name)$")
+_FORMULA = re.compile(r"use(?:\.| of |[ _])(.+)|(.+?)[ _](?:formula|use)", re.IGNORECASE | re.DOTALL)
+_LIMIT = re.compile(
+    r"(?:limits?|max(?:imum)?\.?|available|budget)(?: (?:on|of|for))?[ _.]+(?:total )?(.+)"
+    r"|(?:total )?(.+?)(?:[ _]+(?:limit|max|maximum|budget|cap|available|constraint)| *(?:<=|≤))",
+    re.IGNORECASE | re.DOTALL,
+)
+_BUDGET = re.compile("(?:total|max|maximum|available|system)*budget(?:limit|cap|max|available)?")
+_ITS_OWN_UNIT = {"fit": "FIT", "fits": "FIT", "fitrate": "FIT", "fpmh": "FPMH", "afr": "per year"}
+_WIDE_SIGNS = str.maketrans("（）［］％", "()[]%")
+_BRACKETED = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]")
+_WORD_START = re.compile(r"(?<=[ _,@])(?=\S)|(?=[/$€£%×·])|(?<=[^\W\d])(?=[x*] ?10)")
+_LAST_WORDS = re.compile(r"(?:[ _,@]+(?:in|at|over|for))?[ _,@-]*$")
+_LEADING_POWER = re.compile(r"(10 ?(?:\^ ?-?[0-9]+|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)) ?[×x·*]? ?(.+)")
+# The words of a longer heading. Any other word may make it something else, as in "MTBF target".
+_NEUTRAL = words_of(
+    "a the of per each to be for in at one no number unit units component components part parts item items subsystem "
+    "stage system mean average avg predicted estimated est expected field vendor rated nominal base constant value "
+    "mission total nos every"
+)
+_OF_COUNTS = words_of("qty quantity count n installed fitted allowed permitted parallel redundancy copies range")
+_OF_NEED = words_of("k required req reqd needed need must running working operating operate operation up duty")
+_YEARLY = words_of("annual annualised annualized yearly")
+
+
+class Heading(NamedTuple):
+    """``key`` is a key of the format, one of NAMES, "remark", "use", "limit", "mission_time", or else "data".
+
+    ``word`` is the heading without its unit; for "use" and "limit", the resource that it names. ``end`` is low or high
+    for one end of a range. An ``exact`` word is spelt as the instance is to spell it. ``told`` tells that the user gave
+    the meaning, and ``is_budget`` that a limit was called a budget.
+    """
+
+    key: str
+    word: str
+    unit: str = ""
+    end: str | None = None
+    exact: bool = False
+    told: bool = False
+    is_budget: bool = False
+
+
+def is_quoted(cell: str) -> bool:
+    """A JSON string is the way to write a name that would be taken for something else."""
+    return len(cell) > 1 and cell[0] == cell[-1] == '"'
+
+
+def loose_name(name: str) -> str:
+    """Two names with the same loose name were probably meant as one."""
+    return re.sub(r"[\s\0-\x1f]", "", unicodedata.normalize("NFKC", name).casefold()).strip("*.:")
+
+
+def resource_word(word: str) -> str:
+    """The same for every way to name a resource: Unit Price is cost, and Floor_space is floorspace."""
+    plain = squash(word)
+    bare = _OF_ONE.sub("", plain)
+    if (meant := _RESOURCES.get(bare[:-1])) and len(bare) > 3 and _RESOURCES.get(bare[-1]) == meant:  # unit cost C
+        return meant
+    return _RESOURCES.get(plain) or _RESOURCES.get(bare) or _RESOURCES.get(bare.removesuffix("ij")) or plain or word
+
+
+@lru_cache(maxsize=4096)
+def heading_of(cell: str) -> Heading:
+    if isinstance(cell, Faulty):
+        return Heading("data", str(cell))
+    if is_quoted(cell):
+        text = text_of(cell)
+        return _dotted(text) or Heading("data", text, exact=True)
+    if cell.startswith("#"):
+        return Heading("remark", cell)
+    if len(cell) > spelling.LONGEST_HEADING:
+        return Heading("data", cell)
+    if dotted := _dotted(*spelling.split_unit(cell)):
+        return dotted
+    stem, unit = split_heading(cell)
+    if own := _ITS_OWN_UNIT.get(squash(stem)):
+        given = unit_of(unit, "rate")
+        return Heading("failure_rate", stem, unit if given and given.kind == "rate" else f"{unit} {own}".strip())
+    return _known(stem, unit) or _of_resource(stem, unit) or Heading("data", stem, unit)
+
+
+@lru_cache(maxsize=4096)
+def loosely(heading: Heading) -> Heading | None:
+    """A longer heading, by its words: "Predicted MTBF", "Annual failure rate", "Max units installed"."""
+    if heading.key != "data" or heading.exact:
+        return None
+    words = re.findall(r"[^\W_]+", heading.word.casefold())
+    ends = [end for word in words if len(word) > 2 and (end := vocabulary.end_key(word))]
+    if len(words) > 8 or len(ends) > 1:
+        return None
+    own = [word for word in words if word not in _NEUTRAL and not (len(word) > 2 and vocabulary.end_key(word))]
+    if set(own) <= _OF_COUNTS | _OF_NEED and (own or ends or words[:2] == ["number", "of"]):
+        is_need = bool(_OF_NEED.intersection(own)) and ends != ["high"]
+        return heading._replace(key="needed") if is_need else heading._replace(key="count", end=next(iter(ends), None))
+    unit = f"{heading.unit} per year".strip() if _YEARLY.intersection(own) else heading.unit
+    key = _key(" ".join(word for word in own if word not in _YEARLY))
+    return Heading(key, heading.word, unit) if key in OF_PART and not ends else None
+
+
+def is_unit(text: str) -> bool:
+    """A number alone is none, though 1000 or 1e-6 may be a scale where a unit is expected."""
+    return unit_of(text, "time") is not None and not is_number(text)
+
+
+def kind_for(key: str) -> str:
+    """The kind of unit that a key must have, where it must."""
+    return "rate" if key in RATES else "time" if key in TIMES else ""
+
+
+def _dotted(text: str, unit: str = "") -> Heading | None:
+    owner, _, name = text.partition(".")
+    key = {"use": "use", "limits": "limit", "data": "data"}.get(owner)
+    return Heading(key, name, unit, exact=True) if key and name else None
+
+
+def split_heading(cell: str) -> tuple[str, str]:
+    """A name and its unit: ``MTBF (h)``, ``MTBF in hours``, ``cost_usd``, ``λ ×10⁻⁶ (1/h)``, ``R at 1 year (%)``.
+
+    What stands in brackets is taken for the unit, whatever it is, unless it only names the same thing again.
+    """
+    text = " ".join(mark_on(cell)[0].translate(_WIDE_SIGNS).rstrip(":*").split())
+    stem = " ".join(_BRACKETED.sub(" ", text).split())
+    if not stem:
+        return text, ""
+    stem, trailing = _without_unit(stem)
+    key = _key(stem)
+    in_brackets = [part.strip() for inside in _BRACKETED.findall(text) for part in re.split("[,;] ", inside)]
+    parts = [part for part in in_brackets if not (key and _key(part) == key) and (key, part) != ("reliability", "t")]
+    return stem, ", ".join(filter(None, [trailing, *parts]))
+
+
+def _without_unit(stem: str) -> tuple[str, str]:
+    if _key(stem):
+        return stem, ""
+    if leading := _LEADING_POWER.fullmatch(stem):
+        return leading[2], leading[1]
+    for start in _WORD_START.finditer(stem):
+        word, text = _LAST_WORDS.sub("", stem[: start.start()]), stem[start.start() :].replace("_", " ")
+        key, unit = _key(word), unit_of(text)
+        if key in CHANCES and (time := figure_and_unit(text, "time")[1]) and time.kind == "time":
+            return word, text
+        # A lone letter, as in type_a, is a unit only after a word that is known to have one; and r_1 has a number.
+        is_sure = len(text) > 1 or not text.isalpha() or key in TIMES or resource_word(word) == "power"
+        is_sure = is_sure or stem[: start.start()].endswith((", ", " in "))
+        is_numbered = text.isdigit() and len(text) < 3
+        if word and unit and is_sure and not is_numbered and unit.kind != "pieces" and text.casefold() != "min":
+            return word, text.removeprefix("in ")
+    return stem, ""
+
+
+def _key(text: str) -> str | None:
+    """A name may be followed by its symbol, as in "Failure rate λ"."""
+    name, symbol = [*re.split(r"[ _,]+(?=[^ _,]+$)", text, maxsplit=1), ""][:2]
+    return _whole_key(text) or (
+        key if symbol and (key := _whole_key(name)) in OF_PART and _whole_key(symbol) == key else None
+    )
+
+
+def _whole_key(text: str) -> str | None:
+    word = squash(text).removesuffix("persubsystem").removesuffix("perstage")
+    if key := _KEYS.get(word):
+        return key
+    if word in ("t", "missiontime", "mission", "missionlength", "missionduration", "operatingtime"):
+        return "mission_time"
+    if word in ("kij", "kj"):  # as papers on standby head the Erlang shape
+        return "shape"
+    symbol = re.fullmatch(r"(r|n|k|lambda|mu)(?:ij|i|j)", word)
+    return _KEYS.get(symbol[1] if symbol else _OF_ONE.sub("", word, count=1))
+
+
+def _known(stem: str, unit: str) -> Heading | None:
+    if key := _key(stem):
+        is_minutes = key in TIMES and unit == "min"
+        if key in RANGES and (end := vocabulary.end_key(unit)) and not is_minutes:
+            return Heading(key, stem, end=end)
+        return Heading(key, stem, unit)
+    if squash(stem) in ("min", "max", "minimum", "maximum"):
+        return Heading("count", stem, unit, vocabulary.end_key(stem))
+    if _key(re.sub("(?i)available|allowed", "", stem)) == "count":
+        return Heading("count", stem, unit, "high")
+    for end, rest in vocabulary.range_ends(stem):
+        if (key := _key(rest)) in RANGES and len(squash(stem)) > 2:
+            return Heading(key, stem, unit, end)
+    return None
+
+
+def _of_resource(stem: str, unit: str) -> Heading | None:
+    if formula := _FORMULA.fullmatch(stem):
+        return Heading("use", formula[1] or formula[2], unit)
+    if _BUDGET.fullmatch(squash(stem)):
+        return Heading("limit", "budget", unit)
+    if limit := _LIMIT.fullmatch(stem):
+        return Heading("limit", limit[1] or limit[2], unit, is_budget="budget" in stem.casefold())
+    return None

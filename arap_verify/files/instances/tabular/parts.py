@@ -1,0 +1,96 @@
+"""A parts table as an instance of format 2."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from arap_verify.errors import InputError, located, shown
+from arap_verify.files.instances.from_dictionary import instance_of_format_2
+from arap_verify.files.instances.general_overrides import apply_general_overrides
+from arap_verify.files.instances.tabular.completeness import note_what_is_missing
+from arap_verify.files.instances.tabular.document import Document, nested
+from arap_verify.files.instances.tabular.limits import settle_limits
+from arap_verify.files.instances.tabular.lives import settle_life
+from arap_verify.files.instances.tabular.log import Log
+from arap_verify.files.instances.tabular.prose_rules import apply_rules
+from arap_verify.files.instances.tabular.subsystems import ListedSubsystem, require_kind
+from arap_verify.problem.component import REPAIR_KEYS
+from arap_verify.problem.instance import Instance
+
+_OF_EVERY_SUBSYSTEM = ("count", "count_low", "count_high", "needed", "crews")
+_OF_A_SUBSYSTEM = ("count", "the low end of count", "the high end of count", "needed", "too many")
+
+
+def parts_content(document: Document, name: str, log: Log) -> dict[str, Any]:
+    """In the schema's keys, with the overrides set."""
+    reader, columns = document.reader, document.headed[0][1]
+    for (block, own), has_captions in zip(document.headed, document.captioned, strict=True):
+        reader.read(block, own, has_captions=has_captions)
+    for part in (part for listed in reader.subsystems.values() for part in listed.parts):
+        with log.at():
+            settle_life(part, document.amounts, document.given.get("mission_time", math.nan), log)
+            if columns.kind is not None:
+                require_kind(part.row.cell(columns.kind), part)
+    given = dict(document.given)
+    defaults = {key: given.pop(key) for key in _OF_EVERY_SUBSYSTEM if key in given}
+    content = nested(given, {"format": 2, "name": name, "limits": {}})
+    content["subsystem"] = [_subsystem(listed, defaults, log) for listed in reader.subsystems.values()]
+    before = dict(content["limits"])
+    apply_general_overrides(content, document.overrides, document.names.resource)
+    overridden = [key for key, limit in content["limits"].items() if limit is not before.get(key)]
+    apply_rules(log.asides, content, reader.name_at, log, is_general=True, states_format="format" in document.given)
+    settle_limits(document, content, overridden, log)
+    note_what_is_missing(document, content, log)
+    return content
+
+
+def parts_instance(document: Document, content: dict[str, Any]) -> Instance:
+    try:
+        return instance_of_format_2(content, {})
+    except InputError as error:
+        with located(_row_of(str(error), document)):
+            raise
+
+
+def _subsystem(listed: ListedSubsystem, defaults: dict[str, Any], log: Log) -> dict[str, Any]:
+    values = {key: value for key, value in defaults.items() if not key.startswith("count")} | listed.values
+    if "crews" not in listed.values and not any(part.values.keys() & REPAIR_KEYS for part in listed.parts):
+        values.pop("crews", None)
+    needed = values.get("needed", 1)
+    (low, high), (shared_low, shared_high) = take_count(values), take_count(dict(defaults))
+    if low is None:
+        low = needed if shared_low is None else shared_low
+        if isinstance(needed, int) and 0 < low < needed:  # one range for all can't start below what one needs
+            log.note(f"the count of {listed.name} starts at {needed}, which it needs, and not at {low}")
+            low = needed
+    high = shared_high if high is None else high
+    row = {"name": listed.name, "component": [part.values for part in listed.parts]}
+    return nested(values, row if high is None else row | {"count": [low, high]})
+
+
+def take_count(values: dict[str, Any]) -> tuple[Any, Any]:
+    """The two ends, which are taken out of ``values``."""
+    both = count if isinstance(count := values.pop("count", None), list) else [count, count]
+    return values.pop("count_low", both[0]), values.pop("count_high", both[1])
+
+
+def _row_of(message: str, document: Document) -> str | None:
+    """The row that a message of the model is about. It starts with the subsystem and the part at fault, or the key."""
+    for listed in document.reader.subsystems.values():
+        if (rest := message.removeprefix(f"subsystem {shown(listed.name)}: ")) != message:
+            for j, part in enumerate(listed.parts, 1):
+                names = (shown(part.values.get("name", f"T{j}")), j)
+                if rest.startswith(tuple(f"component {name}: " for name in names)):
+                    return part.place
+            is_of_the_part = len(listed.parts) == 1 and not rest.startswith(_OF_A_SUBSYSTEM)
+            return listed.parts[0].place if is_of_the_part else listed.place
+    for key, place in document.places.items():
+        owner, _, name = key.partition(".")
+        own_starts = {"limits": f"[limits]: {name} ", "use": f"use of {shown(name)}"}
+        if (
+            message.startswith(own_starts.get(owner, (f"{key} ", f"{key}:", f"{key},")))
+            and key not in document.overrides
+        ):
+            return place
+    return None

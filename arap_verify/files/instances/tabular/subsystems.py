@@ -1,0 +1,210 @@
+"""From the rows under a header to subsystems, each with its types."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from arap_verify import caps
+from arap_verify.errors import InputError, shown
+from arap_verify.files.cells import is_blank, text_of
+from arap_verify.files.instances import general_words, vocabulary
+from arap_verify.files.instances.tabular.amounts import Amounts
+from arap_verify.files.instances.tabular.blocks import Block
+from arap_verify.files.instances.tabular.body import is_lone
+from arap_verify.files.instances.tabular.columns import Columns
+from arap_verify.files.instances.tabular.headings import Heading, is_quoted, loose_name
+from arap_verify.files.instances.tabular.log import Aside, Log
+from arap_verify.files.instances.tabular.resources import ResourceNames
+from arap_verify.files.instances.tabular.votes import vote_in
+from arap_verify.files.tables.directions import row_flag
+from arap_verify.files.tables.table import Row
+from arap_verify.problem.component import REPAIR_KEYS
+
+_TEXTS = (*general_words.WORDS, "use")
+_DITTO, _DASHES = ('"', "〃", "''", "ditto", "„", "”"), ("-", "--", "–", "—", "−")
+
+
+@dataclass
+class Part:
+    """``dashes`` are the data whose cells hold a dash, which is 0 where the subsystem uses that resource.
+
+    ``columns`` has the column of each value.
+    """
+
+    place: str
+    row: Row
+    values: dict[str, Any] = field(default_factory=dict)
+    columns: dict[str, int] = field(default_factory=dict)
+    dashes: list[str] = field(default_factory=list)
+    by_availability: bool = False
+
+
+@dataclass
+class ListedSubsystem:
+    """``values`` is keyed as ``--set`` is, with count_low and count_high for the ends of count."""
+
+    name: str
+    place: str
+    row: Row
+    values: dict[str, Any] = field(default_factory=dict)
+    parts: list[Part] = field(default_factory=list)
+
+
+class SubsystemReader:
+    """``name_at`` has the subsystem of each line of the parts."""
+
+    def __init__(self, amounts: Amounts, names: ResourceNames, log: Log) -> None:
+        self._amounts, self._names, self._log = amounts, names, log
+        self.subsystems: dict[str, ListedSubsystem] = {}
+        self.name_at: dict[int, str] = {}
+        self._loose_names: dict[str, str] = {}
+
+    def read(self, block: Block, columns: Columns, *, has_captions: bool) -> None:
+        """The block of parts must come first."""
+        named_by, typed_by = columns.subsystem, columns.type_name
+        if has_captions:
+            named_by, typed_by = None, typed_by if named_by is None else named_by
+        elif named_by is None and typed_by is not None:
+            raise InputError(
+                f"{block.table.place(block.header.line)}: no column says which subsystem each "
+                f"{shown(block.header.cell(typed_by))} is for; add one headed 'subsystem', or, if each is a subsystem "
+                f"of its own, give {block.flag(typed_by, 'subsystem')}"
+            )
+        current: ListedSubsystem | None = None
+        for row in block.rows:
+            name = "" if named_by is None else row.cell(named_by)
+            is_type = named_by is not None and typed_by is not None and row.cell(typed_by) != ""
+            with self._log.at():
+                if is_lone(row, columns) and not is_type:
+                    current = self._subsystem(row.filled()[0][1], block, row)
+                elif name and name not in _DITTO:
+                    current = self._subsystem(name, block, row)
+                elif named_by is None and typed_by is None and not has_captions:
+                    current = self._subsystem(f"S{len(self.subsystems) + 1}", block, row)
+                elif current is None:
+                    raise InputError(f"{block.table.place(row.line)}: the subsystem has no name; fill it in")
+                self.name_at.setdefault(row.line if block.lives else -row.line, current.name)
+                if is_type or not is_lone(row, columns):
+                    require_headed(block, columns, row)
+                    self.read_row(block, columns, row, current, typed_by)
+
+    def _subsystem(self, cell: str, block: Block, row: Row) -> ListedSubsystem:
+        name, place = text_of(cell), block.table.place(row.line)
+        if not is_quoted(cell):
+            first = self._loose_names.setdefault(loose_name(name), name)
+            if first != name and block.lives:
+                self._log.fault(
+                    f"{place}: {shown(name)} differs from {shown(first)} only in case, spaces or marks; "
+                    "spell them alike for one subsystem, or name them apart"
+                )
+            name = first
+        if name not in self.subsystems:
+            if not block.lives:
+                raise InputError(
+                    f"{place}: the table of parts has no subsystem {shown(name)}; add its parts, or remove it"
+                )
+            self.subsystems[name] = ListedSubsystem(name, place, row)
+            caps.require_within(len(self.subsystems), caps.SUBSYSTEMS, "subsystems")
+        return self.subsystems[name]
+
+    def read_row(self, block: Block, columns: Columns, row: Row, into: ListedSubsystem, typed_by: int | None) -> None:
+        for index, heading in columns.of_subsystem.items():
+            if is_blank(cell := row.cell(index)) or cell in _DITTO:
+                continue
+            shorthand = re.sub(r"^([0-9]+) ?/ ?([0-9]+)$", r"\1oo\2", cell) if heading.key == "needed" else cell
+            if heading.key in ("count", "needed", "redundancy") and vote_in(shorthand):
+                lines, flag = [row.line if block.lives else -row.line], block.flag(index, "skip")
+                self._log.asides.append(Aside(shorthand, block.table.place(row.line, index), flag, lines))
+                continue
+            with self._log.at(_cell_place(block, row, index)):
+                key, value = setting_value(heading, cell, self._amounts, self._names)
+                if into.values.setdefault(key, value) != value:
+                    raise InputError(
+                        f"{key} is {shown(value)} here, and {shown(into.values[key])} in an earlier row of "
+                        f"{shown(into.name)}; it holds for all the types of a subsystem together, so give one value"
+                    )
+        type_name = "" if typed_by is None else row.cell(typed_by)
+        for figures in columns.types if block.lives else ():
+            is_filled = any(not is_blank(row.cell(index)) for index in figures)
+            if is_filled or (type_name and len(columns.types) == 1):
+                into.parts.append(part := self._part(block, row, figures))
+                if type_name and len(columns.types) == 1:
+                    part.values["name"] = text_of(type_name)
+
+    def _part(self, block: Block, row: Row, figures: dict[int, Heading]) -> Part:
+        part = Part(block.table.place(row.line), row)
+        for index, heading in figures.items():
+            key = self._names.of_column(heading) if heading.key == "data" else heading.key
+            if is_blank(cell := row.cell(index)):
+                part.dashes += [key] if cell in _DASHES and heading.key == "data" else []
+                continue
+            try:
+                value = self._amounts.value(heading, cell, index, row.line)
+            except InputError as error:
+                self._log.fault(f"{_cell_place(block, row, index)}: {error}")
+                value = 1  # it stands in, so that the value isn't reported as missing too
+            part.columns[key] = index
+            if heading.end:
+                part.values.setdefault(key, [None, None])[heading.end == "high"] = value
+            else:
+                part.values[key] = value
+        for key, value in part.values.items():
+            if isinstance(value, list) and None in value:
+                end = "low" if value[0] is None else "high"
+                raise InputError(f"{part.place}: {key} has no {end} end; fill it in, with equal ends to pin the value")
+        return part
+
+
+def setting_value(heading: Heading, cell: str, amounts: Amounts, names: ResourceNames) -> tuple[str, object]:
+    """A value of a subsystem as a whole, or the default for all of them."""
+    if heading.key == "use":
+        return f"use.{names.resource(heading.word, exact=heading.exact)}", general_words.typed_formula(text_of(cell))
+    if heading.key in general_words.WORDS:
+        return heading.key, general_words.value_for(heading.key, text_of(cell))
+    return f"{heading.key}_{heading.end}" if heading.end else heading.key, amounts.value(heading, cell)
+
+
+def set_text_aside(block: Block, columns: Columns, log: Log, *, with_names: bool) -> None:
+    """Show the columns that hold no value as skipped, and have their text searched, and the names for votes."""
+    table = block.table
+    for index, reason in sorted(columns.remarks.items()):
+        log.skip(table.place(None, index), block.header.cell(index), reason)
+    flags = {index: block.flag(index, "skip") for index in columns.remarks}
+    names = {columns.subsystem, columns.type_name} if with_names else set()
+    for row in block.rows:
+        lines = [row.line if block.lives else -row.line]  # those of another block are told apart by their sign
+        for index, cell in () if log.is_kept(table, row) else row.filled():
+            is_name = index in names or (with_names and len(row.cells) - row.cells.count("") == 1)
+            if is_name and not is_quoted(cell) and vote_in(cell):
+                place = table.place(row.line, index)
+                log.asides.append(Aside(cell, place, row_flag(table, row, "keep"), lines, kind="name"))
+            elif index in flags and not is_name and any(map(str.isalpha, cell + "a" * ("%" in cell))):
+                log.asides.append(Aside(cell, table.place(row.line, index), row_flag(table, row, "keep"), lines))
+
+
+def _cell_place(block: Block, row: Row, index: int) -> str:
+    return f"{block.table.place(row.line, index)} ({block.header.cell(index)[:40]})"
+
+
+def require_headed(block: Block, columns: Columns, row: Row) -> None:
+    if block.table.separator == ",":
+        numeric = {i for i, heading in (columns.figures() | columns.of_subsystem).items() if heading.key not in _TEXTS}
+        if split := block.table.split_number(row, len(block.header.cells), numeric):
+            raise InputError(f"{block.table.place(row.line, split[0])}: {split[1]}")
+    for index, cell in row.filled():
+        if index not in columns.headed:
+            raise InputError(
+                f"{block.table.place(row.line, index)}: {shown(cell)} has no heading; if a comma has split a cell, put "
+                f"that cell in quotes, and else give {block.flag(index, 'MEANING')}, where MEANING may be skip"
+            )
+
+
+def require_kind(cell: str, part: Part) -> None:
+    word = vocabulary.word_for("kind", cell)
+    says = word == "repairable" if word else general_words.yes_or_no(cell)
+    if not is_blank(cell) and says != any(key in part.values for key in REPAIR_KEYS):
+        raise InputError(
+            f"{part.place}: {shown(cell)} doesn't agree with the row; only a repairable part has an MTTR, and it must"
+        )

@@ -1,0 +1,124 @@
+"""The reading that a user is shown, with warnings of what no engineer would mean."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from arap_verify.errors import in_full, shown
+from arap_verify.files.instances.tabular.document import Document
+from arap_verify.files.instances.tabular.limits import resource_units
+from arap_verify.files.instances.tabular.log import Log
+from arap_verify.files.instances.tabular.subsystems import Part
+from arap_verify.files.spelling import squash
+from arap_verify.files.tables.directions import column_flag
+from arap_verify.reading import ColumnReading, Reading
+
+_HOPELESS = 5  # mean lives in one mission, after which under 1% of parts are still up
+
+
+def reading_of(document: Document, content: dict[str, Any], source: str, log: Log) -> Reading:
+    subsystems = list(document.reader.subsystems.values())
+    alternatives = {
+        listed.name: [str(part.values.get("name", f"T{j}")) for j, part in enumerate(listed.parts, 1)]
+        for listed in subsystems
+        if len(listed.parts) > 1
+    }
+    if alternatives:
+        _warn_of_groups(document, log)
+    for part in (part for listed in subsystems for part in listed.parts):
+        for doubt in _doubts(part, content):
+            log.warn(f"{part.place}: {doubt}")
+    return Reading(
+        source=source,
+        columns=tuple(column for _, column in sorted(_columns(document))),
+        settings=tuple(_settings(document, content)),
+        alternatives=alternatives,
+        skipped=tuple(log.skipped),
+        notes=tuple(log.notes),
+        warnings=tuple(log.warnings),
+    )
+
+
+def _columns(document: Document) -> Iterator[tuple[tuple[int, int], ColumnReading]]:
+    amounts = document.amounts
+    for number, ((block, columns), has_captions) in enumerate(zip(document.headed, document.captioned, strict=True)):
+        meanings = {columns.type_name: "type", columns.subsystem: "type" if has_captions else "subsystem"}
+        meanings |= {columns.kind: "kind"} | dict.fromkeys(columns.units, "units")
+        for index, heading in (columns.figures() | columns.of_subsystem | columns.of_instance).items():
+            meaning = document.names.of_column(heading) if heading.key == "data" else heading.key
+            meanings[index] = (
+                f"{meaning} {heading.word if heading.key in ('use', 'limit') else heading.end or ''}".strip()
+            )
+        for index, meaning in ((index, meaning) for index, meaning in meanings.items() if index is not None):
+            unit = source = ""
+            if not number and index in amounts.found:
+                common, units = amounts.resources.get(index), amounts.found[index]
+                unit = common.text if common else " or ".join(dict.fromkeys(each.text for each in units if each))
+                stated = amounts.units.of_column.get(index)
+                by_row = (amounts.units.of_cell.get((index, line)) for line in units.values())
+                source = next((each.source for each in (*by_row, stated) if each), "its cells" if unit else "")
+            heading_text = block.header.cell(index) or block.table.column_name(index)
+            yield (number, index), ColumnReading(str(heading_text), meaning, str(unit), source)
+
+
+def _settings(document: Document, content: dict[str, Any]) -> Iterator[str]:
+    units = resource_units(document)
+    for name, limit in content["limits"].items():
+        unit = units.get(name) or document.limit_units.get(name)
+        yield f"{name} at most {in_full(limit)}{f' {unit.text}' if unit else ''}"
+    has_time_unit = any(
+        unit and unit.kind in ("time", "rate") for found in document.amounts.found.values() for unit in found
+    )
+    for key in ("mission_time", "operating_time"):
+        if key in content:
+            yield f"{key} {in_full(content[key])}{f' {document.amounts.time}' * has_time_unit}"
+    if "availability" in content:
+        yield f"{content['availability']} availability"
+    counts = {str(row["name"]): _count_text(row) for row in content["subsystem"]}
+    if len(set(counts.values())) == 1:
+        yield f"{next(iter(counts.values()))} in each subsystem"
+    else:
+        yield from (f"{text} in {name}" for name, text in counts.items())
+
+
+def _count_text(row: dict[str, Any]) -> str:
+    low, high = row["count"] if isinstance(row["count"], list | tuple) else (row["count"],) * 2
+    needed = f" ({row['needed']} needed)" if row.get("needed", 1) != 1 else ""
+    return f"{low:g}{f' to {high:g}' * (low != high)} part{'s' * (high != 1)}{needed}"
+
+
+def _warn_of_groups(document: Document, log: Log) -> None:
+    """Sections and systems group parts that are all needed, at least as often as they group choices."""
+    block, columns = document.headed[0]
+    index = columns.subsystem if document.captioned[0] else columns.type_name
+    if index is None or columns.subsystem is None or columns.names[index].key not in ("name", "label"):
+        return
+    grouped_by = columns.names[columns.subsystem]
+    if document.captioned[0] or not (grouped_by.told or squash(grouped_by.word).startswith("sub")):
+        listed = next(listed for listed in document.reader.subsystems.values() if len(listed.parts) > 1)
+        first, second = (shown(part.values.get("name", "a part")) for part in listed.parts[:2])
+        log.warn(
+            f"{first} and {second} are taken as alternatives for {shown(listed.name)}, so a design has only one of "
+            f"them; if every row is needed, give {column_flag(block.header.cell(index), 'subsystem')}"
+        )
+
+
+def _doubts(part: Part, content: dict[str, Any]) -> Iterator[str]:
+    values = part.values
+    ranged = [key for key, value in values.items() if isinstance(value, list) and value[0] != value[-1]]
+    if ranged and not content.get("use") and not any("use" in row for row in content["subsystem"][:100]):
+        yield f"{ranged[0]} is a range that costs nothing, so its best end will be chosen"
+    life, repair = _mean_time(values, "mttf", "failure_rate"), _mean_time(values, "mttr", "repair_rate")
+    if life and repair and repair >= life:
+        yield f"a repair takes {repair:g}, and the part lives only {life:g}; are the two in the same unit?"
+    elif life and not repair and (time := content.get("mission_time", 0)) > _HOPELESS * life:
+        yield f"the part lives {life:g}, and the mission takes {time:g}; are the two in the same unit?"
+    elif isinstance(chance := values.get("reliability"), float) and chance < 0.1:
+        yield f"the part is up with a chance of only {chance:g}; is that its chance of failing?"
+
+
+def _mean_time(values: dict[str, Any], time_key: str, rate_key: str) -> float | None:
+    if isinstance(rate := values.get(rate_key), int | float) and rate > 0:
+        return 1 / rate
+    return time if isinstance(time := values.get(time_key), int | float) else None
