@@ -58,13 +58,14 @@ class Outline:
     def refined(self, drawn: Drawn) -> list[Drawn]:
         """Pieces that cover the same span more closely; none if it can't be improved."""
         parent, _, samples, first, last = drawn
-        is_whole = samples is None
+        is_whole, leaves_out_start = samples is None, False
         if samples is None:
             samples = self._whole_range
             first, last = self._first_of_interest(samples), len(samples.use) - 1
-            if first and self.is_one_of_many:  # that cut must be close to the limit
+            leaves_out_start = first > 0
+            if leaves_out_start and self.is_one_of_many:  # that cut must be close to the limit
                 samples = self._more_samples(samples, first, last)
-                first, last = max(self._first_of_interest(samples), 1), len(samples.use) - 1
+                first, last = self._first_of_interest(samples), len(samples.use) - 1
         elif last - first < 4 * _PARTS:
             if samples.log_down[last] - samples.log_down[first] < _NARROWEST:
                 return []
@@ -76,7 +77,7 @@ class Outline:
         before = front.use[np.maximum(np.searchsorted(front.log_down, samples.log_down, "right") - 1, 0)]
         least = np.minimum(before, samples.use) * self.scale
         steps = [math.floor(math.ldexp(v, LOG_BITS)) for v in samples.log_down]
-        if not is_whole or first == 0:
+        if not leaves_out_start:
             steps[first] = parent.first
         if not is_whole:
             steps[last] = parent.last

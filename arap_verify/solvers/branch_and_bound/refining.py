@@ -21,8 +21,10 @@ def refine(relaxation: Relaxation, node: OpenNode, relaxed: Relaxed, forced: boo
     blocks, capacity = table[:, columns.BLOCK].astype(np.int64), max(relaxation.capacities[resource], 1.0)
     scale = max(abs(relaxed.bound), node.temperature) if pool.series else 1.0
     error, price = table[:, columns.ERROR] / capacity, node.point[pool.size + resource]
-    if price < scale / 20 and weights @ (table[:, columns.FIRST_RATE_USE] / capacity + error) > 1:
-        price = scale / 20  # the limit may bind on real designs, though it doesn't on these lines
+    overspent = float(weights @ (table[:, columns.FIRST_RATE_USE] / capacity + error))
+    if price < scale / 20 and overspent > 1:
+        # The limit may bind on real designs, though it doesn't on these lines. The bound may be low by that share.
+        price = max(scale / 20, (1 - 1 / overspent) * min(relaxation.incumbent.bar - relaxed.bound, scale))
     width = table[:, columns.LAST_LOG] - table[:, columns.FIRST_LOG]
     if pool.series:
         curvature = np.maximum(table[:, columns.LAST_OTHER], 0) / -np.expm1(table[:, columns.LAST_LOG])
