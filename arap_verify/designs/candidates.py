@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -30,27 +32,54 @@ class Candidates:
         """A greedy design or, without ``improve``, a frugal one. Neither is sure to meet the limits."""
         limits = np.array(list(self.instance.limits.values())) * (1 + 1e-14)
         if improve:
-            rows = greedy_choice(self.owner, self.down, self.use, limits, self.instance.structure.importance)
+            rows = greedy_choice(self.owner, self.down, self.use, limits, partial(importance_in, self.instance))
         else:
             rows = frugal_choice(self.owner, self.use, limits)
         return Design.from_options(self.instance, [self.options[row] for row in rows], *self.rates[rows].T)
 
 
-def candidates_of(instance: Instance) -> Candidates:
-    owner, options, tables = [], [], []
-    for i, model in enumerate(instance.models):
-        low, high = model.count
-        counts = sorted(
-            {*range(low, min(high, low + _COUNTS // 2) + 1), *np.geomspace(low, high, _COUNTS // 2).round()}
-        )
-        for kind in range(len(model.types)):
-            for option in (model.single(kind, int(n), s) for n in counts for s in model.spares_allowed(int(n))):
-                rates = rate_grid(model, option)
-                tables.append(np.broadcast_arrays(*rates, model.down(option, *rates), *model.use(option, *rates)))
-                owner += [i] * rates.shape[1]
-                options += [option] * rates.shape[1]
+def importance_in(instance: Instance, down: Floats) -> Floats:
+    """How fast U rises with each subsystem's chance of being down, up to a common factor.
+
+    Where two subsystems are sure to be down, neither would seem worth improving. So none is taken to be.
+    """
+    if instance.structure.is_series:
+        return 1 / np.maximum(1 - down, 1e-300)
+    return instance.structure.importance(np.minimum(down, 1 - 1e-9))
+
+
+def candidates_of(instance: Instance, should_stop: Callable[[], bool] = lambda: False) -> Candidates:
+    """Once ``should_stop``, it makes do with the options that it has. The fewest components are always among them."""
+    listed = [(i, option) for i, model in enumerate(instance.models) for option in _options_to_try(model)]
+    turns = [_turn_of(instance.models[i], option) for i, option in listed]
+    found: dict[int, Floats] = {}
+    # In a shuffled order, any first part is spread over all subsystems and counts.
+    for k in sorted(np.random.default_rng(0).permutation(len(listed)).tolist(), key=turns.__getitem__):
+        model, option = instance.models[listed[k][0]], listed[k][1]
+        if turns[k] and should_stop():
+            break
+        rates = rate_grid(model, option)
+        found[k] = np.array(np.broadcast_arrays(*rates, model.down(option, *rates), *model.use(option, *rates)))
+    tables = [found[k] for k in sorted(found)]
+    owner, options = zip(*(listed[k] for k in sorted(found) for _ in range(found[k].shape[1])), strict=True)
     table = np.concatenate(tables, axis=1).T
-    return Candidates(instance, np.array(owner), options, table[:, :2], table[:, 2], table[:, 3:])
+    return Candidates(instance, np.array(owner), list(options), table[:, :2], table[:, 2], table[:, 3:])
+
+
+def _turn_of(model: SubsystemModel, option: Option) -> int:
+    """The fewest components come first. Last is the mixed strategy, whose options are many and slow to work out."""
+    if option.total == model.count.low:
+        return 0
+    return 1 if option.spares in (0, option.total - model.rules.needed) else 2
+
+
+def _options_to_try(model: SubsystemModel) -> list[Option]:
+    low, high = model.count
+    spread = {*range(low, min(high, low + _COUNTS // 2) + 1), *np.geomspace(low, high, _COUNTS // 2).round()}
+    counts = sorted(map(int, spread))
+    return [
+        model.single(kind, n, s) for kind in range(len(model.types)) for n in counts for s in model.spares_allowed(n)
+    ]
 
 
 def rate_grid(model: SubsystemModel, option: Option) -> Floats:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
-from arap_verify.designs.candidates import candidates_of
+from arap_verify.designs.candidates import candidates_of, importance_in
 from arap_verify.designs.feasibility import cheapest_design
 from arap_verify.designs.repair import repair, repair_design
 from arap_verify.problem.arrays import Floats
@@ -18,16 +20,19 @@ _COUNT_PREFERENCES = (1, 8, 1000)
 _TINY = 1e-300
 
 
-def rough_design(instance: Instance) -> Design:
-    """The best of a few greedy designs: deterministic, seldom optimal, and in format 1 feasible if any design is."""
+def rough_design(instance: Instance, should_stop: Callable[[], bool] = lambda: False) -> Design:
+    """The best of a few greedy designs: deterministic, seldom optimal, and in format 1 feasible if any design is.
+
+    Once ``should_stop``, it soon returns a rougher one.
+    """
     if instance.format == 2:
-        design = candidates_of(instance).design()
+        design = candidates_of(instance, should_stop).design()
         return repair_design(instance, design) or design
-    designs = [_greedy(instance, preference) for preference in _COUNT_PREFERENCES]
+    designs = [_greedy(instance, preference, should_stop) for preference in _COUNT_PREFERENCES]
     return min(designs, key=lambda design: evaluate(instance, design).unavailability)
 
 
-def _greedy(instance: Instance, count_preference: float) -> Design:
+def _greedy(instance: Instance, count_preference: float, should_stop: Callable[[], bool]) -> Design:
     """Start from the cheapest design, and keep buying the upgrade that gains most for its share of what is left."""
     data, limits = instance.arrays, instance.limits
     capacity = np.array([limits.cost, limits.weight, limits.volume])
@@ -42,7 +47,7 @@ def _greedy(instance: Instance, count_preference: float) -> Design:
         use = np.stack(uses, axis=-1)
         left, extra = capacity - use[0].sum(axis=0), use[1:] - use[0]
         with np.errstate(all="ignore"):
-            gain = _importance(instance, down[0]) * (down[0] - down[1:])
+            gain = importance_in(instance, down[0]) * (down[0] - down[1:])
             share = (extra / np.maximum(left, _TINY)).sum(axis=-1)
             worth = np.where((extra <= left).all(axis=-1) & (gain > 0), gain / np.maximum(share, _TINY), 0.0)
             worth[0] *= count_preference
@@ -50,7 +55,7 @@ def _greedy(instance: Instance, count_preference: float) -> Design:
         # Large systems buy several upgrades a round, so that the number of rounds doesn't grow with their size.
         chosen = np.argsort(-best, kind="stable")[: 1 + instance.size // 10]
         chosen = chosen[(best[chosen] > 0) & (extra[rows[chosen], chosen].cumsum(axis=0) <= left).all(axis=-1)]
-        if not chosen.size:
+        if not chosen.size or should_stop():
             return repair(instance, *_values(instance, levels)) or cheapest_design(instance)
         levels[rows[chosen], chosen] = options[rows[chosen] + 1, rows[chosen], chosen]
 
@@ -64,10 +69,3 @@ def _values(instance: Instance, levels: Floats) -> tuple[Floats, Floats, Floats]
         data.failure_high * (data.failure_low / data.failure_high) ** (failure_steps / _RATE_STEPS),
         data.repair_low * repair_span ** (repair_steps / _RATE_STEPS),
     )
-
-
-def _importance(instance: Instance, down: Floats) -> Floats:
-    """How fast U rises with each subsystem's chance of being down, up to a common factor."""
-    if instance.structure.is_series:
-        return 1 / np.maximum(1 - down, _TINY)
-    return instance.structure.importance(down)

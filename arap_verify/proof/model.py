@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any, cast
 
 from flint import arb, fmpq
 
@@ -13,7 +14,7 @@ from arap_verify.proof.arithmetic import spend_on_rationals, total
 from arap_verify.proof.blocks import BlockDiagram, subsystems_in
 from arap_verify.proof.design import Fitted, read_design
 from arap_verify.proof.diagram import DOWN, Diagram
-from arap_verify.proof.formula import RATE_NAMES, names_in
+from arap_verify.proof.formula import RATE_NAMES, names_in, size_of
 from arap_verify.proof.instance import read_instance
 from arap_verify.proof.options import FixedOptions, Option
 from arap_verify.proof.rated import NOTHING_SHOWN, RatedOption, RatedType
@@ -23,6 +24,7 @@ from arap_verify.proof.units import Units, in_units, scale_for
 
 Design = list[Fitted]
 _UNBOUNDED = -(10**1000)  # leaves more room than the others can use, since units are clipped
+_FINER = 10**45  # so that a limit has 60 digits
 
 
 class Model:
@@ -31,7 +33,8 @@ class Model:
     Making it, and each method, raises InputError for a wrong shape or too much work, and Rejected for a wrong value.
     """
 
-    def __init__(self, instance: object, effort: Effort | None = None) -> None:
+    def __init__(self, instance: object, effort: Effort | None = None, fine: bool = False) -> None:
+        """With ``fine``, each resource that no rate changes is listed a second time, in far smaller units."""
         self.effort = effort or Effort()
         read = read_instance(instance, self.effort)
         self.name, self.assumed = read.name, read.assumed
@@ -39,15 +42,36 @@ class Model:
         self.names = [subsystem.name for subsystem in self.subsystems]
         self.resources, self.limits = list(read.limits), list(read.limits.values())
         self.scales = [scale_for(limit) for limit in self.limits]
-        self.capacities = tuple(map(in_units, self.limits, self.scales))
         rows = [formulas for subsystem in self.subsystems for formulas in subsystem.formulas]
         rated = {k for formulas in rows for k, formula in enumerate(formulas) if names_in(formula) & RATE_NAMES}
         require(len(rated) <= 1, "more than one resource depends on free rates")
         self.rate_resource = rated.pop() if rated else None
+        self.fine_copies: list[int] = []
+        for k in range(len(self.resources)) if fine else ():
+            if k != self.rate_resource:
+                self._list_again(k)
+        self.capacities = tuple(map(in_units, self.limits, self.scales))
+        self._rows = cast(dict[str, Any], instance)["subsystem"]
         # An order that keeps the diagram small: that of the block diagram's text, if there is one.
         written = () if isinstance(self.structure, frozenset) else subsystems_in(self.structure)
         self.order = tuple(dict.fromkeys([*written, *range(len(self.names))]))
         self._diagrams: dict[tuple[int, ...], Diagram] = {}
+
+    def _list_again(self, k: int) -> None:
+        """Lemma 16: the same limit a second time excludes no design."""
+        self.fine_copies.append(len(self.resources))
+        self.resources.append(self.resources[k])
+        self.limits.append(self.limits[k])
+        self.scales.append(self.scales[k] * _FINER)
+        for subsystem in self.subsystems:
+            subsystem.steps += 2 * size_of(subsystem.written[k])
+            for formulas in subsystem.formulas:
+                formulas.append(formulas[k])
+
+    @cached_property
+    def facts(self) -> list[dict[str, Any]]:
+        """What the instance says of each subsystem, apart from names. Equal facts make equal options."""
+        return [_unnamed(row) | {"component": list(map(_unnamed, row.get("component", [])))} for row in self._rows]
 
     @cached_property
     def series(self) -> bool:
@@ -141,3 +165,7 @@ class Model:
                     self.effort.spend(50 + 3 * len(groups))
                     caps.require_within(made := made + len(groups), 5 * caps.CHOICES, "options with a free rate")
         return options
+
+
+def _unnamed(row: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in row.items() if key != "name"}

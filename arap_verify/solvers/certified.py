@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -33,18 +34,23 @@ class CertifiedSolver:
 
     def solve(self, instance: Instance, gap: float, time_limit: float, starts: Sequence[Design] = ()) -> Solution:
         driver = Driver(instance, gap, time_limit, self._clock)
-        turns = [Turn(partial(ItemSearch, instance, gap, self._clock))]
+
+        def in_fine_units(starts: Sequence[Design]) -> ItemSearch | None:
+            last = driver.methods[-1]
+            is_needed = isinstance(last, ItemSearch) and last.attempt.incumbent.needs_fine_units
+            return ItemSearch(instance, gap, self._clock, starts, fine=True) if is_needed else None
+
+        turns = [Turn(partial(ItemSearch, instance, gap, self._clock)), Turn(in_fine_units)]
         if seconds := _seconds_for_branch_and_cut(instance):
             turns.insert(0, Turn(partial(self._branch_and_cut, instance, gap), seconds))
         return driver.solve(turns, starts)
 
     def _branch_and_cut(self, instance: Instance, gap: float, starts: Sequence[Design]) -> CountSearch | None:
         if self._cuts is None or not self._cuts.serve(instance):
-            try:
-                self._cuts = KeptCuts(instance, self._clock)
-            except OtherShape:
-                return None
-        return CountSearch(instance, gap, self._cuts, starts)
+            self._cuts = None
+            with suppress(OtherShape):
+                self._cuts = KeptCuts(instance, self._clock) if may_have_power_laws(instance) else None
+        return None if self._cuts is None else CountSearch(instance, gap, self._cuts, starts)
 
 
 def solve_pinned(instance: Instance, options: Sequence[Option], gap: float, time_limit: float) -> Solution:
@@ -58,7 +64,7 @@ def solve_pinned(instance: Instance, options: Sequence[Option], gap: float, time
 
 def has_fast_path(instance: Instance) -> bool:
     """Whether branch and cut is likely to close it."""
-    return _seconds_for_branch_and_cut(instance) >= max(_TRIAL_SECONDS.values())
+    return _seconds_for_branch_and_cut(instance) >= max(_TRIAL_SECONDS.values()) and may_have_power_laws(instance)
 
 
 def _seconds_for_branch_and_cut(instance: Instance) -> float:
@@ -72,4 +78,4 @@ def _seconds_for_branch_and_cut(instance: Instance) -> float:
     else:
         fitting = [seconds for size, seconds in _TRIAL_SECONDS.items() if instance.size <= size]
         seconds = max(fitting, default=0.0) if most_counts <= _FEW_COUNTS else 0.0
-    return seconds if seconds and may_have_power_laws(instance) else 0.0
+    return seconds

@@ -8,6 +8,8 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from arap_verify.designs.feasibility import infeasibility, is_feasible
 from arap_verify.designs.rough import rough_design
 from arap_verify.errors import InputError
@@ -26,6 +28,7 @@ from arap_verify.solvers.solution import Solution
 # node that is under way may run on, rather than be done twice; and the least that is worth another round of search.
 _FIRST_PAUSE, _FIRST_CHECK, _OVERRUN, _WORTH_A_ROUND = 1 / 4, 1 / 16, 1 / 16, 1 / 25
 _GRACE, _LEAST_GRACE = 1 / 20, 0.5  # a share of the time limit, or seconds, by which a check may overrun it
+_LISTING = 0.75  # of the time left. The check lists the options too, so a longer listing could give no bound
 _AFTER_INTERRUPT = 1.0  # seconds to spend on checking after Ctrl-C; the proof is cut back to fit
 _ROUNDING = 1e-9  # a gap below this is left by double precision, in any method
 
@@ -60,7 +63,8 @@ class Driver:
             InputError: if the instance can't be put into exact arithmetic.
             SolverError: if the checker rejects a proof of infeasibility.
         """
-        with precision():
+        # Doubles only steer, and overflow harmlessly where a chance is near 0 or 1.
+        with precision(), np.errstate(all="ignore"):
             try:
                 self._take_turns(turns, starts)
             except KeyboardInterrupt:
@@ -83,7 +87,7 @@ class Driver:
             began = self.clock.now()
             found = [method.best.design for method in self.methods if method.best.design]
             try:
-                with self.clock.limited(self.deadline + self.grace / 2):
+                with self.clock.limited(began + max(_LISTING * (self.deadline - began), self.grace / 2)):
                     method = start([*starts, *found])
             except OutOfTime:
                 self.stopped = "time limit"
@@ -172,8 +176,10 @@ class Driver:
         return solution(message=self._cause())
 
     def _without_a_method(self, starts: Sequence[Design]) -> Solution:
-        instance = self.instance
-        feasible = [design for design in (*starts, rough_design(instance)) if is_feasible(instance, design)]
+        instance, now = self.instance, self.clock.now()
+        end = now + _AFTER_INTERRUPT / 2 if self.stopped == "interrupt" else max(self.deadline, now + self.grace / 4)
+        rough = rough_design(instance, lambda: self.clock.now() > end)
+        feasible = [design for design in (*starts, rough) if is_feasible(instance, design)]
         return Solution(
             instance=instance,
             solver="decomposition",

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from arap_verify.problem.component_type import ComponentType, Life
 from arap_verify.problem.maths import Maths, Value
 from arap_verify.problem.schemes.protocol import Rules
@@ -36,9 +38,10 @@ class RepairQueue:
         # odds is P(more than j are down) / P(exactly j are). Working down from j = n - 1 can't give inf / inf.
         odds: Value = 0.0
         down: Value = 1.0
-        for j in reversed(range(count)):
-            running = min(count - spares, count - j)
-            odds = running / min(j + 1, rules.crews or count) * load * (1 + odds)
-            if j <= count - rules.needed:
-                down = down / (1 + 1 / odds)
+        with np.errstate(over="ignore"):  # infinite odds give the right answer
+            for j in reversed(range(count)):
+                running = min(count - spares, count - j)
+                odds = running / min(j + 1, rules.crews or count) * load * (1 + odds)
+                if j <= count - rules.needed:
+                    down = down / (1 + 1 / odds)
         return down

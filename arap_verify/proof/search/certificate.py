@@ -9,14 +9,14 @@ from flint import fmpq
 from arap_verify.proof.claims import CertificateCheck, check_claim
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Effort, record
-from arap_verify.proof.search.replay import Prover
+from arap_verify.proof.search.replay import Prover, is_switched_on
 
 _KEYS = ("format", "version", "claim", "instance", "space", "tree")
 
 
 def check_version_2(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     record(document, "the certificate", _KEYS, ("design",))
-    model = Model(document["instance"], effort)
+    model = Model(document["instance"], effort, is_switched_on(document["space"], "fine"))
     limits = {name: str(document["instance"]["limits"][name]) for name in model.resources}
 
     def prove(bound: fmpq | None) -> tuple[int, int]:

@@ -12,6 +12,7 @@ from arap_verify.proof.model import Model
 from arap_verify.proof.rated import NOTHING_SHOWN, Box
 from arap_verify.proof.reading import require
 from arap_verify.proof.search.items import Item, log_below, segment
+from arap_verify.proof.search.ridges import EDGES, is_ridge
 
 BOXES = 20_000
 _LOWEST_USE = -(10**15)
@@ -45,7 +46,8 @@ class Curve:
 
     def __init__(self, model: Model, subsystem: int, number: int) -> None:
         self.model, self.number, self.option = model, number, model.rated_options()[subsystem][number]
-        self.kind = model.subsystems[subsystem].types[next(j for j, n in enumerate(self.option.components) if n)]
+        self.subsystem, self.type_number = subsystem, next(j for j, n in enumerate(self.option.components) if n)
+        self.kind = model.subsystems[subsystem].types[self.type_number]
         scale = model.scales[model.rate_resource or 0]
         self.scale = int(scale.p), int(scale.q)
         self.root = self._bounds(((0.0, 1.0),) * len(self.option.axes))
@@ -53,6 +55,11 @@ class Curve:
     @cached_property
     def widths(self) -> list[float]:
         return [float(arb(high / low).log()) for low, high in map(self.kind.ends, self.option.axes)]
+
+    @cached_property
+    def edges(self) -> list[_Bounds]:
+        """Lemma 18: boxes that stand for the whole box, if it is a ridge; and otherwise none."""
+        return list(map(self._bounds, EDGES)) if is_ridge(self.model, self.subsystem, self.type_number) else []
 
     def whole(self) -> Item:
         """The one item that stands for every rate: the least v, with the least use."""
@@ -68,14 +75,14 @@ class Curve:
         self.model.effort.spend(40)
         return segment(self.number, (piece.first, piece.last), (first, last))
 
-    def holds(self, piece: Piece, most_boxes: int = BOXES) -> bool:
+    def holds(self, piece: Piece, most_boxes: int = BOXES, by_edges: bool = False) -> bool:
         """Whether the piece's claim is shown. Boxes are halved until each lies beyond it, or above its line."""
         first, last, first_use, last_use = piece
         if first >= last or first_use < last_use:
             return False
         run, fall = last - first, first_use - last_use
         level = first_use * run + fall * first
-        pending = [self.root]
+        pending = list(self.edges) if by_edges and self.edges else [self.root]
         for _ in range(most_boxes):
             bounds = pending.pop()
             self.model.effort.spend(2)

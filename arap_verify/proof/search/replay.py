@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any
 
@@ -20,11 +21,17 @@ from arap_verify.proof.search.node import Entry, Node
 from arap_verify.proof.search.objectives import SeriesLoss, apply_cut, entry_of, objective_for, unit_prices
 from arap_verify.proof.search.space import LARGEST_MODULE, Merger, Space
 from arap_verify.proof.search.stages import surviving_designs
+from arap_verify.proof.search.symmetry import are_interchangeable, keep_in_order
 from arap_verify.proof.units import Units
 
 _LARGEST, _PRICE_LISTS, _FARTHEST_REFERENCE = 10**250, 100, -100_000
 _LEAST_LOG_DOWN = -(2**90)
-STEPS_OF_VERSION_3 = {"branches": 5, "nest": 4}  # with their lengths
+STEPS_OF_VERSION_3 = {"branches": 5, "nest": 4, "ordered": 2}  # with their lengths
+SWITCHES_OF_VERSION_3 = ("fine", "edges")  # in the space
+
+
+def is_switched_on(space: object, switch: str) -> bool:
+    return isinstance(space, dict) and space.get(switch) is True
 
 
 class Prover:
@@ -32,7 +39,9 @@ class Prover:
 
     def __init__(self, model: Model, value: object, version: int = 3) -> None:
         """``value`` is the certificate's "space", and ``version`` says which kinds of step it may have."""
-        data, size = record(value, "space", ("order", "merges", "refinements")), len(model.names)
+        switches = SWITCHES_OF_VERSION_3 if version >= 3 else ()
+        data, size = record(value, "space", ("order", "merges", "refinements"), switches), len(model.names)
+        self.by_edges = is_switched_on(data, "edges")
         merger = Merger(model, [whole(i, "the order", 0, size - 1) for i in items(data["order"], "order", size, size)])
         for members in _merges(data["merges"], size):
             merger.merge(members)
@@ -63,7 +72,8 @@ class Prover:
             rows = [[whole(n, place, -_LARGEST, _LARGEST) for n in items(row, place, 3, 3)] for row in rest]
             cuts = [whole(end, place, _LEAST_LOG_DOWN, 0) for end in (start, *(row[0] for row in rows))]
             pieces = [Piece(*span, *row[1:]) for span, row in zip(pairwise(cuts), rows, strict=True)]
-            require(all(map(curve.holds, pieces)), f"a piece of {place} is not shown to lie under its curve")
+            holds = all(curve.holds(piece, by_edges=self.by_edges) for piece in pieces)
+            require(holds, f"a piece of {place} is not shown to lie under its curve")
             self.refined[number] = block, list(map(curve.item, pieces))
         return self.refined[number]
 
@@ -80,6 +90,7 @@ class _Replay:
         space.effort.spend(3 * sum(map(len, space.items)))
         entries = [[entry_of(self.objective, k, item) for item in own] for k, own in enumerate(space.items)]
         self.node = Node(entries, capacities, space.effort)
+        self.interchangeable = cache(partial(are_interchangeable, space))
 
     def run(self, steps: list[Any]) -> int:
         """The number of leaves. Steps at a node that is already closed are passed over."""
@@ -92,7 +103,7 @@ class _Replay:
         }
         lengths, leaves = {"end": 1, "monotone": 1, "cut": 3, "refine": 2, "stages": 4, "split": 4}, 0
         if self.prover.version >= 3:
-            actions |= {"branches": self.branches, "nest": self.nest}
+            actions |= {"branches": self.branches, "nest": self.nest, "ordered": self.ordered}
             lengths |= STEPS_OF_VERSION_3
         for position, step in enumerate(steps):
             place = f"tree[{position}]"
@@ -171,6 +182,14 @@ class _Replay:
             objective, chances
         )
         self._start(self.space.regrouped(nesting.diagram, dict(zip(nesting.tops, choices, strict=True))), capacities)
+
+    def ordered(self, place: str, listed: object) -> None:
+        size = len(self.node.entries)
+        blocks = [whole(k, f"a block of {place}", 0, size - 1) for k in items(listed, place, 2, size)]
+        for before, after in pairwise(blocks):
+            require(before < after, f"the blocks of {place} are not in rising order")
+            require(self.interchangeable(before, after), f"the blocks of {place} are not shown to be interchangeable")
+        keep_in_order(self.node, blocks)
 
     def split(self, place: str, block: object, key: object, threshold: object) -> None:
         """The first child has the block's items whose key is at most the threshold, and the second has the rest."""

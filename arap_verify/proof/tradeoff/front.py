@@ -14,7 +14,7 @@ from arap_verify.errors import InputError
 from arap_verify.proof.claims import CertificateCheck, about_instance
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Effort, exact, items, non_negative, record, require, whole
-from arap_verify.proof.search.replay import Prover
+from arap_verify.proof.search.replay import Prover, is_switched_on
 from arap_verify.proof.system import System
 from arap_verify.proof.tradeoff.front_stages import FrontStages
 from arap_verify.proof.tradeoff.front_tables import FrontTables
@@ -38,7 +38,7 @@ def check_front(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     claim = record(document["claim"], "claim", ("status", "over", "complete", "gap", "use_gap"))
     if not isinstance(claim["complete"], bool):
         raise InputError("complete must be true or false")
-    model = Model(document["instance"], effort)
+    model = Model(document["instance"], effort, is_switched_on(document.get("space"), "fine"))
     resource = resource_of(model, claim["over"])
     gap, use_gap = (non_negative(claim[key], key) for key in ("gap", "use_gap"))
     require(gap <= 1 and use_gap <= 1, "a gap is above 1")

@@ -14,7 +14,7 @@ from arap_verify.proof.claims import CertificateCheck, about_instance, printed_b
 from arap_verify.proof.model import Model
 from arap_verify.proof.power_laws import PowerLawSystem
 from arap_verify.proof.reading import Effort, exact, non_negative, record, require
-from arap_verify.proof.search.replay import Prover
+from arap_verify.proof.search.replay import Prover, is_switched_on
 from arap_verify.proof.system import System
 from arap_verify.proof.tradeoff.points import PointReader, capacities_below, require_stated, resource_of
 from arap_verify.proof.tradeoff.variants import Table, with_free_resource, with_limit
@@ -94,7 +94,8 @@ def _prove(
     if isinstance(value, dict) and "tables" in value:  # it covers all designs within the limit, which is more
         system = System(instance, effort) if instance["format"] == 1 else PowerLawSystem(Model(instance, effort))
         return prove_bound(system, record(value, "proof", PROOF_KEYS), bound)
-    proof, model = record(value, "proof", ("space", "tree")), Model(instance, effort)
+    proof = record(value, "proof", ("space", "tree"))
+    model = Model(instance, effort, is_switched_on(proof["space"], "fine"))
     prover = Prover(model, proof["space"], document["version"])
     prover.prove(proof["tree"], model.capacities if below is None else capacities_below(model, *below), bound)
     return prover.leaves, prover.pieces

@@ -21,6 +21,8 @@ from arap_verify.solvers.series.search import SeriesSearch
 if TYPE_CHECKING:
     from arap_verify.solvers.branch_and_bound.search import TreeSearch
 
+_ROUGH_SHARE = 0.25  # of the time that is left, at most, for a first design
+
 
 class Proof(NamedTuple):
     """A certificate's tree, and the objective that it proves. Its refinements are numbered as the pool's are."""
@@ -49,7 +51,8 @@ class Attempt:
         for design in starts:
             self.incumbent.offer(design)
         if not pool.is_discrete:
-            self.incumbent.offer(None if pool.pinned else rough_design(goal.instance))
+            should_stop = pool.clock.after_share(_ROUGH_SHARE)
+            self.incumbent.offer(None if pool.pinned else rough_design(goal.instance, should_stop))
             return
         table = pool.table[pool.roots]
         owner, uses = table[:, columns.BLOCK].astype(np.int64), table[:, columns.USE :]
@@ -72,11 +75,16 @@ class Attempt:
         """Whether the search has outgrown its memory."""
         return self._tree is not None and self._tree.is_full
 
+    @property
+    def needs_fine_units(self) -> bool:
+        """Whether it should give way to a search with a fine pool. The search of cores first does what it can."""
+        return self._tree is not None and self.incumbent.needs_fine_units
+
     def run(self, should_stop: Callable[[], bool] = lambda: False) -> bool:
         """Go on until there is no more to do, which returns True, or until ``should_stop`` or ``is_full``."""
         if self._plain.bound >= self.incumbent.bar:
             return True
-        if self.pool.nesting or (self.pool.series and self.pool.is_discrete):
+        if self.pool.nesting or (self.pool.series and self.pool.is_discrete and not self.pool.model.fine_copies):
             self._series = self._series or SeriesSearch(self.incumbent)
             if (closed := self._series.run(should_stop)) or not self._series.gave_up:
                 return closed

@@ -144,6 +144,7 @@ class Brancher:
         for dropped in (second, first):
             child = OpenNode(Branch(node.branch.bound), node.rows[~dropped], node.point, node.temperature)
             self.relaxation.drop_unaffordable(child)
+            self.relaxation.drop_out_of_order(child)
             if len(child.rows):
                 self.relaxation.optimise(child, max(node.temperature, min(candidate.guess, shortfall) / 4))
             else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from arap_verify.proof.reading import Effort
@@ -70,6 +70,11 @@ class Clock(Effort):
             yield
         finally:
             self._next_look = look
+
+    def after_share(self, share: float) -> Callable[[], bool]:
+        """A test of whether that share of the time that is now left has passed."""
+        end = self.now() + share * self.seconds_left
+        return lambda: self.now() > end
 
     @property
     def seconds_left(self) -> float:

@@ -45,12 +45,16 @@ class Goal:
 
 
 class Incumbent:
-    """``design`` is strictly feasible. ``least`` is its U, exactly if that is rational, and otherwise just below."""
+    """``design`` is strictly feasible. ``least`` is its U, exactly if that is rational, and otherwise just below.
+
+    ``near_miss`` is the least U of a design that breaks a limit by less than the checker's units can show.
+    """
 
     def __init__(self, pool: Pool, goal: Goal) -> None:
         self.pool, self.goal, self.capacities = pool, goal, np.array(goal.capacities, dtype=float)
         self.design: Design | None = None
         self.unavailability, self.least = math.inf, fmpq(1)
+        self.near_miss = math.inf
         self._limits = [
             fmpq(*Decimal(repr(goal.instance.limits[name])).as_integer_ratio()) for name in pool.model.resources
         ]
@@ -62,19 +66,32 @@ class Incumbent:
         wanted = min(self.unavailability * share, self.goal.cutoff * (1 + 2e-11))
         return self.pool.objective(wanted) if wanted < 1 - 1e-13 else self.pool.beyond_any_design
 
+    @property
+    def needs_fine_units(self) -> bool:
+        """Whether a near miss keeps the bound from the bar, for as long as no better design is found."""
+        model = self.pool.model
+        can_be_finer = not model.fine_copies and self.pool.pinned is None
+        return can_be_finer and self.near_miss < math.inf and self.pool.objective(self.near_miss) < self.bar
+
     def offer(self, design: Design | None) -> bool:
         """Take the design if it is feasible and better."""
         model = self.pool.model
         try:
             if design is None or self.pool.pinned not in (None, design.options(self.goal.instance)):
                 return False
-            exact = model.feasible_design(general_record(self.goal.instance, design), self._limits)
+            exact = model.read_design(general_record(self.goal.instance, design))
         except (Rejected, InputError):
             return False
-        if any(
-            in_units(use, scale) > most
-            for use, scale, most in zip(model.totals(exact), model.scales, self.goal.capacities, strict=True)
-        ):
+        totals = model.totals(exact)
+        excesses = [
+            in_units(use, scale) - most
+            for use, scale, most in zip(totals, model.scales, self.goal.capacities, strict=True)
+        ]
+        broken = [k for k, (use, limit) in enumerate(zip(totals, self._limits, strict=True)) if not use <= limit]
+        if broken or max(excesses) > 0:
+            # Each type's use is rounded down on its own, so a total can hide that many units.
+            if broken and model.rate_resource not in broken and max(excesses) <= sum(len(f.lives) for f in exact):
+                self.near_miss = min(self.near_miss, float(model.unavailability(exact)))
             return False
         unavailability = model.unavailability(exact)
         least = None if self.goal.gap else model.exact_unavailability(exact)
@@ -114,7 +131,7 @@ class Incumbent:
             options[i] = outline.rates.option
             rates[0][i], rates[1][i] = (None if rate is None else float(rate) for rate in outline.rates.rates(own))
         design = Design.from_options(self.goal.instance, [options[i] for i in range(len(options))], *rates)
-        return self.offer(repair_design(self.goal.instance, design))
+        return self.offer(repair_design(self.goal.instance, design) or design)
 
 
 class _Spender:

@@ -26,7 +26,7 @@ _USUAL_STEP, _QUICKEST_STEP = 1.5e-6, 2e-7  # seconds
 
 
 class ItemSearch:
-    """Meets ``Method``. With ``pinned``, each subsystem has that option."""
+    """Meets ``Method``. With ``pinned``, each subsystem has that option; ``fine`` is as in ``Pool``."""
 
     def __init__(
         self,
@@ -35,10 +35,11 @@ class ItemSearch:
         clock: Clock,
         starts: Sequence[Design],
         pinned: Sequence[Option] | None = None,
+        fine: bool = False,
     ) -> None:
         with clock.stopped():
             compile_search()
-        self.clock, self.pool = clock, Pool(instance, clock, pinned)
+        self.clock, self.pool = clock, Pool(instance, clock, pinned, fine=fine)
         # Among finitely many designs the last digits come almost free, and make the design the very best.
         self.gap = min(max(gap**1.5 if self.pool.is_discrete else gap, FINEST_GAP), 0.5)
         with clock.paused():
@@ -51,6 +52,10 @@ class ItemSearch:
     def best(self) -> Best:
         return Best(self.attempt.incumbent.design, self.attempt.incumbent.unavailability)
 
+    @property
+    def needs_fine_units(self) -> bool:
+        return self.attempt.needs_fine_units
+
     def offer(self, design: Design) -> None:
         with self.clock.paused():
             self.attempt.incumbent.offer(design)
@@ -58,10 +63,11 @@ class ItemSearch:
     def run(self, until: float) -> bool:
         def should_stop() -> bool:
             self._take_seeds(until)
-            return self.clock.now() > until
+            return self.clock.now() > until or self.needs_fine_units
 
         try:
-            return not should_stop() and (self.attempt.run(should_stop) or self.attempt.is_full)
+            ended = not should_stop() and self.attempt.run(should_stop)
+            return ended or self.attempt.is_full or self.needs_fine_units
         finally:
             if self._seeding_time < math.inf:
                 self._seeding_time = self.clock.now()
@@ -94,6 +100,8 @@ class ItemSearch:
             return "no feasible design was found, and none was ruled out"
         if stopped:
             return ""
+        if self.attempt.incumbent.near_miss < self.best.unavailability:
+            return "a better design is so near a limit that it is not shown to be on either side"
         if self.attempt.is_full:
             return "the search tree outgrew its memory"
         if self.pool.is_discrete or self.gap == FINEST_GAP:

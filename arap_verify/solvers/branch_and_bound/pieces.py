@@ -148,7 +148,7 @@ class Outline:
             trial = Piece(piece.first, piece.last, piece.first_use - int(room), piece.last_use - int(room))
             if trial.first_use <= inherited[0] and trial.last_use <= inherited[1]:
                 break
-            if self.curve.holds(trial, _TRIAL_BOXES):
+            if self.curve.holds(trial, _TRIAL_BOXES, by_edges=True):
                 return trial
             room = max(8 * room, (piece.first_use - piece.last_use) / 1e4)
         return Piece(piece.first, piece.last, *inherited)

@@ -40,16 +40,20 @@ class Pool:
         clock: Clock,
         pinned: Sequence[Option] | None = None,
         merged_at_once: float = _FEW_COMBINATIONS,
+        fine: bool = False,
     ) -> None:
-        """Nested modules are merged in full here only if they have at most ``merged_at_once`` combinations."""
+        """Nested modules are merged in full here only if they have at most ``merged_at_once`` combinations.
+
+        With ``fine`` the model has fine copies of its resources. Doubles can't hold those, so the table has 0 for them.
+        """
         started = clock.now()
         self.instance, self.clock, self.pinned = instance, clock, None if pinned is None else list(pinned)
         self.model = (
-            Model(instance_to_dict(instance), clock) if pinned is None else PinnedModel(instance, pinned, clock)
+            Model(instance_to_dict(instance), clock, fine) if pinned is None else PinnedModel(instance, pinned, clock)
         )
         self.order = good_order(self.model)
         merger = Merger(self.model, self.order)
-        self.nesting = None if any(merger.curves) else plan_nesting(merger, clock)
+        self.nesting = None if fine or any(merger.curves) else plan_nesting(merger, clock)
         if self.nesting and self.nesting.combinations <= merged_at_once:
             self.nesting = None
         self.merges = [] if self.nesting else merge_modules(merger)
@@ -159,6 +163,7 @@ class Pool:
                 *(block, item.option, first.log_down * _STEP, last.log_down * _STEP, *others),
                 *(first.use[self.rate_resource or 0], 1e30 * unknown, float(item.down), *item.use),
             )
+        self.table[start : start + len(items), [columns.USE + k for k in self.model.fine_copies]] = 0
         self.items += items
         return list(range(start, len(self.items)))
 

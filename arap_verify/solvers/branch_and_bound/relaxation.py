@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from arap_verify.problem.arrays import Floats, Ints
+from arap_verify.problem.arrays import Bools, Floats, Ints
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.dual_ascent import ALPHA, BETA, ascend, cut_at, vertices
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.reduction import affordable, hopeful
+from arap_verify.solvers.branch_and_bound.symmetry import in_order, interchangeable_groups
 from arap_verify.solvers.branch_and_bound.tree import Branch
 
 _NO_ROWS = np.empty(0, dtype=np.int64)
@@ -45,13 +46,24 @@ class Relaxation:
         self.incumbent, self.pool, self.capacities = incumbent, incumbent.pool, incumbent.capacities
         self.room = np.minimum(self.capacities, 1.0)
         pool, questions = self.pool, len(self.pool.questions)
+        self.groups = interchangeable_groups(pool.space)
         self.pass_work = 3.0 * questions + 10.0 * pool.size
         self.most_steps = int(min(80, max(8, 2e8 / (questions * (1 if pool.series else min(pool.size, 150))))))
 
     def drop_unaffordable(self, node: OpenNode) -> None:
         node.rows = affordable(self.pool.table, node.rows, self.pool.size, self.capacities)
+        while len(node.rows) and self.pool.model.fine_copies and not (fits := self._fit_finely(node.rows)).all():
+            node.rows = affordable(self.pool.table, node.rows[fits], self.pool.size, self.capacities)
         if not len(node.rows):
             node.branch.bound = math.inf
+
+    def drop_out_of_order(self, node: OpenNode) -> None:
+        for group in self.groups:
+            if len(node.rows) and not (kept := in_order(self.pool.table[node.rows], group)).all():
+                node.rows = node.rows[kept]
+                self.drop_unaffordable(node)
+                bound = -math.inf if len(node.rows) else math.inf
+                node.branch.add(["ordered", group], bound, 2 * len(kept) + 4 * self.pool.size)
 
     def drop_hopeless(self, node: OpenNode, least_share: float = 0.3) -> None:
         """Done only while it drops a good share of the items, since the checker must repeat it."""
@@ -140,6 +152,16 @@ class Relaxation:
 
     def _vertices(self, node: OpenNode) -> tuple[Floats, Ints, Ints]:
         return vertices(self.pool.table, node.rows, self.pool.size, self.capacities, self.pool.rate_resource or 0)
+
+    def _fit_finely(self, rows: Ints) -> Bools:
+        """Which items are within the fine copies of the limits, with every other block at its least use."""
+        blocks = self.pool.table[rows, columns.BLOCK].astype(np.int64)
+        starts, fits = np.flatnonzero(np.diff(blocks, prepend=-1)), np.ones(len(rows), dtype=bool)
+        for k in self.pool.model.fine_copies:
+            uses = np.array([self.pool.items[row].use[k] for row in rows.tolist()], dtype=object)
+            least = np.minimum.reduceat(uses, starts)
+            fits &= uses - least[blocks] <= self.incumbent.goal.capacities[k] - least.sum()
+        return fits
 
     def _ties(self, node: OpenNode) -> bool:
         """Whether U, with every block at its best, is at least the incumbent's, in rationals."""

@@ -91,7 +91,7 @@ class TreeSearch:
             8 * np.log(logs / np.bincount(table[:, columns.BLOCK].astype(np.int64))), -5, -0.1
         )
         scale = min(self.incumbent.bar, pool.size / 10) if pool.series else 1.0
-        node.point[pool.size :] = scale
+        node.point[pool.size : len(node.point) - len(pool.model.fine_copies)] = scale
         for _ in range(3):
             self.relaxation.optimise(node, scale / pool.size if node.temperature == 1 else 4 * node.temperature)
         self.relaxation.cut(node, self.relaxation.relaxed(node))

@@ -9,7 +9,7 @@ from typing import Any
 from arap_verify.designs.feasibility import general_record
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof.checker import FORMAT
-from arap_verify.proof.search.replay import STEPS_OF_VERSION_3
+from arap_verify.proof.search.replay import STEPS_OF_VERSION_3, SWITCHES_OF_VERSION_3
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.pool import Pool
 
@@ -27,7 +27,10 @@ def space_and_trees(pool: Pool, trees: Sequence[Tree]) -> tuple[dict[str, Any], 
         for tree in trees
     ]
     refinements = [pool.refinements[number] for number in numbers]
-    return {"order": list(pool.order), "merges": pool.merges, "refinements": refinements}, renumbered
+    space = {"order": list(pool.order), "merges": pool.merges, "refinements": refinements}
+    has_ridge = any(pool.space.curves[block][option].edges for block, option, *_ in refinements)
+    switches = {"fine": bool(pool.model.fine_copies), "edges": has_ridge}
+    return space | {switch: True for switch, is_on in switches.items() if is_on}, renumbered
 
 
 def certificate_text(incumbent: Incumbent, tree: Tree, bound: float | None) -> str:
@@ -52,6 +55,9 @@ def _version(parts: dict[str, Any]) -> int:
     """The oldest that can hold the proof of a solve, a target or a front."""
     if "tables" in parts.get("proof", {}) and parts["instance"]["format"] != 1:
         return 3  # version 2 has tables of floors for format 1 alone
+    space = parts.get("space") or parts.get("proof", {}).get("space", {})
+    if any(switch in space for switch in SWITCHES_OF_VERSION_3):
+        return 3
     trees = [parts.get("tree", []), parts.get("proof", {}).get("tree", [])]
     trees += [proof[2] for proof in parts.get("proofs", []) if proof[0] == "tree"]
     return 3 if any(step[0] in STEPS_OF_VERSION_3 for tree in trees for step in tree) else 2

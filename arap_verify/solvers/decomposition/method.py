@@ -25,7 +25,7 @@ from arap_verify.solvers.method import Best, Draft, short_below
 
 _FINEST_GAP = 2e-11  # doubles can't steer a search to less
 _EFFORTS = 3
-_ROUGH_SUBSYSTEMS_A_SECOND = 200  # of the time given, for a greedy design to take a small part of it
+_ROUGH_SHARE, _ROUGH_SECONDS = 0.25, 0.1  # a greedy design may take this share of a turn's time, and these seconds more
 
 
 class KeptCuts:
@@ -87,10 +87,10 @@ class CountSearch:
                 self.search.run()
         except OutOfTime:
             # The first good design comes from the root. Until then a greedy one is better than the cheapest.
-            is_quick = self.instance.size < _ROUGH_SUBSYSTEMS_A_SECOND * (4 * seconds + 1)
-            if self.search.at_root and is_quick and not self._has_rough_design:
+            if self.search.at_root and not self._has_rough_design:
                 self._has_rough_design = True
-                self.offer(rough_design(self.instance))
+                end = clock.now() + _ROUGH_SHARE * max(seconds, 0) + _ROUGH_SECONDS
+                self.offer(rough_design(self.instance, lambda: clock.now() > end))
             return False
         return True
 

@@ -73,6 +73,10 @@ def front(
             # The checker may refute a floor where repair is slow. The floors are then looked for more widely.
             if found.certificate or found.stopped or not march.tables or "floor" not in found.message:
                 break
+        if march.needs_fine_units and not found.stopped:
+            march = March(instance, name, wanted, seconds - (time.monotonic() - started), effort, fine=True)
+            again = _result(march, start, _run(march, start, report))
+            found = replace(found, stopped=again.stopped) if again.stopped else again
     if progress:
         progress(_STAGE, 100, 100)
     return replace(found, seconds=time.monotonic() - started)

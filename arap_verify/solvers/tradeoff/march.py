@@ -52,7 +52,9 @@ class March:
     Once nothing is shown to be cheaper than the last of them, ``floor`` holds that edge and its proof.
     """
 
-    def __init__(self, instance: Instance, over: str, gap: float, seconds: float, effort: int = 0) -> None:
+    def __init__(
+        self, instance: Instance, over: str, gap: float, seconds: float, effort: int = 0, fine: bool = False
+    ) -> None:
         self.instance, self.over, self.gap, self.seconds = instance, over, gap, seconds
         self.started, self.clock = time.monotonic(), Clock(time.monotonic() + seconds)
         self.deadline = self.clock.deadline
@@ -60,16 +62,21 @@ class March:
         self.steps: list[Step] = []
         self.floor: tuple[float | None, Stretch] | None = None
         self.was_hurried = False
-        self.effort = effort
+        self.effort, self.fine = effort, fine
         self._recent: deque[float] = deque(maxlen=12)  # when the last hurried steps were taken, with their checks
         self.tables: ByTables | None = None
         self._check_seconds, self._taken, self._pace_from = 0.0, 0, self.started
 
     @cached_property
     def search(self) -> PooledSearch:
-        search = PooledSearch(self.instance, self.over, self.clock)
+        search = PooledSearch(self.instance, self.over, self.clock, self.fine)
         self._check_seconds += search.pool.setup_seconds
         return search
+
+    @property
+    def needs_fine_units(self) -> bool:
+        """Whether a design that misses a limit by a hair has held some bound down."""
+        return "search" in vars(self) and self.search.needs_fine_units
 
     @cached_property
     def _by_search(self) -> BySearch:

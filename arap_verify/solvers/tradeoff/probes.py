@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Protocol
 
 from flint import fmpq
 
+from arap_verify.designs.feasibility import is_feasible
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.proof.reading import exact
@@ -58,16 +59,17 @@ class Prober(Protocol):
 class PooledSearch:
     """The general search. Options, modules and pieces of curves are worked out once for all budgets."""
 
-    def __init__(self, instance: Instance, over: str, clock: Clock) -> None:
+    def __init__(self, instance: Instance, over: str, clock: Clock, fine: bool = False) -> None:
         self.instance, self.over, self.clock = instance, over, clock
-        self.pool = Pool(instance, clock)
+        self.pool, self.needs_fine_units = Pool(instance, clock, fine=fine), False
         self.resource = self.pool.model.resources.index(over)
         self._counted: set[int] = set()
 
     @cached_property
     def stages(self) -> ByStages | None:
         pool = self.pool
-        return ByStages(pool, self.resource) if pool.series and pool.is_discrete and len(pool.roots) else None
+        suits = pool.series and pool.is_discrete and not pool.model.fine_copies
+        return ByStages(pool, self.resource) if suits and len(pool.roots) else None
 
     def search(
         self, below: float | None, gap: float, cutoff: float, starts: Sequence[Design], until: float = math.inf
@@ -90,6 +92,7 @@ class PooledSearch:
             return time.monotonic() + (attempt.work - earlier) * _CHECK_SECONDS_A_STEP > until
 
         attempt.run(should_stop)
+        self.needs_fine_units |= incumbent.needs_fine_units
         gap, proof = incumbent.goal.gap, attempt.proof()
         if incumbent.design is None and proof.objective >= pool.beyond_any_design:
             bound = NOTHING_FEASIBLE
@@ -122,10 +125,14 @@ class GeneralProber:
             self._search = PooledSearch(self.instance.with_budget(limit, self.over), self.over, self.clock)
         search = self._search
         is_scouting = self.aim and cutoff == math.inf and search.pool.size <= FEW_BLOCKS
-        if is_scouting and search.stages and (near := search.stages.cheapest_reaching(budget, self.aim)):
+        near = search.stages.cheapest_reaching(budget, self.aim) if is_scouting and search.stages else None
+        if near and is_feasible(search.instance, near):
             return Probe(near, fmpq(0), dict)
         until = time.monotonic() + self.clock.seconds_left * share
         design, bound, tree, _ = search.search(budget, gap, cutoff, starts, until)
+        if search.needs_fine_units:
+            self._search = search = PooledSearch(search.instance, self.over, self.clock, fine=True)
+            design, bound, tree, _ = search.search(budget, gap, cutoff, [*starts, *filter(None, [design])], until)
 
         def proof() -> dict[str, Any]:
             space, (steps,) = space_and_trees(search.pool, [tree])

@@ -146,7 +146,7 @@ def test_overrides_get_their_own_optima_and_own_budgets_are_called_unequal(done,
 
 
 def test_an_unproved_optimum_gives_brackets_and_no_success_rate(done, tmp_path, monkeypatch):
-    monkeypatch.setattr("arap_verify.solvers.decomposition.method._ROUGH_SUBSYSTEMS_A_SECOND", 0)  # so that runs win
+    monkeypatch.setattr("arap_verify.solvers.decomposition.method._ROUGH_SECONDS", -1)  # so that runs win
     suite = small_suite(tmp_path / "suite", 1)
     hurried = solve(done[0].references[0].instance, time_limit=1e-6)
     (suite / "i0.cert.json").write_text(hurried.certificate, encoding="utf-8")
