@@ -9,14 +9,15 @@ import numpy as np
 
 from arap_verify.errors import in_full
 from arap_verify.problem.arrays import Bools
-from arap_verify.problem.component import LIFE_KEYS, REPAIR_KEYS
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 from arap_verify.problem.schema import value_of
+from arap_verify.problem.settings import REPAIR_KEYS, keys_where
 
 Keys = tuple[str, ...]
-_RATE_KEYS = (*LIFE_KEYS, "shape", *REPAIR_KEYS)
-_SCHEME_KEYS = ("needed", "crews", "switch", "switch_fails")
+_LIFE_KEYS = keys_where(bears_on="life")
+_RATE_KEYS = (*_LIFE_KEYS, *REPAIR_KEYS)
+_SCHEME_KEYS, _SPARES_KEYS = keys_where(bears_on="scheme"), keys_where(bears_on="spares")
 _COST_FIELDS = ("kind", "alpha", "beta", "a", "b", "p", "q")
 
 
@@ -49,7 +50,7 @@ class Assumptions:
     def failure_range(self, i: int, kind: int, as_reliability: bool) -> Keys:
         """Holding r against a range of λ, or λ against a range of r, takes the mission time."""
         crossed = as_reliability != (self.instance.models[i].types[kind].reliabilities is not None)
-        return self.among([*self._of_types(i, [kind], [*LIFE_KEYS, "shape"]), *["mission_time"] * crossed])
+        return self.among([*self._of_types(i, [kind], _LIFE_KEYS), *["mission_time"] * crossed])
 
     def repair_range(self, i: int, kind: int) -> Keys:
         return self.among(self._of_types(i, [kind], REPAIR_KEYS))
@@ -68,11 +69,12 @@ class Assumptions:
         keys = ["paths", "structure"]
         for i, option in enumerate(options if self.instance.assumed else ()):
             model = self.instance.models[i]
-            keys += self.setting(i, *_SCHEME_KEYS[: 4 if option.spares else 2])
+            keys += self.setting(i, *_SCHEME_KEYS, *(_SPARES_KEYS if option.spares else ()))
             for j in option.fitted:
                 part = model.types[j]
                 chosen = all(part.free[: 1 + part.repairable]) and not clipped[i]
                 keys += self._of_types(i, [j], ["shape"] if chosen else _RATE_KEYS)
+                keys += self._of_types(i, [j], _SCHEME_KEYS)
                 by_reliability = as_reliability[i] if part.free[0] else part.reliabilities is not None
                 timeless = part.steady_state and not by_reliability if part.repairable else by_reliability
                 keys += ["availability"] * part.repairable + ["mission_time"] * (not timeless or bool(clipped[i]))

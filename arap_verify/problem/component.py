@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
-from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.problem import values
 from arap_verify.problem.formula import FUNCTIONS, VARIABLES
 from arap_verify.problem.named_values import named_values
-from arap_verify.problem.values import Range
+from arap_verify.problem.settings import LIFE_KEYS, OF_COMPONENT, REPAIR_KEYS, RESERVED_KEYS, check_settings
 
-LIFE_KEYS = ("reliability", "failure_rate", "mttf")
-REPAIR_KEYS = ("repair_rate", "mttr")
-# In a file, data stand among the keys of their component, and perhaps of its subsystem.
-_KEYS = {"name", *LIFE_KEYS, "shape", *REPAIR_KEYS, "count", "needed", "crews", "use", "component"}
-_KEYS |= {"mixing", "redundancy", "switch", "switch_fails"}
 Amount = float | tuple[float, float]
 
 
@@ -46,37 +40,21 @@ class Component:
     data: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        values.normalise(self, name=partial(values.text, may_be_empty=True), shape=_shape)
+        values.normalise(self, name=partial(values.text, may_be_empty=True))
         values.normalise(self, data=partial(named_values, check=values.number))
+        check_settings(self, OF_COMPONENT)
         lives, repairs = ([k for k in keys if getattr(self, k) is not None] for keys in (LIFE_KEYS, REPAIR_KEYS))
         if not lives:
             raise InputError("missing key: add reliability, failure_rate or mttf, as a number or as [low, high]")
         for given in (lives, repairs):
             if len(given) > 1:
                 raise InputError(f"both {given[0]} and {given[1]} are given; keep one")
-            for key in given:
-                end = values.probability if key == "reliability" else values.positive
-                values.normalise(self, **{key: partial(_amount, end=end)})
         if self.shape > 1 and repairs:
             raise InputError(f"an Erlang life (shape = {self.shape}) with repair is not modelled; remove one of them")
         if self.shape > 1 and self.reliability is not None:
             raise InputError(f"shape = {self.shape} needs the rate of a stage; give failure_rate, not reliability")
         for name in self.data:
-            if name in _KEYS:
+            if name in RESERVED_KEYS:
                 raise InputError(f"{shown(name)} is a key of the format, so it can't name data; rename it")
             if name in (*VARIABLES, *FUNCTIONS):
                 raise InputError(f"{shown(name)} has a fixed meaning in formulas, so it can't name data; rename it")
-
-
-def _shape(key: str, value: object) -> int:
-    if not (stages := values.number(key, value)).is_integer() or not 1 <= stages <= caps.SHAPE:
-        raise InputError(f"{key} is {value}; it counts Erlang stages, so write a whole number from 1 to {caps.SHAPE}")
-    return int(stages)
-
-
-def _amount(key: str, value: object, end: Callable[[str, object], float]) -> float | Range:
-    """A range with equal ends is its one value."""
-    if not isinstance(value, list | tuple):
-        return end(key, value)
-    ends = values.value_range(key, value, end)
-    return ends.low if ends.low == ends.high else ends

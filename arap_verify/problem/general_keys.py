@@ -6,12 +6,18 @@ from collections.abc import Iterator
 from typing import Any
 
 from arap_verify.errors import InputError, shown, suggestion
-from arap_verify.problem.component import LIFE_KEYS, REPAIR_KEYS
-from arap_verify.problem.general_schema import COMPONENT_KEYS, TOP_KEYS, with_component_list
-from arap_verify.problem.subsystem import SUBSYSTEM_KEYS
+from arap_verify.problem.general_schema import TOP_KEYS, data_names, with_component_list
+from arap_verify.problem.settings import (
+    COMPONENT_KEYS,
+    LIFE_KEYS,
+    REPAIR_KEYS,
+    SUBSYSTEM_KEYS,
+    keys_in_force,
+    keys_where,
+)
 
 Place = tuple[dict[str, Any], str]  # a table, and a key of it
-_OF_EVERY_SUBSYSTEM = ("count", "needed", "crews")
+_OF_EVERY_SUBSYSTEM = keys_where(shared="copy")
 _RIVALS = (LIFE_KEYS, REPAIR_KEYS, ("paths", "structure"))
 
 
@@ -35,20 +41,20 @@ def places_of(data: dict[str, Any], key: str) -> list[Place]:
 
     Raises InputError if it points nowhere.
     """
-    listed = data.get("subsystem")
+    listed, own_words = data.get("subsystem"), data_names(data)
     if isinstance(listed, list):
-        listed[:] = [with_component_list(row) if isinstance(row, dict) else row for row in listed]
+        listed[:] = [with_component_list(row, own_words) if isinstance(row, dict) else row for row in listed]
     rows = [row for row in listed if isinstance(row, dict)] if isinstance(listed, list) else []
     limits = _inner(data, "limits")
-    if key in TOP_KEYS[:-3]:
+    if key in keys_in_force(TOP_KEYS[:-3], own_words.intersection(SUBSYSTEM_KEYS)):
         return [(data, key)]
-    if key in _OF_EVERY_SUBSYSTEM:
+    if key in keys_in_force(_OF_EVERY_SUBSYSTEM, own_words):
         having = [row for row in rows if key != "crews" or any(p.keys() & REPAIR_KEYS for p in _parts(row))]
         if rows and not having:
             raise InputError("nothing is repaired; first give some part a repair_rate or an mttr")
         return [(row, key) for row in having]
     for row, rest in _named(rows, key):
-        return _within_subsystem(row, rest)
+        return _within_subsystem(row, rest, own_words)
     owner, _, name = key.partition(".")
     if owner in ("limits", "use") and name:
         return [(_inner(data, owner), name)]
@@ -64,8 +70,8 @@ def places_of(data: dict[str, Any], key: str) -> list[Place]:
     raise InputError(f"unknown key {shown(key)}; {suggestion(key, known)}")
 
 
-def _within_subsystem(row: dict[str, Any], key: str) -> list[Place]:
-    if key in SUBSYSTEM_KEYS:
+def _within_subsystem(row: dict[str, Any], key: str, own_words: set[str]) -> list[Place]:
+    if key in keys_in_force(SUBSYSTEM_KEYS, own_words):
         return [(row, key)]
     parts = _parts(row)
     for j, part in enumerate(parts, 1):

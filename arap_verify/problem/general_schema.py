@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
 from arap_verify import caps
 from arap_verify.errors import InputError, located, shown, suggestion
-from arap_verify.problem.component import LIFE_KEYS, REPAIR_KEYS, Component
-from arap_verify.problem.instance import GENERAL_SCALARS, Instance
+from arap_verify.problem.assumed import GENERAL_SCALARS
+from arap_verify.problem.component import Component
+from arap_verify.problem.formula import VARIABLES
+from arap_verify.problem.instance import Instance
 from arap_verify.problem.limits import NamedLimits
 from arap_verify.problem.records import checked_table, plain, subsystem_place, subsystem_rows
-from arap_verify.problem.subsystem import SUBSYSTEM_KEYS, Subsystem
+from arap_verify.problem.settings import COMPONENT_KEYS, RESERVED_KEYS, SUBSYSTEM_KEYS, keys_in_force
+from arap_verify.problem.subsystem import Subsystem
 
 TOP_KEYS = ("format", "name", "description", "source", *GENERAL_SCALARS, "assumed", "limits", "use", "subsystem")
-COMPONENT_KEYS = ("name", *LIFE_KEYS, "shape", *REPAIR_KEYS)
 
 
 def general_from_dict(data: Mapping[str, Any], places: Sequence[str]) -> Instance:
@@ -26,10 +29,10 @@ def general_from_dict(data: Mapping[str, Any], places: Sequence[str]) -> Instanc
     del top["format"]
     with located("[limits]"):
         limits = NamedLimits(top.pop("limits"))
-    subsystems = []
+    own_words, subsystems = data_names(data), []
     for index, row in enumerate(subsystem_rows(top.pop("subsystem"))):
         with located((f"{places[index]}, " if places else "") + subsystem_place(index, row)):
-            subsystems.append(_subsystem(row, limits))
+            subsystems.append(_subsystem(row, own_words))
     return Instance(limits=limits, subsystems=tuple(subsystems), block_diagram=top.pop("structure", None), **top)
 
 
@@ -47,11 +50,26 @@ def general_to_dict(instance: Instance) -> dict[str, Any]:
     return {"format": 2, **_stated(given), "subsystem": rows}
 
 
-def with_component_list(row: Mapping[str, Any]) -> dict[str, Any]:
+def data_names(document: Mapping[str, Any]) -> set[str]:
+    """The names that limits and formulas give a meaning of the author's own."""
+    names = set(limits) if isinstance(limits := document.get("limits"), dict) else set()
+    for formula in set(_formulas(document)):
+        names.update(re.findall(r"(?<![\w.])[^\W\d]\w*", formula))
+    return names - {*VARIABLES, *RESERVED_KEYS}
+
+
+def _formulas(document: Mapping[str, Any]) -> Iterator[str]:
+    rows = listed if isinstance(listed := document.get("subsystem"), list) else []
+    for table in (document, *rows):
+        if isinstance(table, dict) and isinstance(use := table.get("use"), dict):
+            yield from (formula for formula in use.values() if isinstance(formula, str))
+
+
+def with_component_list(row: Mapping[str, Any], own_words: Collection[str]) -> dict[str, Any]:
     """A subsystem whose one type stands in the subsystem itself, with that type moved into a ``component`` list."""
     if "component" in row:
         return dict(row)
-    own = {key: value for key, value in row.items() if key in SUBSYSTEM_KEYS}
+    own = {key: value for key, value in row.items() if key in keys_in_force(SUBSYSTEM_KEYS, own_words)}
     return own | {"component": [{key: value for key, value in row.items() if key not in own}]}
 
 
@@ -63,17 +81,18 @@ def _stated(given: Mapping[str, Any]) -> dict[str, Any]:
     return stated
 
 
-def _subsystem(row: object, resources: Container[str]) -> Subsystem:
+def _subsystem(row: object, own_words: Collection[str]) -> Subsystem:
+    keys = keys_in_force(SUBSYSTEM_KEYS, own_words)
     if isinstance(row, Mapping):
         if "kind" in row and isinstance(row["kind"], str):
             raise InputError(
                 "kind belongs to format 1; remove it, since in format 2 a repair_rate makes a part repairable"
             )
         for key in row if "component" in row else ():
-            if key not in SUBSYSTEM_KEYS and (key in COMPONENT_KEYS or key in resources):
+            if key not in keys and (key in COMPONENT_KEYS or key in own_words):
                 raise InputError(f"{shown(key)} stands beside a list of components; move it into each of them")
-        row = with_component_list(row)
-    given = checked_table(row, SUBSYSTEM_KEYS, ("name", "count"))
+        row = with_component_list(row, own_words)
+    given = checked_table(row, keys, ("name", "count"))
     listed = given.pop("component")
     listed = [listed] if isinstance(listed, Mapping) else listed
     if not isinstance(listed, list):
@@ -83,16 +102,16 @@ def _subsystem(row: object, resources: Container[str]) -> Subsystem:
     for j, entry in enumerate(listed, 1):
         name = entry.get("name") if isinstance(entry, Mapping) else None
         with located(f"component {shown(name) if isinstance(name, str) else j}" if name or len(listed) > 1 else None):
-            components.append(_component(entry))
+            components.append(_component(entry, own_words))
     return Subsystem(components=components, **given)
 
 
-def _component(entry: object) -> Component:
+def _component(entry: object, own_words: Collection[str]) -> Component:
     if not isinstance(entry, Mapping):
         raise InputError(f"found {shown(entry)}; write a table such as {{ reliability = 0.9, cost = 2 }}")
-    data = {key: value for key, value in entry.items() if key not in COMPONENT_KEYS}
+    data = {key: value for key, value in entry.items() if key not in keys_in_force(COMPONENT_KEYS, own_words)}
     for key, value in data.items():
-        if key in SUBSYSTEM_KEYS:
+        if key in SUBSYSTEM_KEYS and key not in own_words:
             raise InputError(f"{key} is a key of the subsystem; move it out of the component")
         if isinstance(value, bool) or not isinstance(value, Real):
             fix = suggestion(key, dict.fromkeys([*COMPONENT_KEYS, *SUBSYSTEM_KEYS]))

@@ -2,37 +2,26 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from typing import Literal, cast
 
-from arap_verify import caps
 from arap_verify.errors import InputError, located, shown, suggestion
-from arap_verify.problem import modelling, paper, values
+from arap_verify.problem import assumed, modelling, notes, paper, values
 from arap_verify.problem.arrays import Arrays, arrays_of
 from arap_verify.problem.block_diagram import Block, parse_block_diagram
-from arap_verify.problem.component import LIFE_KEYS, REPAIR_KEYS
 from arap_verify.problem.diagram_structure import structure_of
 from arap_verify.problem.limits import Limits as Limits, NamedLimits
-from arap_verify.problem.notes import notes_of
 from arap_verify.problem.options import SubsystemModel
+from arap_verify.problem.paths import checked_paths
+from arap_verify.problem.settings import OF_INSTANCE, check_settings, given_settings, keys_where
 from arap_verify.problem.structure import Structure, build_structure
-from arap_verify.problem.subsystem import (
-    SETTING_KEYS,
-    SUBSYSTEM_KEYS,
-    NonRepairable,
-    PaperSubsystem,
-    Subsystem,
-    normalise_settings,
-)
+from arap_verify.problem.subsystem import NonRepairable, PaperSubsystem, Subsystem, checked_formulas, checked_subsystems
 from arap_verify.problem.values import Unstated, UnstatedWord, normalise
 from arap_verify.reading import Reading
 
 AVAILABILITIES = ("point", "steady-state")
-SCALARS = ("mission_time", "operating_time", "availability", "interconnect_scale", "paths")
-GENERAL_SCALARS = ("mission_time", "availability", "paths", "structure", *SETTING_KEYS)
 Availability = Literal["point", "steady-state"]
 
 
@@ -88,21 +77,19 @@ class Instance:
     def __post_init__(self) -> None:
         prose = partial(values.text, may_be_empty=True)
         normalise(self, name=values.text, description=prose, source=prose)
-        normalise(self, mission_time=_time, operating_time=_time, subsystems=_subsystems)
-        normalise_settings(self)
-        if self.availability not in AVAILABILITIES:
-            raise InputError(
-                f"availability is {shown(self.availability)}; {suggestion(self.availability, AVAILABILITIES)}"
-            )
+        normalise(self, mission_time=_time, operating_time=_time, subsystems=checked_subsystems)
+        check_settings(self, OF_INSTANCE)
+        normalise(self, use=checked_formulas)
+        values.one_of(AVAILABILITIES, "availability", self.availability)
         if self.paths is not None:
-            normalise(self, paths=partial(_paths, names=self.names))
+            normalise(self, paths=partial(checked_paths, names=self.names))
             with located("paths"):
                 _ = self.structure
         if self.format == 1:
             self._validate_format_1()
         else:
             self._validate_format_2()
-        normalise(self, assumed=self._assumed)
+        normalise(self, assumed=partial(assumed.checked_assumed, known=self.value_keys() if self.assumed else ()))
 
     @property
     def format(self) -> int:
@@ -128,10 +115,7 @@ class Instance:
     @cached_property
     def models(self) -> tuple[SubsystemModel, ...]:
         """Each subsystem's options, with their chances of being down and their uses, in either format."""
-        use, subsystems = self._as_format_2()
-        defaults = {key: value for key in SETTING_KEYS if (value := getattr(self, key)) is not None}
-        steady = self.availability == "steady-state"
-        context = modelling.Context(self.resources, use, defaults, float(self.mission_time), steady)
+        subsystems, context = self._in_context()
         return tuple(modelling.model_of(subsystem, context) for subsystem in subsystems)
 
     @cached_property
@@ -212,28 +196,41 @@ class Instance:
             return self
         use, subsystems = self._as_format_2()
         inside = {"operating_time": ["cost"], "interconnect_scale": ["cost", "weight"]}  # now parts of formulas
-        assumed = [new for key in self.assumed for new in [f"use.{name}" for name in inside.get(key, [])] or [key]]
+        renamed = [new for key in self.assumed for new in [f"use.{name}" for name in inside.get(key, [])] or [key]]
         general = replace(
             self, subsystems=subsystems, use=use, operating_time=_ONE, interconnect_scale=None, assumed=()
         )
         known = general.value_keys()
-        return replace(general, assumed=tuple(key for key in dict.fromkeys(assumed) if key in known))
+        return replace(general, assumed=tuple(key for key in dict.fromkeys(renamed) if key in known))
 
     def value_keys(self) -> dict[str, None]:
         """The keys that ``assumed`` may list, in order."""
-        keys = [*(SCALARS if self.format == 1 else GENERAL_SCALARS), *(f"limits.{name}" for name in self.limits)]
-        uses = [f"use.{name}" for name in self.limits] if self.format == 2 else []
-        for s in self.subsystems:
-            own = [f.name for f in fields(s)] if self.format == 1 else [*SUBSYSTEM_KEYS, *uses]
-            for component in s.components if isinstance(s, Subsystem) else ():
-                part = [*LIFE_KEYS, "shape", *REPAIR_KEYS, *component.data]
-                own += [*part, *(f"{component.name}.{key}" for key in part)]
-            keys += [f"{s.name}.{key}" for key in own]
-        return dict.fromkeys([*keys, *uses])
+        if self.format == 1:
+            return dict.fromkeys(assumed.paper_keys(self.paper_subsystems, self.resources))
+        return dict.fromkeys(assumed.general_keys(self._as_format_2()[1], self.resources))
 
     def notes(self) -> list[str]:
         """What must be said with every result: that data are recalled, and each default that changes the problem."""
-        return notes_of(self)
+        said = [notes.RECALLED] if "recalled" in self.source.casefold() else []
+        if self.format == 1:
+            is_repaired = any(not isinstance(s, NonRepairable) for s in self.subsystems)
+            if self.interconnect_scale is None:
+                said.append(notes.default_scale(self.s1, is_repaired))
+        else:
+            is_repaired = any(part.repairable for model in self.models for part in model.types)
+            subsystems, context = self._in_context()
+            said += notes.default_settings(subsystems, self.models, context)
+            said += notes.left_out(self.names, self.structure)
+        if is_repaired and isinstance(self.availability, UnstatedWord):
+            said.append(notes.POINT_BY_DEFAULT)
+        return said
+
+    def _in_context(self) -> tuple[tuple[Subsystem, ...], modelling.Context]:
+        use, subsystems = self._as_format_2()
+        defaults = given_settings(self, keys_where(shared="default"))
+        steady = self.availability == "steady-state"
+        context = modelling.Context(self.resources, use, defaults, float(self.mission_time), self.has_time, steady)
+        return subsystems, context
 
     def _as_format_2(self) -> tuple[Mapping[str, str], tuple[Subsystem, ...]]:
         if self.format == 2:
@@ -245,7 +242,7 @@ class Instance:
         for key in ("mission_time", "operating_time"):
             if isinstance(getattr(self, key), Unstated):
                 raise InputError(f"missing key {key!r}; add {key} = ...")
-        for key in ("block_diagram", "use", *SETTING_KEYS):
+        for key in ("block_diagram", "use", *OF_INSTANCE):
             if getattr(self, key) not in (None, {}):
                 raise InputError(f"{key} belongs to format 2; use subsystems of the class Subsystem, or remove it")
         if not isinstance(self.limits, Limits):
@@ -272,59 +269,12 @@ class Instance:
             values.text("structure", self.block_diagram)
             with located("structure"):
                 _ = self.structure
-        for subsystem, model in zip(self._as_format_2()[1], self.models, strict=True):
-            with located(f"subsystem {shown(model.name)}"):
-                modelling.require_resources(subsystem.use, self.resources)
-                modelling.require_modelled(model)
-                if not self.has_time:
-                    modelling.require_timeless(model)
+        subsystems, context = self._in_context()
+        modelling.require_all_modelled(subsystems, self.models, context)
         _ = self.rate_resource
-
-    def _assumed(self, key: str, entries: object) -> tuple[str, ...]:
-        if not isinstance(entries, list | tuple):
-            raise InputError(f'{key} is {shown(entries)}; write a list such as ["mission_time", "S7.volume"]')
-        known = self.value_keys() if entries else {}
-        for entry in entries:
-            if not isinstance(entry, str) or entry not in known:
-                raise InputError(f"{key} lists {shown(entry)}, which is not a value here; {suggestion(entry, known)}")
-        return tuple(entries)
 
 
 def _time(key: str, value: object) -> float:
     if value is None or isinstance(value, Unstated):
         return _ONE
     return values.positive(key, value)
-
-
-def _subsystems(key: str, given: object) -> tuple[PaperSubsystem | Subsystem, ...]:
-    if (
-        not isinstance(given, list | tuple)
-        or not given
-        or not all(isinstance(s, PaperSubsystem | Subsystem) for s in given)
-    ):
-        raise InputError("there is no subsystem; add at least one [[subsystem]]")
-    if len({isinstance(s, Subsystem) for s in given}) > 1:
-        raise InputError("the subsystems are of two formats; make all of them of the class Subsystem")
-    caps.require_within(len(given), caps.SUBSYSTEMS, key)
-    caps.require_within(sum(s.count.high - s.count.low + 1 for s in given), caps.CHOICES, "choices of count in all")
-    name, uses = Counter(s.name for s in given).most_common(1)[0]
-    if uses > 1:
-        raise InputError(f"{uses} subsystems are named {shown(name)}; give each its own name")
-    return tuple(given)
-
-
-def _paths(key: str, given: object, names: Sequence[str]) -> tuple[tuple[str, ...], ...]:
-    if not isinstance(given, list | tuple) or not given:
-        raise InputError(f'{key} is {shown(given)}; write lists of names such as [["S1", "S2"], ["S3"]], or omit it')
-    caps.require_within(len(given), caps.PATHS, key)
-    known = set(names)
-    for position, path in enumerate(given, 1):
-        with located(f"{key}, path {position}"):
-            if not isinstance(path, list | tuple) or not path:
-                raise InputError(f'{shown(path)} is not a path; write a list of names such as ["S1", "S2"]')
-            for name in path:
-                if not isinstance(name, str) or name not in known:
-                    raise InputError(f"no subsystem is named {shown(name)}; {suggestion(name, names)}")
-            if len(set(path)) < len(path):
-                raise InputError(f"{shown(Counter(path).most_common(1)[0][0])} is listed twice; list it once")
-    return tuple(tuple(path) for path in given)

@@ -8,31 +8,33 @@ from typing import NamedTuple
 
 from arap_verify import caps
 from arap_verify.errors import InputError, located, shown, suggestion
-from arap_verify.problem.component import LIFE_KEYS, REPAIR_KEYS
 from arap_verify.problem.component_type import ComponentType
 from arap_verify.problem.definedness import require_defined
 from arap_verify.problem.formula import VARIABLES, linear_formula, parse_formula
 from arap_verify.problem.named_values import NamedValues
 from arap_verify.problem.options import SubsystemModel
 from arap_verify.problem.schemes import SCHEMES, Rules
-from arap_verify.problem.subsystem import SETTING_KEYS, SUBSYSTEM_KEYS, Subsystem
+from arap_verify.problem.settings import OF_COMPONENT, OF_SUBSYSTEM, RESERVED_KEYS, SUBSYSTEM_KEYS, given_settings
+from arap_verify.problem.subsystem import Subsystem
 from arap_verify.problem.values import CountRange
 
 
 class Context(NamedTuple):
-    """What a subsystem takes from its instance. ``defaults`` holds the values of SETTING_KEYS that were given."""
+    """What a subsystem takes from its instance. ``defaults`` holds the settings that it gives for all."""
 
     resources: tuple[str, ...]
     use: Mapping[str, str]
     defaults: Mapping[str, object]
     mission_time: float
+    has_time: bool
     steady_state: bool
 
 
 def model_of(subsystem: Subsystem, context: Context) -> SubsystemModel:
-    own = {key: value for key in SETTING_KEYS if (value := getattr(subsystem, key)) is not None}
-    settings = {"mixing": False, "redundancy": ("active",), "switch": 1.0, "switch_fails": None, **context.defaults}
-    rules = Rules(needed=subsystem.needed, crews=subsystem.crews, mission_time=context.mission_time, **settings | own)  # type: ignore[arg-type]
+    settings = {key: setting.default for key, setting in OF_SUBSYSTEM.items()}
+    settings |= {**context.defaults, **given_settings(subsystem, OF_SUBSYSTEM)}
+    del settings["count"]
+    rules = Rules(mission_time=context.mission_time, **settings)  # type: ignore[arg-type]
     types = tuple(
         ComponentType.of(component, component.name, context.mission_time, context.steady_state)
         for component in subsystem.components
@@ -49,7 +51,28 @@ def require_resources(use: Collection[str], resources: Sequence[str]) -> None:
             raise InputError(f"use has a formula for {shown(name)}, which has no limit; {suggestion(name, resources)}")
 
 
-def require_modelled(model: SubsystemModel) -> None:
+def require_all_modelled(subsystems: Sequence[Subsystem], models: Sequence[SubsystemModel], context: Context) -> None:
+    own_words = {*context.resources}.union(*(formula.names for model in models for formula in model.formulas.values()))
+    for subsystem, model in zip(subsystems, models, strict=True):
+        with located(f"subsystem {shown(model.name)}"):
+            require_resources(subsystem.use, context.resources)
+            _require_one_meaning(subsystem, own_words)
+            _require_modelled(model)
+            if not context.has_time:
+                _require_timeless(model)
+
+
+def _require_one_meaning(subsystem: Subsystem, own_words: Collection[str]) -> None:
+    """In a file, a word that limits or formulas have would be read back as data."""
+    given = given_settings(subsystem, OF_SUBSYSTEM)
+    for component in subsystem.components:
+        given |= given_settings(component, OF_COMPONENT)
+    for key in given:
+        if key in own_words and key not in RESERVED_KEYS:
+            raise InputError(f"{key} is set, and also names a resource or a value in a formula; rename that one")
+
+
+def _require_modelled(model: SubsystemModel) -> None:
     """Raises InputError for a combination that no scheme models, too many options, or a fault in the data."""
     if "mixed" in model.rules.redundancy:
         caps.require_within(model.count.high, caps.MIXED_STRATEGY_COUNT, "components for the mixed strategy")
@@ -75,7 +98,7 @@ def require_modelled(model: SubsystemModel) -> None:
                     require_defined(formula, part, counts)
 
 
-def require_timeless(model: SubsystemModel) -> None:
+def _require_timeless(model: SubsystemModel) -> None:
     """Raises InputError unless the subsystem has the same chance of being down whatever the mission time is."""
     for part in model.types:
         by_reliability = part.reliabilities is not None
@@ -113,7 +136,7 @@ def _require_data(model: SubsystemModel, part: ComponentType) -> None:
                 "spell them alike"
             )
     if unused:
-        known = [*wanted, *LIFE_KEYS, "shape", *REPAIR_KEYS, *SUBSYSTEM_KEYS]
+        known = [*wanted, *OF_COMPONENT, *SUBSYSTEM_KEYS]
         raise InputError(
             f"nothing uses {shown(unused[0])}: add a limit on it, name it in a formula, or remove it. "
             f"If it is misspelt, {suggestion(unused[0], known)}"

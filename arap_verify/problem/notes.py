@@ -2,52 +2,43 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 from arap_verify.errors import in_full, shown
-from arap_verify.problem.subsystem import NonRepairable, Subsystem
-from arap_verify.problem.values import UnstatedWord
+from arap_verify.problem.modelling import Context
+from arap_verify.problem.options import SubsystemModel
+from arap_verify.problem.settings import OF_SUBSYSTEM, given_settings
+from arap_verify.problem.structure import Structure
+from arap_verify.problem.subsystem import Subsystem
 
-if TYPE_CHECKING:
-    from arap_verify.problem.instance import Instance
-
-
-def notes_of(instance: Instance) -> list[str]:
-    notes = []
-    if "recalled" in instance.source.casefold():
-        notes.append("some of the data were recalled by a model, and not read from their source")
-    if instance.format == 1:
-        repaired = any(not isinstance(s, NonRepairable) for s in instance.subsystems)
-        if instance.interconnect_scale is None:
-            default = (
-                f"interconnect_scale (s1) defaults to {in_full(instance.s1)}, the number of non-repairable subsystems"
-            )
-            warning = f"warning: {default}, but the classic benchmarks have 4; --set interconnect_scale=4 gives theirs"
-            notes.append(default if repaired else warning)
-    else:
-        repaired = any(part.repairable for model in instance.models for part in model.types)
-        notes += _default_settings(instance) + _left_out(instance)
-    if repaired and isinstance(instance.availability, UnstatedWord):
-        notes.append('availability defaults to "point", at the mission time, and not "steady-state"')
-    return notes
+RECALLED = "some of the data were recalled by a model, and not read from their source"
+POINT_BY_DEFAULT = 'availability defaults to "point", at the mission time, and not "steady-state"'
 
 
-def _default_settings(instance: Instance) -> list[str]:
+def default_scale(s1: float, is_repaired: bool) -> str:
+    default = f"interconnect_scale (s1) defaults to {in_full(s1)}, the number of non-repairable subsystems"
+    if is_repaired:
+        return default
+    return f"warning: {default}, but the classic benchmarks have 4; --set interconnect_scale=4 gives theirs"
+
+
+def default_settings(subsystems: Sequence[Subsystem], models: Sequence[SubsystemModel], context: Context) -> list[str]:
+    """Each default that changes the problem."""
     notes = {}
-    for subsystem, model in zip(instance.subsystems, instance.models, strict=True):
-        assert isinstance(subsystem, Subsystem)
+    for subsystem, model in zip(subsystems, models, strict=True):
+        given = {*context.defaults, *given_settings(subsystem, OF_SUBSYSTEM)}
         active, may_mix = model.rules.redundancy == ("active",), model.rules.crews is None and not any(model.free)
-        if subsystem.mixing is instance.mixing is None and len(model.types) > 1 and active and may_mix:
+        if "mixing" not in given and len(model.types) > 1 and active and may_mix:
             notes["mixing"] = "mixing defaults to false, so a subsystem that doesn't allow it has one type of part"
-        if subsystem.switch is instance.switch is None and not active and not model.types[0].repairable:
+        if "switch" not in given and not active and not model.types[0].repairable:
             notes["switch"] = "switch defaults to 1, so a spare is always switched in"
-        if not instance.has_time and any(formula.names & {"t", "lambda"} for formula in model.formulas.values()):
+        if not context.has_time and any(formula.names & {"t", "lambda"} for formula in model.formulas.values()):
             notes["time"] = "mission_time defaults to 1, so lambda in a formula is -log(r)"
     return list(notes.values())
 
 
-def _left_out(instance: Instance) -> list[str]:
-    asked = {node.subsystem for node in instance.structure.nodes}
-    idle = [shown(name) for i, name in enumerate(instance.names) if i not in asked]
+def left_out(names: Sequence[str], structure: Structure) -> list[str]:
+    asked = {node.subsystem for node in structure.nodes}
+    idle = [shown(name) for i, name in enumerate(names) if i not in asked]
     listed = ", ".join(idle[:5]) + ", ..." * (len(idle) > 5)
     return [f"warning: as the structure is written, the system works just as well without {listed}"] * bool(idle)

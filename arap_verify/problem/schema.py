@@ -8,9 +8,10 @@ from dataclasses import MISSING, fields
 from typing import Any
 
 from arap_verify.errors import InputError, located, shown, suggestion
+from arap_verify.problem.assumed import SCALARS
 from arap_verify.problem.general_keys import places_of, set_value
 from arap_verify.problem.general_schema import general_from_dict, general_to_dict
-from arap_verify.problem.instance import SCALARS, Instance, Limits
+from arap_verify.problem.instance import Instance, Limits
 from arap_verify.problem.records import (
     RANGE_KEYS as RANGE_KEYS,
     checked_table,
@@ -18,7 +19,8 @@ from arap_verify.problem.records import (
     subsystem_place as subsystem_place,
     subsystem_rows,
 )
-from arap_verify.problem.subsystem import KINDS, SETTING_KEYS, PaperSubsystem
+from arap_verify.problem.settings import OF_INSTANCE, OF_SUBSYSTEM
+from arap_verify.problem.subsystem import KINDS, PaperSubsystem
 from arap_verify.problem.values import UnstatedWord
 
 FORMAT = 1
@@ -26,7 +28,7 @@ LIMIT_KEYS = tuple(field.name for field in fields(Limits))
 TOP_KEYS = ("format", "name", "description", "source", *SCALARS, "assumed", "limits", "subsystem")
 KEYS_OF_KIND = {name: ("kind", *(field.name for field in fields(kind))) for name, kind in KINDS.items()}
 SUBSYSTEM_KEYS = tuple(dict.fromkeys(key for keys in KEYS_OF_KIND.values() for key in keys))
-_OF_FORMAT_2 = (*SETTING_KEYS, "structure", "use", "needed", "crews")
+_OF_FORMAT_2 = {*OF_INSTANCE, *OF_SUBSYSTEM, "structure", "use"} - {"count"}
 _REQUIRED = ("format", "name", "mission_time", "operating_time", "limits", "subsystem")
 
 

@@ -11,16 +11,14 @@ from functools import partial
 from typing import ClassVar
 
 from arap_verify import caps
-from arap_verify.errors import InputError, located, shown, suggestion
+from arap_verify.errors import InputError, located, shown
 from arap_verify.problem import values
 from arap_verify.problem.component import Component
 from arap_verify.problem.formula import parse_formula
 from arap_verify.problem.named_values import named_values
+from arap_verify.problem.settings import OF_SUBSYSTEM, check_settings
 from arap_verify.problem.values import CountRange, Range, normalise as normalise
 
-REDUNDANCIES, SWITCH_READINGS = ("active", "standby", "mixed"), ("once", "each-changeover")
-SETTING_KEYS = ("mixing", "redundancy", "switch", "switch_fails")  # an instance may give these for every subsystem
-SUBSYSTEM_KEYS = ("name", "count", "needed", *SETTING_KEYS, "crews", "use", "component")
 _rate_range = partial(values.value_range, end=values.positive)
 
 
@@ -56,12 +54,9 @@ class Subsystem:
     use: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.count, list | tuple):
-            object.__setattr__(self, "count", (self.count, self.count))
-        normalise(self, name=values.text, count=values.count_range, components=_catalogue, needed=_whole)
-        if self.crews is not None:
-            normalise(self, crews=_whole)
-        normalise_settings(self)
+        normalise(self, name=values.text)
+        check_settings(self, OF_SUBSYSTEM)
+        normalise(self, components=_catalogue, use=checked_formulas)
         if self.count.low < self.needed:
             raise InputError(
                 f"count starts at {self.count.low}, but {self.needed} are needed; "
@@ -69,46 +64,9 @@ class Subsystem:
             )
 
 
-def normalise_settings(record: object) -> None:
-    """Check ``use``, and those of SETTING_KEYS that a subsystem or an instance gives."""
-    checks = {
-        "mixing": checked_truth,
-        "redundancy": checked_redundancy,
-        "switch": _switch,
-        "switch_fails": checked_switch_reading,
-    }
-    normalise(record, **{key: check for key, check in checks.items() if getattr(record, key) is not None})
-    normalise(record, use=partial(named_values, check=_formula))
-
-
-def _whole(key: str, value: object) -> int:
-    return int(values.whole_count(key, value))
-
-
-def checked_truth(key: str, value: object) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{key} is {shown(value)}; write true or false, with no quotes")
-    return value
-
-
-def checked_redundancy(key: str, value: object) -> tuple[str, ...]:
-    words = value if isinstance(value, list | tuple) and value else [value]
-    for word in words:
-        if word not in REDUNDANCIES:
-            raise InputError(f"{key} is {shown(word)}; {suggestion(word, REDUNDANCIES)}")
-    return tuple(word for word in REDUNDANCIES if word in words)
-
-
-def _switch(key: str, value: object) -> float:
-    if not 0 < (chance := values.number(key, value)) <= 1:
-        raise InputError(f"{key} is {value}; it is the switch's reliability, so it must be above 0 and at most 1")
-    return chance
-
-
-def checked_switch_reading(key: str, value: object) -> object:
-    if value not in SWITCH_READINGS:
-        raise InputError(f"{key} is {shown(value)}; {suggestion(value, SWITCH_READINGS)}")
-    return value
+def checked_formulas(key: str, given: object) -> Mapping[str, str]:
+    """The ``use`` of a subsystem or of an instance."""
+    return named_values(key, given, _formula)
 
 
 def _formula(resource: str, text: object) -> str:
@@ -219,3 +177,21 @@ class Repairable(_Common):
 
 PaperSubsystem = NonRepairable | Repairable
 KINDS: dict[str, type[PaperSubsystem]] = {kind.kind: kind for kind in (NonRepairable, Repairable)}
+
+
+def checked_subsystems(key: str, given: object) -> tuple[PaperSubsystem | Subsystem, ...]:
+    """The ``subsystems`` of an instance."""
+    if (
+        not isinstance(given, list | tuple)
+        or not given
+        or not all(isinstance(s, PaperSubsystem | Subsystem) for s in given)
+    ):
+        raise InputError("there is no subsystem; add at least one [[subsystem]]")
+    if len({isinstance(s, Subsystem) for s in given}) > 1:
+        raise InputError("the subsystems are of two formats; make all of them of the class Subsystem")
+    caps.require_within(len(given), caps.SUBSYSTEMS, key)
+    caps.require_within(sum(s.count.high - s.count.low + 1 for s in given), caps.CHOICES, "choices of count in all")
+    name, uses = Counter(s.name for s in given).most_common(1)[0]
+    if uses > 1:
+        raise InputError(f"{uses} subsystems are named {shown(name)}; give each its own name")
+    return tuple(given)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from arap_verify import caps
-from arap_verify.errors import InputError, shown
+from arap_verify.errors import InputError, shown, suggestion
 
 LARGEST = 1e100
 
@@ -89,10 +89,41 @@ def between(low: float, high: float, key: str, value: object) -> float:
     return result
 
 
-def whole_count(key: str, value: object) -> float:
+def whole_count(key: str, value: object) -> int:
     if not (result := number(key, value)).is_integer() or not 1 <= result <= caps.COUNT:
         raise InputError(f"{key} is {value}; it must be a whole number from 1 to the limit of {caps.COUNT:,}")
-    return result
+    return int(result)
+
+
+def erlang_shape(key: str, value: object) -> int:
+    if not (stages := number(key, value)).is_integer() or not 1 <= stages <= caps.SHAPE:
+        raise InputError(f"{key} is {value}; it counts Erlang stages, so write a whole number from 1 to {caps.SHAPE}")
+    return int(stages)
+
+
+def switch_reliability(key: str, value: object) -> float:
+    if not 0 < (chance := number(key, value)) <= 1:
+        raise InputError(f"{key} is {value}; it is the switch's reliability, so it must be above 0 and at most 1")
+    return chance
+
+
+def truth(key: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{key} is {shown(value)}; write true or false, with no quotes")
+    return value
+
+
+def one_of(words: Collection[str], key: str, value: object) -> str:
+    if not isinstance(value, str) or value not in words:
+        raise InputError(f"{key} is {shown(value)}; {suggestion(value, words)}")
+    return value
+
+
+def some_of(words: Collection[str], key: str, value: object) -> tuple[str, ...]:
+    """One word or a list of them, put in the order of ``words``."""
+    listed = value if isinstance(value, list | tuple) and value else [value]
+    chosen = {one_of(words, key, word) for word in listed}
+    return tuple(word for word in words if word in chosen)
 
 
 def text(key: str, value: object, *, may_be_empty: bool = False) -> str:
@@ -115,3 +146,15 @@ def value_range(key: str, value: object, end: Callable[[str, object], float]) ->
 def count_range(key: str, value: object) -> CountRange:
     low, high = value_range(key, value, whole_count)
     return CountRange(int(low), int(high))
+
+
+def count_or_range(key: str, value: object) -> CountRange:
+    return count_range(key, value if isinstance(value, list | tuple) else (value, value))
+
+
+def number_or_range(key: str, value: object, end: Callable[[str, object], float]) -> float | Range:
+    """A range with equal ends is its one value."""
+    if not isinstance(value, list | tuple):
+        return end(key, value)
+    ends = value_range(key, value, end)
+    return ends.low if ends.low == ends.high else ends

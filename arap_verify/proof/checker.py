@@ -7,6 +7,7 @@ from arap_verify.errors import InputError, shown
 from arap_verify.proof.claims import CertificateCheck as CertificateCheck
 from arap_verify.proof.reading import Effort, Rejected, parse
 from arap_verify.proof.search.certificate import check_version_2
+from arap_verify.proof.settings import least_version
 from arap_verify.proof.system import precision
 from arap_verify.proof.tradeoff.front import check_front
 from arap_verify.proof.tradeoff.target import check_least, check_unreachable
@@ -36,6 +37,8 @@ def check_with_effort(text: str, effort: Effort) -> CertificateCheck:
         raise InputError(f'it is not a certificate: "format" must be "{FORMAT}"')
     if isinstance(version := document.get("version"), bool) or version not in list(_VERSIONS):
         raise InputError(f"it is of version {shown(version)}, and this release reads versions 1 to 3")
+    if version == 2 and least_version(document.get("instance")) > 2:
+        raise InputError("it is of version 2, and its instance has a setting that only version 3 knows")
     check = check_power_laws if version == 3 and "tables" in document else _VERSIONS[version]
     steps = caps.CERTIFICATE_STEPS if version == 1 else caps.SEARCH_CERTIFICATE_STEPS
     if version != 1 and isinstance(claim := document.get("claim"), dict):

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from flint import arb, fmpq
 
-from arap_verify import caps
 from arap_verify.errors import InputError
 from arap_verify.proof.arithmetic import ACCURATE_BITS, ONE, ZERO, accurately
 from arap_verify.proof.poisson import poisson_tails
-from arap_verify.proof.reading import Effort, exact, items, positive, require, whole, words
+from arap_verify.proof.reading import Effort, exact, require, words
+from arap_verify.proof.settings import keys_of, read_settings
 from arap_verify.proof.system import Number
 
 AXES = ("failure_rate", "repair_rate")
 _LIFE_KEYS, _REPAIR_KEYS = ("reliability", "failure_rate", "mttf"), ("repair_rate", "mttr")
-OWN_KEYS = ("name", "shape", *_LIFE_KEYS, *_REPAIR_KEYS)
 
 
 @dataclass(frozen=True)
@@ -105,29 +104,22 @@ class Life:
         return {"r": self.up, "lambda": self.failure_rate, "mu": self.repair_rate}
 
 
-def read_component(row: object, t: fmpq, steady: bool, place: str) -> Component:
+def read_component(row: object, t: fmpq, steady: bool, place: str, own_words: Collection[str] = ()) -> Component:
     if not isinstance(row, dict):
         raise InputError(f"{place} must be an object")
     words(row.get("name", ""), f"the name of {place}")
-    life, repair = [key for key in _LIFE_KEYS if key in row], [key for key in _REPAIR_KEYS if key in row]
+    own = {key: row[key] for key in keys_of("component", own_words) if key in row}
+    life, repair = [key for key in _LIFE_KEYS if key in own], [key for key in _REPAIR_KEYS if key in own]
     if len(life) != 1 or len(repair) > 1:
         raise InputError(f"{place} needs one of {', '.join(_LIFE_KEYS)}, and at most one of {', '.join(_REPAIR_KEYS)}")
-    shape = whole(row.get("shape", 1), f"the shape of {place}", 1, caps.SHAPE)
-    require(shape == 1 or not (repair or "reliability" in row), f"{place} has a shape, with repair or a reliability")
-    quality = _range(row, life[0], place)
-    require("reliability" not in row or quality[1] < 1, f"the reliability of {place} is not below 1")
-    if "mttf" in row:
+    given = read_settings("component", own, place)
+    shape, quality = given["shape"], given[life[0]]
+    require(shape == 1 or not (repair or "reliability" in own), f"{place} has a shape, with repair or a reliability")
+    require("reliability" not in own or quality[1] < 1, f"the reliability of {place} is not below 1")
+    if "mttf" in own:
         quality = (shape / quality[1], shape / quality[0])
-    repair_rates = _range(row, repair[0], place) if repair else (ZERO, ZERO)
-    if "mttr" in row:
+    repair_rates = given[repair[0]] if repair else (ZERO, ZERO)
+    if "mttr" in own:
         repair_rates = (1 / repair_rates[1], 1 / repair_rates[0])
-    data = {key: exact(value, f"{key!r} of {place}") for key, value in row.items() if key not in OWN_KEYS}
-    return Component(t, steady, shape, "reliability" in row, quality, repair_rates, data)
-
-
-def _range(row: dict[str, Any], key: str, place: str) -> tuple[fmpq, fmpq]:
-    place = f"the {key} of {place}"
-    ends = items(row[key], place, 2, 2) if isinstance(row[key], list) else [row[key]] * 2
-    low, high = (positive(end, place) for end in ends)
-    require(low <= high, f"{place} is not a valid range")
-    return low, high
+    data = {key: exact(value, f"{key!r} of {place}") for key, value in row.items() if key not in (*own, "name")}
+    return Component(t, steady, shape, "reliability" in own, quality, repair_rates, data)

@@ -14,10 +14,10 @@ from arap_verify.proof.component import read_component
 from arap_verify.proof.diagram import absorbed
 from arap_verify.proof.formula import BUILT_IN_NAMES, Formula, names_in, parse_formula
 from arap_verify.proof.reading import Effort, items, non_negative, positive, record, require, whole, words
+from arap_verify.proof.settings import INHERITED, keys_of, own_words
 from arap_verify.proof.subsystem import Rules, Subsystem, read_rules
 from arap_verify.proof.system import LIMITS, System
 
-_DEFAULTS = ("mixing", "redundancy", "switch", "switch_fails")
 _OPTIONAL = ("description", "source", "assumed", "availability", "mission_time", "paths", "structure", "use")
 # Eqs. 10-12, with the a and p of system.Part.
 _COSTS = {False: "a * lambda^p * (n + exp(n/s1))", True: "n * (a * lambda^p + b * mu^q)"}
@@ -38,7 +38,9 @@ class Instance:
 def read_instance(value: object, effort: Effort) -> Instance:
     if isinstance(value, dict) and value.get("format") == 1:
         return _format_1(value, effort)
-    data = record(value, "instance", ("format", "name", "limits", "subsystem"), (*_OPTIONAL, *_DEFAULTS))
+    data = record(
+        value, "instance", ("format", "name", "limits", "subsystem"), (*_OPTIONAL, *INHERITED, *keys_of("instance"))
+    )
     whole(data["format"], "the instance's format", 1, 2)
     name, _, _ = (words(data.get(key, ""), key) for key in ("name", "description", "source"))
     assumed = [words(key, "each of assumed") for key in items(data.get("assumed", []), "assumed")]
@@ -57,16 +59,16 @@ def _subsystems(data: dict[str, Any], effort: Effort) -> list[Subsystem]:
     if (availability := data.get("availability", "point")) not in ("point", "steady-state"):
         raise InputError('availability must be "point" or "steady-state"')
     shared = _formulas(data, data["limits"], "the instance", effort)
-    defaults = {key: data[key] for key in _DEFAULTS if key in data}
+    defaults = {key: data[key] for key in INHERITED if key in data}
     used = set(data["limits"]).union(*map(names_in, shared.values()))
-    subsystems = []
+    taken, subsystems = own_words(data), []
     for row in items(data["subsystem"], "subsystem", 1, caps.SUBSYSTEMS):
-        record(row, "a subsystem", ("name", "count", "component"), ("needed", "crews", "use", *_DEFAULTS))
+        record(row, "a subsystem", ("name", "count", "component"), ("use", *keys_of("subsystem")))
         name = words(row["name"], "a subsystem's name")
         place = f"a component of {shown(name)}"
         effort.spend(50 + len(data["limits"]))
         listed = items(row["component"], place, 1, caps.TYPES)
-        types = [read_component(own, t, availability != "point", place) for own in listed]
+        types = [read_component(own, t, availability != "point", place, taken) for own in listed]
         formulas = shared | _formulas(row, data["limits"], shown(name), effort)
         used.update(*map(names_in, formulas.values()))
         # The name of a resource may be any text, even "n", so its value is given a name that no formula can hold.

@@ -13,12 +13,11 @@ from arap_verify.errors import InputError, shown
 from arap_verify.proof.arithmetic import ONE, Undefined, height_of, spend_on_rationals
 from arap_verify.proof.component import Component, Life
 from arap_verify.proof.formula import BUILT_IN_NAMES, Formula, names_in, size_of, substitute
-from arap_verify.proof.reading import Effort, Rejected, items, non_negative, require, whole
+from arap_verify.proof.reading import Effort, Rejected, require
 from arap_verify.proof.schemes import active, scheme_for
 from arap_verify.proof.schemes.group import Group
+from arap_verify.proof.settings import read_settings
 from arap_verify.proof.system import Number
-
-_STRATEGIES = ("active", "standby", "mixed")
 
 
 @dataclass(frozen=True)
@@ -45,29 +44,24 @@ class Rules:
 
 def read_rules(data: dict[str, Any], types: int, place: str) -> Rules:
     """``data`` holds a subsystem's keys over the instance's defaults. What has no effect is left at its default."""
-    ends = items(data["count"], f"the count of {place}", 2, 2)
-    low, high = (whole(end, f"the count of {place}", 1, caps.COUNT) for end in ends)
-    needed = whole(data.get("needed", 1), f"needed, in {place},", 1, caps.COUNT)
+    given = read_settings("subsystem", data, place)
+    (low, high), needed, strategies = given["count"], given["needed"], given["redundancy"]
     require(needed <= low <= high, f"the count of {place} is not a range that starts at needed or above")
-    if not isinstance(mixing := data.get("mixing", False), bool):
-        raise InputError(f"mixing, in {place}, must be true or false")
-    listed = data.get("redundancy", "active")
-    strategies = items(listed if isinstance(listed, list) else [listed], f"the redundancy of {place}", 1, 3)
-    if not all(strategy in _STRATEGIES for strategy in strategies):
-        raise InputError(f"the redundancy of {place} is {shown(listed)}; it must be of {', '.join(_STRATEGIES)}")
     require("mixed" not in strategies or needed == 1, f"{place} has the mixed strategy, and needs more than one up")
-    crews = whole(data.get("crews", high), f"the crews of {place}", 1, caps.CHOICES)
-    switch = non_negative(data.get("switch", 1), f"the switch of {place}")
-    require(switch <= 1, f"the switch of {place} is above 1")
     if high == needed:
-        strategies = ["active"]
-    if set(strategies) == {"active"}:
-        switch = ONE
-    if data.get("switch_fails", "once" if switch == 1 else None) not in ("once", "each-changeover"):
+        strategies = frozenset({"active"})
+    switch = ONE if strategies == {"active"} else given["switch"]
+    if switch < 1 and given["switch_fails"] is None:
         raise InputError(f'switch_fails, in {place}, must be "once" or "each-changeover"')
-    each_changeover = switch < 1 and data["switch_fails"] == "each-changeover"
-    crews = crews if crews < high else caps.COUNT
-    return Rules((low, high), needed, mixing and types > 1, frozenset(strategies), crews, switch, each_changeover)
+    return Rules(
+        counts=(low, high),
+        needed=needed,
+        mixing=given["mixing"] and types > 1,
+        strategies=strategies,
+        crews=given["crews"] if given["crews"] < high else caps.COUNT,
+        switch=switch,
+        each_changeover=switch < 1 and given["switch_fails"] == "each-changeover",
+    )
 
 
 class Subsystem:

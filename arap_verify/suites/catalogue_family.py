@@ -12,14 +12,13 @@ from arap_verify.errors import InputError, shown
 from arap_verify.heuristics.settings import chance, whole
 from arap_verify.problem import values
 from arap_verify.problem.formula import FUNCTIONS, VARIABLES
-from arap_verify.problem.general_schema import COMPONENT_KEYS
 from arap_verify.problem.named_values import named_values
 from arap_verify.problem.records import plain
-from arap_verify.problem.subsystem import SUBSYSTEM_KEYS, checked_redundancy, checked_switch_reading, checked_truth
-from arap_verify.problem.values import normalise
+from arap_verify.problem.settings import OF_SUBSYSTEM, RESERVED_KEYS
+from arap_verify.problem.values import normalise, truth
 from arap_verify.suites.networks import require_drawable
 
-_TAKEN = (*VARIABLES, *FUNCTIONS, *SUBSYSTEM_KEYS, *COMPONENT_KEYS, "alpha", "beta")
+_TAKEN = (*VARIABLES, *FUNCTIONS, *RESERVED_KEYS, "alpha", "beta")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,8 +67,8 @@ class CatalogueFamily:
         normalise(self, subsystems=partial(whole, low=0, high=caps.SUBSYSTEMS), types=partial(whole, low=1, high=20))
         normalise(self, max_count=partial(whole, low=3, high=20), shape=partial(whole, low=1, high=10))
         normalise(self, needed=partial(whole, low=1, high=self.max_count - 2), nines=partial(values.between, 0.5, 12))
-        normalise(self, mixing=checked_truth, ranges=checked_truth, repair=checked_truth, resources=_resources)
-        normalise(self, redundancy=checked_redundancy, switch_fails=checked_switch_reading)
+        normalise(self, mixing=truth, ranges=truth, repair=truth, resources=_resources)
+        normalise(self, redundancy=OF_SUBSYSTEM["redundancy"].check, switch_fails=OF_SUBSYSTEM["switch_fails"].check)
         if self.switch is not None:
             normalise(self, switch=partial(values.between, 0.5, 1))
         if self.crews is not None:

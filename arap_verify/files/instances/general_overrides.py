@@ -8,16 +8,16 @@ from typing import Any
 from arap_verify.errors import InputError, located, shown, suggestion
 from arap_verify.files.cells import is_blank
 from arap_verify.files.instances import general_words as words
-from arap_verify.files.instances.general_respelling import data_names
 from arap_verify.files.instances.overrides import require_key
 from arap_verify.files.instances.vocabulary import PROSE_KEYS
 from arap_verify.files.numbers import is_number
 from arap_verify.files.spelling import Names, squash
 from arap_verify.problem.general_keys import set_value
-from arap_verify.problem.general_schema import COMPONENT_KEYS, TOP_KEYS
-from arap_verify.problem.subsystem import SETTING_KEYS, SUBSYSTEM_KEYS
+from arap_verify.problem.general_schema import TOP_KEYS, data_names
+from arap_verify.problem.settings import COMPONENT_KEYS, SUBSYSTEM_KEYS, keys_where
 
 _OWN_KEYS = frozenset([*TOP_KEYS, *SUBSYSTEM_KEYS, *COMPONENT_KEYS])
+_NEVER_DATA = _OWN_KEYS.difference(keys_where(reserved=False))
 
 
 def apply_general_overrides(
@@ -29,7 +29,7 @@ def apply_general_overrides(
         with located(f"--set {text}"):
             keys = _Keys(document, resource_of)
             owner, field = keys.resolve(text)
-            if not owner and field in SETTING_KEYS:
+            if not owner and field in keys_where(shared="default") and not keys.is_datum(field):
                 _require_effect(document, field)
             meant = _value(owner, field, value, keys.is_datum(field))
             if owner == "limits" and meant is None:
@@ -80,7 +80,7 @@ class _Keys:
         field = self._field(text)
         if field in self._data and field not in self._in_formulas:  # a resource, though it may lack its limit yet
             return "limits", field
-        return ("limits", field) if field in self._limits and field not in _OWN_KEYS else ("", field)
+        return ("limits", field) if field in self._limits and field not in _NEVER_DATA else ("", field)
 
     def is_datum(self, name: str) -> bool:
         return name in self._data
@@ -123,6 +123,8 @@ def _value(owner: str, field: str, value: object, is_datum: bool) -> object:
         return None
     if is_named:
         return words.amount_for(field, value) if owner == "limits" else words.formula_for(field, value)
+    if is_datum and field not in _NEVER_DATA:
+        return words.amount_for(field, value)
     if field in _OWN_KEYS or is_datum or (isinstance(value, str) and is_number(value)):
         return words.value_for(field, value)
     return value  # under an unknown key, so that the message is about the key
@@ -149,6 +151,6 @@ def _drop_resource(document: dict[str, Any], name: str) -> None:
         raise InputError(f"there is no resource {shown(name)}; {suggestion(name, sorted(before - {name}))}")
     for table in (document.get("limits"), *(owner.get("use") for owner in (document, *rows))):
         _table(table).pop(name, None)
-    for unused in before - data_names(document) - _OWN_KEYS:
+    for unused in before - data_names(document) - _NEVER_DATA:
         for part in parts:
             part.pop(unused, None)

@@ -6,18 +6,16 @@ even those where a limit or a formula has that spelling.
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from arap_verify import caps
 from arap_verify.errors import InputError, located, shown, suggestion
 from arap_verify.files.instances import general_words as words
 from arap_verify.files.numbers import is_number
-from arap_verify.problem.formula import VARIABLES
-from arap_verify.problem.general_schema import COMPONENT_KEYS
+from arap_verify.problem.general_schema import data_names
 from arap_verify.problem.records import subsystem_place
-from arap_verify.problem.subsystem import SUBSYSTEM_KEYS
+from arap_verify.problem.settings import COMPONENT_KEYS, SUBSYSTEM_KEYS
 
 _TABLES = ("limits", "use", "subsystem", "component")
 
@@ -35,21 +33,6 @@ def respell_general(document: dict[str, Any]) -> dict[str, Any]:
                 with located(subsystem_place(index, row)):
                     rows[index] = _subsystem(row, lambda text: None if text in data else words.inner_key(text))
     return top
-
-
-def data_names(document: Mapping[str, Any]) -> set[str]:
-    """The names that limits and formulas give a meaning of the author's own."""
-    names = set(limits) if isinstance(limits := document.get("limits"), dict) else set()
-    for formula in set(_formulas(document)):
-        names.update(re.findall(r"(?<![\w.])[^\W\d]\w*", formula))
-    return names - {*VARIABLES, *SUBSYSTEM_KEYS, *COMPONENT_KEYS}
-
-
-def _formulas(document: Mapping[str, Any]) -> Iterator[str]:
-    rows = listed if isinstance(listed := document.get("subsystem"), list) else []
-    for table in (document, *rows):
-        if isinstance(table, dict) and isinstance(use := table.get("use"), dict):
-            yield from (formula for formula in use.values() if isinstance(formula, str))
 
 
 def _subsystem(given: dict[str, Any], spell: Callable[[str], str | None]) -> dict[str, Any]:

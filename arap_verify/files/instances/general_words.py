@@ -10,28 +10,39 @@ from arap_verify.files.cells import Numeric
 from arap_verify.files.instances import vocabulary
 from arap_verify.files.numbers import Notation
 from arap_verify.files.spelling import spellings, squash
-from arap_verify.problem.component import LIFE_KEYS, REPAIR_KEYS
-from arap_verify.problem.general_schema import COMPONENT_KEYS, TOP_KEYS
-from arap_verify.problem.subsystem import SUBSYSTEM_KEYS
+from arap_verify.problem.general_schema import TOP_KEYS
+from arap_verify.problem.settings import (
+    COMPONENT_KEYS,
+    OF_COMPONENT,
+    OF_INSTANCE,
+    OF_SUBSYSTEM,
+    SETTINGS,
+    SUBSYSTEM_KEYS,
+    keys_where,
+)
 
-RANGES = ("count", *LIFE_KEYS, *REPAIR_KEYS)
-TEXTS = ("name", "description", "source", "structure", "paths", "assumed")
-WORDS = ("availability", "mixing", "redundancy", "switch_fails")
+RANGES = keys_where(kind="range")
+TEXTS = ("name", "description", "source", "structure", "paths", "assumed", *keys_where(kind="text"))
+WORDS = ("availability", *keys_where(kind="truth"), *keys_where(kind="word"))
 
-_TOP = spellings(dict.fromkeys(TOP_KEYS, "") | {"subsystem": "subsystems", "structure": "block_diagram"})
+_TOP = spellings(
+    dict.fromkeys(TOP_KEYS, "")
+    | {"subsystem": "subsystems", "structure": "block_diagram"}
+    | {key: setting.spellings for key, setting in OF_INSTANCE.items()}
+)
 # Any other word may name data. Of the symbols, only those that formulas reserve can stand for keys.
 _SYMBOLS = {"n": "count", "r": "reliability", "lambda": "failure_rate", "λ": "failure_rate"} | dict.fromkeys(
     ("mu", "μ", "µ"), "repair_rate"
 )
 _INNER = spellings(
     dict.fromkeys([*SUBSYSTEM_KEYS, *COMPONENT_KEYS], "")
-    | {"component": "components", "mttf": "mtbf mean_time_to_failure", "mttr": "mean_time_to_repair"}
+    | {"component": "components"}
+    | {key: setting.spellings for key, setting in (OF_SUBSYSTEM | OF_COMPONENT).items()}
 )
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "on", "1", "allowed"), True) | dict.fromkeys(
     ("false", "no", "n", "off", "0", "notallowed"), False
 )
-_STRATEGIES = spellings({"active": "A parallel hot", "standby": "S cold", "mixed": "M"})
-_SWITCH_READINGS = spellings({"once": "", "each-changeover": "each every-changeover"})
+_WORDS_OF = {setting.key: spellings(dict(setting.words)) for setting in SETTINGS}
 _TEMPERATURE = re.compile(r"\b(hot|cold|warm)[ _-]*(?:stand[ -]?by|spares?)\b", re.IGNORECASE)
 _SIGNS = str.maketrans("−–×·⋅÷", "--***/")
 _NOTATION = Notation()
@@ -90,10 +101,10 @@ def _word(key: str, value: object) -> object:
         return value
     if key == "redundancy":
         return _strategies(value) or value
-    if key == "mixing":
+    if key in keys_where(kind="truth"):
         return _TRUTHS.get(squash(value), str(value))
     bare = re.sub(r"(?i)\(.*\)|availability", "", value)  # steady-state availability (long run)
-    known = vocabulary.word_for(key, bare) if key == "availability" else _SWITCH_READINGS.get(squash(value))
+    known = vocabulary.word_for(key, bare) if key == "availability" else _WORDS_OF[key].get(squash(value))
     return known or str(value)
 
 
@@ -103,4 +114,8 @@ def _strategies(text: str) -> list[str]:
     words = re.findall(r"[^\W_]+", re.sub(r"(?i)stand[ -]by", "standby", _TEMPERATURE.sub(r"\1", text)))
     if "warm" in map(str.lower, words):
         raise InputError(f"{shown(text)} is not modelled; write standby if spares don't age, or active if they do")
-    return [_STRATEGIES.get(word.lower(), word) for word in words if word.lower() not in ("or", "and", "redundancy")]
+    return [
+        _WORDS_OF["redundancy"].get(word.lower(), word)
+        for word in words
+        if word.lower() not in ("or", "and", "redundancy")
+    ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from arap_verify.comparing.results import BudgetResult
@@ -13,6 +13,7 @@ from arap_verify.problem.evaluation import Evaluation, evaluate
 from arap_verify.problem.formula import linear_formula
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option, SubsystemModel
+from arap_verify.problem.settings import OF_COMPONENT, OF_SUBSYSTEM, Setting, keys_where
 from arap_verify.report.compare import formatting
 from arap_verify.report.fitted_parts import parts_fitted
 
@@ -106,22 +107,24 @@ def formula_rows(instance: Instance) -> list[list[str]]:
 
 def _redundancy(model: SubsystemModel) -> str:
     rules = model.rules
-    words = [" or ".join(rules.redundancy)]
-    if rules.needed > 1:
-        words.append(f"{rules.needed} needed")
-    if rules.mixing:
-        words.append("types may mix")
-    if rules.switch < 1 and rules.redundancy != ("active",):
-        words.append(f"switch {in_full(rules.switch)} ({rules.switch_fails})")
-    if rules.crews:
-        words.append(f"{rules.crews} repaired at a time")
-    return ", ".join(words)
+    idle = ["count", *(keys_where(bears_on="spares") if rules.redundancy == ("active",) else ())]
+    idle += ["switch_fails"] * (rules.switch == 1)
+    phrases = _phrases(rules, [setting for key, setting in OF_SUBSYSTEM.items() if key not in idle])
+    return ", ".join([" or ".join(rules.redundancy), *phrases]).replace(", (", " (")
 
 
 def _life(part: ComponentType) -> str:
-    if part.reliabilities:
-        return f"r = {_span(*part.reliabilities)}"
-    return f"λ = {_span(*part.failure_rates)}" + (f", {part.shape} stages" if part.shape > 1 else "")
+    life = f"r = {_span(*part.reliabilities)}" if part.reliabilities else f"λ = {_span(*part.failure_rates)}"
+    return ", ".join([life, *_phrases(part, OF_COMPONENT.values())])
+
+
+def _phrases(record: object, settings: Iterable[Setting]) -> list[str]:
+    """The words for each setting that has some, and is not at its default."""
+    phrases = []
+    for setting in settings:
+        if setting.phrase and (value := getattr(record, setting.key)) != setting.default:
+            phrases.append(setting.phrase.format(in_full(value) if isinstance(value, float) else value))
+    return phrases
 
 
 def _span(low: float, high: float) -> str:

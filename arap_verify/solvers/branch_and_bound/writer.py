@@ -10,6 +10,7 @@ from arap_verify.designs.feasibility import general_record
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof.checker import FORMAT
 from arap_verify.proof.search.replay import STEPS_OF_VERSION_3, SWITCHES_OF_VERSION_3
+from arap_verify.proof.settings import least_version
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.pool import Pool
 
@@ -46,7 +47,7 @@ def certificate_text(incumbent: Incumbent, tree: Tree, bound: float | None) -> s
 
 def document_text(parts: dict[str, Any]) -> str:
     """One line for each key, so that the claim can be read at the top."""
-    document = {"format": FORMAT, "version": _version(parts), **parts}
+    document = {"format": FORMAT, "version": max(_version(parts), least_version(parts["instance"])), **parts}
     lines = (f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}" for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 

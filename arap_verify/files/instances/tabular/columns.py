@@ -21,6 +21,7 @@ from arap_verify.files.instances.tabular.headings import (
     OF_SUBSYSTEM,
     TIMES,
     Heading,
+    as_later_setting,
     heading_of,
     is_unit,
     loosely,
@@ -161,8 +162,12 @@ def _headings(
             # These head a subsystem's own figure, as in the paper's Table 1, unless another column gives that.
             if sum(other[:2] == heading[:2] for other in headings.values()) > 1:
                 headings[index] = heading._replace(key="limit")
-        elif heading.word not in data_names and resource_word(heading.word) not in limited and not heading.told:
-            headings[index] = _loosely_if_lacking(heading, written.get(index, ""), block, index, headings.values())
+        elif heading.word not in data_names and resource_word(heading.word) not in limited:
+            if layout.dialect is not PAPER:
+                heading = headings[index] = as_later_setting(heading)
+            if not heading.told:
+                cell = written.get(index, "")
+                headings[index] = _loosely_if_lacking(heading, cell, block, index, headings.values())
     return headings, is_wide
 
 

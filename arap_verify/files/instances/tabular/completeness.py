@@ -11,8 +11,7 @@ from arap_verify.files.instances.tabular.document import Document
 from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.instances.tabular.subsystems import ListedSubsystem
 from arap_verify.files.tables.directions import row_flag
-from arap_verify.problem.component import LIFE_KEYS, REPAIR_KEYS
-from arap_verify.problem.general_schema import COMPONENT_KEYS
+from arap_verify.problem.settings import COMPONENT_KEYS, LIFE_KEYS, REPAIR_KEYS
 
 
 def note_what_is_missing(document: Document, content: dict[str, Any], log: Log) -> None:

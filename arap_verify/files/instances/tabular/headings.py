@@ -14,12 +14,13 @@ from arap_verify.files.numbers import is_number
 from arap_verify.files.spelling import spellings, squash, words_of
 from arap_verify.files.tables.statements import mark_on
 from arap_verify.files.tables.units import figure_and_unit, unit_of
+from arap_verify.problem import settings
 
 LIVES = ("reliability", "unreliability", "availability", "failure_rate", "mttf")
 RATES, TIMES = ("failure_rate", "repair_rate"), ("mttf", "mttr", "mission_time")
-OF_PART = (*LIVES, "shape", "repair_rate", "mttr")
-OF_SUBSYSTEM = ("count", "needed", "crews", "mixing", "redundancy", "switch", "switch_fails")
-RANGES = ("count", *LIVES, "repair_rate", "mttr")
+OF_PART = tuple(dict.fromkeys([*LIVES, *settings.OF_COMPONENT]))
+OF_SUBSYSTEM = tuple(settings.OF_SUBSYSTEM)
+RANGES = tuple(dict.fromkeys([*LIVES, *settings.keys_where(kind="range")]))
 # Which of these holds the subsystems depends on which others there are. They run from the whole to the part.
 NAMES = ("subsystem", "name", "type", "choice", "label")
 CHANCES = ("reliability", "unreliability", "availability")
@@ -34,25 +35,12 @@ _KEYS = spellings(
         "remark": "note notes comment comments remark remarks source data_source reference ref no nr row index "
         "item_no serial date year revision rev url link location area zone room building discipline",
         "kind": "repairable",
-        "reliability": "r rel rt survival_probability probability_of_survival success_probability",
         "unreliability": "failure_probability probability_of_failure prob_of_failure unavailability",
         "availability": "avail",
-        "failure_rate": "lambda failures fail_rate hazard_rate fr",
-        "mttf": "mtbf mean_time_to_failure mean_time_between_failures mean_time_between_failure mean_life",
-        "shape": "stages erlang_shape erlang_k erlang_stages",
-        "repair_rate": "mu repairs",
-        "mttr": "mean_time_to_repair repair_time mean_repair_time mdt mean_down_time",
-        "count": "n qty quantity number units copies components parts redundancy_level installed qty_installed "
-        "number_of_units number_of_components no_of_units no_of_components qty_range count_range",
-        "needed": "k required need qty_required required_qty qty_needed number_required number_needed units_required "
-        "units_needed min_working minimum_working min_up k_out_of_n k_of_n k_needed k_required",
-        "crews": "crew repair_crews repair_crew repairmen repairers",
-        "mixing": "mix mixing_allowed allow_mixing mix_types",
-        "redundancy": "strategy redundancy_strategy redundancy_type type_of_redundancy redundancy_mode",
-        "switch": "switch_reliability rho ρ switching_reliability",
-        "switch_fails": "switch_failure switch_model",
     }
+    | {setting.key: f"{setting.spellings} {setting.headings}" for setting in settings.SETTINGS if setting.reserved}
 )
+_LATER_KEYS = spellings({s.key: f"{s.spellings} {s.headings}" for s in settings.SETTINGS if not s.reserved})
 _RESOURCES = spellings({"cost": "c price budget purchase_price purchase_cost", "weight": "w mass", "volume": "v vol"})
 _OF_ONE = re.compile(r"^(?:unit|component|part|item)(?=.)|(?<=.)(?:perunit|peritem|perpart|percomponent|each|name)$")
 _FORMULA = re.compile(r"use(?:\.| of |[ _])(.+)|(.+?)[ _](?:formula|use)", re.IGNORECASE | re.DOTALL)
@@ -151,6 +139,12 @@ def loosely(heading: Heading) -> Heading | None:
     unit = f"{heading.unit} per year".strip() if _YEARLY.intersection(own) else heading.unit
     key = _key(" ".join(word for word in own if word not in _YEARLY))
     return Heading(key, heading.word, unit) if key in OF_PART and not ends else None
+
+
+def as_later_setting(heading: Heading) -> Heading:
+    """A setting that is not reserved is first taken for data. This is for where no limit and no formula names it."""
+    key = _LATER_KEYS.get(squash(heading.word)) or _LATER_KEYS.get(_OF_ONE.sub("", squash(heading.word), count=1))
+    return heading._replace(key=key) if key and heading.key == "data" and not heading.exact else heading
 
 
 def is_unit(text: str) -> bool:

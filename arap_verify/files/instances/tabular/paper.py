@@ -18,8 +18,8 @@ from arap_verify.files.instances.tabular.parts import take_count
 from arap_verify.files.instances.tabular.prose_rules import apply_rules
 from arap_verify.files.instances.tabular.subsystems import ListedSubsystem, require_headed
 from arap_verify.files.tables.table import Row
-from arap_verify.problem.component import LIFE_KEYS
 from arap_verify.problem.schema import FORMAT, KEYS_OF_KIND, LIMIT_KEYS
+from arap_verify.problem.settings import LIFE_KEYS
 
 _FOR_ALL_ROWS = {
     "count": "1:10",

@@ -15,10 +15,10 @@ from arap_verify.files.instances.tabular.lives import settle_life
 from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.instances.tabular.prose_rules import apply_rules
 from arap_verify.files.instances.tabular.subsystems import ListedSubsystem, require_kind
-from arap_verify.problem.component import REPAIR_KEYS
 from arap_verify.problem.instance import Instance
+from arap_verify.problem.settings import REPAIR_KEYS, keys_where
 
-_OF_EVERY_SUBSYSTEM = ("count", "count_low", "count_high", "needed", "crews")
+_OF_EVERY_SUBSYSTEM = ("count_low", "count_high", *keys_where(shared="copy"))
 _OF_A_SUBSYSTEM = ("count", "the low end of count", "the high end of count", "needed", "too many")
 
 

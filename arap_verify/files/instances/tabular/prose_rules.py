@@ -14,7 +14,7 @@ from arap_verify.files.instances.tabular.log import Aside, Log
 from arap_verify.files.instances.tabular.votes import NUMBER_WORDS, Vote, apply_vote, vote_in
 from arap_verify.files.tables.directions import quoted
 from arap_verify.files.tables.table import STRUCK_OUT
-from arap_verify.problem.component import REPAIR_KEYS
+from arap_verify.problem.settings import REPAIR_KEYS
 
 Values = dict[str, Any]  # of a subsystem or of the instance, in the schema's keys
 _COUNT = rf"(?<![\w.,+-])([1-9]|1[0-2]|both|{'|'.join(NUMBER_WORDS)})(?![\w%+/-]|[.,][0-9])"

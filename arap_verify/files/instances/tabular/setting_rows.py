@@ -13,6 +13,7 @@ from arap_verify.files.instances import general_words
 from arap_verify.files.instances.tabular.headings import (
     OF_SUBSYSTEM,
     Heading,
+    as_later_setting,
     heading_of,
     is_quoted,
     is_unit,
@@ -30,11 +31,12 @@ from arap_verify.files.instances.tabular.worded_values import (
 from arap_verify.files.numbers import is_number
 from arap_verify.files.spelling import LONGEST_HEADING, squash, words_of
 from arap_verify.files.tables.directions import column_flag
+from arap_verify.problem.settings import OF_INSTANCE, keys_where
 
 PROSE, LISTS = ("name", "description", "source"), ("path", "paths", "assumed")
 _TOP = ("format", *PROSE, "availability", "structure", "paths", "assumed")
 _NO_KEYS = ("min", "max", "minimum", "maximum", "units", "parts", "components", "number")
-_NUMERIC = ("limit", "mission_time", "operating_time", "count", "needed", "crews", "switch")
+_NUMERIC = ("limit", "mission_time", "operating_time", "count", *keys_where(kind="number"))
 SETTINGS = (*_TOP[:-2], "mission_time", *OF_SUBSYSTEM, *LISTS, "budget")
 _ABOUT_THE_SHEET = re.compile(
     "(?:date|rev|revision|version|issue|author|project|job|doc|document|drawing|page|sheet|year|table|exported|created"
@@ -84,6 +86,8 @@ def setting_key(cell: str, resources: Container[str]) -> Heading | None:
         return heading
     if heading.key == "data" and resource_word(heading.word) in resources:
         return heading._replace(key="limit")
+    if (later := as_later_setting(heading)).key in (*OF_SUBSYSTEM, *OF_INSTANCE):
+        return later
     if heading.key == "data" and heading_of(heading.unit).key == "mission_time":  # Design life (mission time)
         return Heading("mission_time", cell)
     return Heading("set", cell) if re.fullmatch(r"[^.]*\w\.[\w.]*[^\W\d]\w*", cell) else None

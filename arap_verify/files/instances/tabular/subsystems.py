@@ -20,7 +20,7 @@ from arap_verify.files.instances.tabular.resources import ResourceNames
 from arap_verify.files.instances.tabular.votes import vote_in
 from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.table import Row
-from arap_verify.problem.component import REPAIR_KEYS
+from arap_verify.problem.settings import REPAIR_KEYS
 
 _TEXTS = (*general_words.WORDS, "use")
 _DITTO, _DASHES = ('"', "〃", "''", "ditto", "„", "”"), ("-", "--", "–", "—", "−")

@@ -15,8 +15,8 @@ from arap_verify.files.instances.tabular.resources import default_name, is_about
 from arap_verify.files.instances.tabular.sheet import is_plain_name
 from arap_verify.files.tables.output import Cell
 from arap_verify.problem import general_schema
-from arap_verify.problem.general_schema import COMPONENT_KEYS
 from arap_verify.problem.schema import RANGE_KEYS, SUBSYSTEM_KEYS, TOP_KEYS
+from arap_verify.problem.settings import COMPONENT_KEYS, keys_in_force
 
 _ASSUMED_IN_A_ROW = 10
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
@@ -30,7 +30,11 @@ def table_rows(data: dict[str, Any], comments: Mapping[str, Sequence[str]]) -> l
         if (item := data.get(key)) is None:
             continue
         if key == "subsystem":
-            rows += _part_rows(item, list(data["limits"])) if is_general else _subsystem_rows(item)
+            rows += (
+                _part_rows(item, list(data["limits"]), general_schema.data_names(data))
+                if is_general
+                else _subsystem_rows(item)
+            )
         elif key in ("limits", "use"):
             rows += [[_dotted(key, name), _cell(value)] for name, value in item.items()]
         elif key == "paths":
@@ -46,15 +50,15 @@ def table_rows(data: dict[str, Any], comments: Mapping[str, Sequence[str]]) -> l
     return rows
 
 
-def _part_rows(subsystems: list[dict[str, Any]], resources: list[str]) -> list[list[Cell]]:
+def _part_rows(subsystems: list[dict[str, Any]], resources: list[str], own_words: set[str]) -> list[list[Cell]]:
     """A subsystem's name is in each of its rows, and its own values are in the first."""
     parts = [part for subsystem in subsystems for part in subsystem["component"]]
     own = [key for key in OF_SUBSYSTEM[1:] if any(key in subsystem for subsystem in subsystems)]
     formulas = list(dict.fromkeys(name for subsystem in subsystems for name in subsystem.get("use", {})))
     used = dict.fromkeys(key for part in parts for key in part)
-    lives = [key for key in COMPONENT_KEYS[1:] if key in used]
+    lives = [key for key in keys_in_force(COMPONENT_KEYS[1:], own_words) if key in used]
     ranged = {key for part in parts for key in lives if isinstance(part.get(key), list)}
-    data = [name for name in used if name not in COMPONENT_KEYS]
+    data = [name for name in used if name not in ("name", *lives)]
 
     header = ["subsystem", "component", "count_low", "count_high", *own]
     header += [heading for key in lives for heading in ([f"{key}_low", f"{key}_high"] if key in ranged else [key])]

@@ -1,0 +1,131 @@
+"""Every setting of format 2, as the checker reads it. It shares nothing with the table in problem/settings.py."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import Any, Literal, NamedTuple
+
+from flint import fmpq
+
+from arap_verify import caps
+from arap_verify.errors import InputError, shown
+from arap_verify.proof.arithmetic import ONE
+from arap_verify.proof.reading import items, non_negative, positive, require, whole
+
+Owner = Literal["component", "subsystem", "instance"]
+_STRATEGIES = ("active", "standby", "mixed")
+
+
+class Setting(NamedTuple):
+    """``read`` takes a value and its place. An instance may give an ``inherited`` one for all its subsystems.
+
+    ``since`` is the first version of certificate that may have it. One of version 3 or later is data, and no setting,
+    in an instance whose limits or formulas have that word.
+    """
+
+    key: str
+    owner: Owner
+    read: Callable[[Any, str], Any]
+    default: Any = None
+    inherited: bool = False
+    since: int = 2
+
+
+def _range(value: object, place: str) -> tuple[fmpq, fmpq]:
+    ends = items(value, place, 2, 2) if isinstance(value, list) else [value] * 2
+    low, high = (positive(end, place) for end in ends)
+    require(low <= high, f"{place} is not a valid range")
+    return low, high
+
+
+def _counts(value: object, place: str) -> tuple[int, int]:
+    low, high = (whole(end, place, 1, caps.COUNT) for end in items(value, place, 2, 2))
+    return low, high
+
+
+def _whole_up_to(most: int, value: object, place: str) -> int:
+    return whole(value, place, 1, most)
+
+
+def _share(value: object, place: str) -> fmpq:
+    share = non_negative(value, place)
+    require(share <= 1, f"{place} is above 1")
+    return share
+
+
+def _truth(value: object, place: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{place} must be true or false")
+    return value
+
+
+def _strategies(value: object, place: str) -> frozenset[str]:
+    strategies = items(value if isinstance(value, list) else [value], place, 1, 3)
+    if not all(strategy in _STRATEGIES for strategy in strategies):
+        raise InputError(f"{place} is {shown(value)}; it must be of {', '.join(_STRATEGIES)}")
+    return frozenset(strategies)
+
+
+def _switch_reading(value: object, place: str) -> object:
+    if value not in ("once", "each-changeover"):
+        raise InputError(f'{place} must be "once" or "each-changeover"')
+    return value
+
+
+SETTINGS = (
+    Setting("reliability", "component", _range),
+    Setting("failure_rate", "component", _range),
+    Setting("mttf", "component", _range),
+    Setting("shape", "component", partial(_whole_up_to, caps.SHAPE), 1),
+    Setting("repair_rate", "component", _range),
+    Setting("mttr", "component", _range),
+    Setting("count", "subsystem", _counts),
+    Setting("needed", "subsystem", partial(_whole_up_to, caps.COUNT), 1),
+    Setting("mixing", "subsystem", _truth, False, inherited=True),
+    Setting("redundancy", "subsystem", _strategies, frozenset({"active"}), inherited=True),
+    Setting("switch", "subsystem", _share, ONE, inherited=True),
+    Setting("switch_fails", "subsystem", _switch_reading, inherited=True),
+    Setting("crews", "subsystem", partial(_whole_up_to, caps.CHOICES), caps.COUNT),
+)
+INHERITED = tuple(setting.key for setting in SETTINGS if setting.inherited)
+
+
+def keys_of(owner: Owner, own_words: Collection[str] = ()) -> list[str]:
+    """The settings that a table of this kind may hold. Only a component's can be mistaken for data."""
+    return [s.key for s in SETTINGS if s.owner == owner and (s.since < 3 or s.key not in own_words)]
+
+
+def read_settings(owner: Owner, table: dict[str, Any], place: str) -> dict[str, Any]:
+    """The value of each of an owner's settings, or its default."""
+    values = {}
+    for setting in SETTINGS:
+        if setting.owner == owner:
+            key = setting.key
+            values[key] = setting.read(table[key], f"the {key} of {place}") if key in table else setting.default
+    return values
+
+
+def own_words(instance: dict[str, Any]) -> set[str]:
+    """The words of an instance's limits and formulas. What is malformed is left for its reader to refuse."""
+    found = {name for limits in _tables(instance.get("limits")) for name in limits}
+    for owner in (instance, *_tables(instance.get("subsystem"))):
+        for formulas in _tables(owner.get("use")):
+            for text in formulas.values():
+                found.update(re.findall(r"\w+", text) if isinstance(text, str) else ())
+    return found
+
+
+def least_version(instance: object) -> int:
+    """The first version of certificate that may be about this instance."""
+    if not isinstance(instance, dict) or instance.get("format") != 2:
+        return 1
+    rows = _tables(instance.get("subsystem"))
+    keys = {key for row in rows for part in _tables(row.get("component")) for key in part} - own_words(instance)
+    keys.update(instance, *rows)
+    return max([2, *(setting.since for setting in SETTINGS if setting.key in keys)])
+
+
+def _tables(value: object) -> list[dict[str, Any]]:
+    return [table for table in (value if isinstance(value, list) else [value]) if isinstance(table, dict)]
