@@ -92,6 +92,7 @@ from .solvers.solution import Solution as Solution
 from .solvers.tradeoff.front import front as front
 from .solvers.tradeoff.least_use import LeastUse as LeastUse
 from .solvers.tradeoff.proven_front import Front as Front, FrontPoint as FrontPoint
+from .solvers.tradeoff.proven_surface import Surface as Surface, SurfacePoint as SurfacePoint
 from .solvers.tradeoff.target import least_use as least_use
 from .suites.campaign.experiment import run_campaign as run_campaign
 from .suites.campaign.results import Campaign as Campaign

@@ -37,8 +37,8 @@ def tied_catalogues(draw):
     return catalogue(subsystems, limits, diagram, mixing=draw(st.booleans()))
 
 
-def exact_front(instance, limit=None):
-    """(cost, U) of each design that no other beats. ``limit`` replaces that on cost."""
+def exact_designs(instance, limit=None):
+    """(cost, weight, U) of each feasible design. ``limit`` replaces that on cost."""
     choices = []
     for model, subsystem in zip(instance.models, instance.subsystems, strict=True):
         parts = [
@@ -60,9 +60,14 @@ def exact_front(instance, limit=None):
     for design in itertools.product(*choices):
         downs, costs, weights = zip(*design, strict=True)
         if sum(costs) <= cost and sum(weights) <= weight:
-            points.append((sum(costs), instance.structure.fold(downs)))
+            points.append((sum(costs), sum(weights), instance.structure.fold(downs)))
+    return points
+
+
+def exact_front(instance, limit=None):
+    """(cost, U) of each design that no other beats."""
     front = []
-    for point in sorted(points):
+    for point in sorted((cost, down) for cost, _, down in exact_designs(instance, limit)):
         if not front or point[1] < front[-1][1]:
             front.append(point)
     return front

@@ -98,22 +98,24 @@ def add_instance(parser: argparse.ArgumentParser) -> None:
     add_directions(parser)
 
 
-def instance_from(args: argparse.Namespace, *, spare_budget: float | None = None) -> Instance:
+def instance_from(args: argparse.Namespace, *, spare_budget: float | None = None, over_two: bool = False) -> Instance:
     """The instance named on the command line, with the flags applied. If it is a table, its reading is shown.
 
-    ``spare_budget`` stands in for a limit that the file lacks and the command sets aside.
+    ``spare_budget`` stands in for a limit that the file lacks and the command sets aside. With ``over_two``, --over may
+    name two resources, and --budget then limits the first.
     """
     budget, over = getattr(args, "budget", None), getattr(args, "over", None)
+    first = over.partition(",")[0].strip() if over and over_two else over
     try:
         instance = _load(args, {})
     except InputError as error:
         if (limit := budget or spare_budget) is None:
             raise
         try:  # the file may lack the very limit that --budget gives
-            instance = _load(args, {f"limits.{over}" if over else "budget": limit})
+            instance = _load(args, {f"limits.{first}" if first else "budget": limit})
         except InputError as second:
             raise (second if budget else error) from None
-    instance.budget_resource(over)
+    over = instance.budget_resource(over if over in instance.resources else first)
     show_reading(args, instance.reading)
     return instance if budget is None else instance.with_budget(budget, over)
 
@@ -136,8 +138,10 @@ def show_reading(args: argparse.Namespace, reading: Reading | None) -> None:
         print(*map(plain, str(reading).split("\n")), "", sep="\n", flush=True)
 
 
-def add_over(parser: argparse.ArgumentParser) -> None:
+def add_over(parser: argparse.ArgumentParser, *, over_two: bool = False) -> None:
     help_ = "the limit that budgets and targets act on (default: cost, or else the first)"
+    if over_two:
+        help_ += "; a front may be over two, as in cost,weight"
     parser.add_argument("--over", metavar="NAME", help=help_)
 
 

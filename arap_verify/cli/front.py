@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="C",
         help="where it begins (default: the cheapest design)",
     )
-    common.add_over(parser)
+    common.add_over(parser, over_two=True)
     parser.add_argument(
         "--gap",
         type=number,
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     from arap_verify.report.terminal import Progress
     from arap_verify.solvers.tradeoff.front import front
 
-    instance = common.instance_from(args)
+    instance = common.instance_from(args, over_two=True)
     for path in args.out:
         front_paths(path)
     if args.certificate:

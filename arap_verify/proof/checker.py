@@ -10,6 +10,7 @@ from arap_verify.proof.search.certificate import check_version_2
 from arap_verify.proof.settings import least_version
 from arap_verify.proof.system import precision
 from arap_verify.proof.tradeoff.front import check_front
+from arap_verify.proof.tradeoff.surface import check_surface
 from arap_verify.proof.tradeoff.target import check_least, check_unreachable
 from arap_verify.proof.version_1 import check_power_laws, check_version_1
 
@@ -43,6 +44,8 @@ def check_with_effort(text: str, effort: Effort) -> CertificateCheck:
     steps = caps.CERTIFICATE_STEPS if version == 1 else caps.SEARCH_CERTIFICATE_STEPS
     if version != 1 and isinstance(claim := document.get("claim"), dict):
         check = _TRADE_OFFS.get(str(claim.get("status")), check)
+        if version == 3 and check is check_front and isinstance(claim.get("over"), list):
+            check = check_surface
     effort.left = steps + caps.CERTIFICATE_STEPS_A_BYTE * len(text)
     try:
         with precision():

@@ -32,6 +32,7 @@ class CertificateCheck:
         target, least, least_bound: the availability as written, what the design uses to reach it, and the amount
             below which nothing does. ``gap`` is then at least (least − least_bound)/least.
         points, complete, use_gap, start: a front's number of points, and its claims, as in ``Front``.
+        resources: the two that a front is over, if it is over two. ``over`` then joins their names with a comma.
     """
 
     valid: bool
@@ -54,6 +55,7 @@ class CertificateCheck:
     complete: bool | None = None
     use_gap: float | None = None
     start: float | None = None
+    resources: list[str] | None = None
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)

@@ -38,7 +38,7 @@ def front_claim(over: str, complete: bool, gap: float, use_gap: float, start: fl
         )
         return lines + ["every tie is decided exactly"] * (not gap and not use_gap) + _use_ties(over, use_gap)
     lines = [
-        f"no design has a U more than {rounded_up(gap, 100)}% below that of the last point that uses no more {over}"
+        f"no design has a U more than {rounded_up(gap, 100)}% below that of the best point that uses no more {over}"
     ]
     begins = [] if start is None else [f"the front begins at {over} {start:.10g}, and cheaper designs are not listed"]
     return lines + _use_ties(over, use_gap) + begins
@@ -52,8 +52,9 @@ def _claim(check: CertificateCheck) -> list[str]:
     if check.gap is None:
         return ["no design is feasible"]
     if check.points is not None:
-        claims = front_claim(check.over or "", bool(check.complete), check.gap, check.use_gap or 0, check.start)
-        return [f"a front over {check.over} of {check.points:,} feasible points", *claims]
+        over = " and ".join(check.resources or [check.over or ""])
+        claims = front_claim(over, bool(check.complete), check.gap, check.use_gap or 0, check.start)
+        return [f"a front over {over} of {check.points:,} feasible points", *claims]
     gap = f"(gap ≤ {rounded_up(check.gap)})" if check.gap else "(no gap)"
     if check.least_bound is not None:
         return [

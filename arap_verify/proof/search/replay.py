@@ -40,12 +40,9 @@ class Prover:
     def __init__(self, model: Model, value: object, version: int = 3) -> None:
         """``value`` is the certificate's "space", and ``version`` says which kinds of step it may have."""
         switches = SWITCHES_OF_VERSION_3 if version >= 3 else ()
-        data, size = record(value, "space", ("order", "merges", "refinements"), switches), len(model.names)
+        data = record(value, "space", ("order", "merges", "refinements"), switches)
         self.by_edges = is_switched_on(data, "edges")
-        merger = Merger(model, [whole(i, "the order", 0, size - 1) for i in items(data["order"], "order", size, size)])
-        for members in _merges(data["merges"], size):
-            merger.merge(members)
-        self.space, self.refinements = Space(merger), items(data["refinements"], "refinements")
+        self.space, self.refinements = Space(merger_of(model, data)), items(data["refinements"], "refinements")
         self.refined: dict[int, tuple[int, list[Item]]] = {}
         self.version, self.leaves = version, 0
 
@@ -222,6 +219,15 @@ class _Replay:
         capacities = self.node.capacities
         listed = items(value, f"the prices of {place}", len(capacities), len(capacities))
         return unit_prices(self.objective, [non_negative(price, f"a price of {place}") for price in listed], capacities)
+
+
+def merger_of(model: Model, space: dict[str, Any]) -> Merger:
+    """The blocks that are left after the merges of a certificate's "space"."""
+    size = len(model.names)
+    merger = Merger(model, [whole(i, "the order", 0, size - 1) for i in items(space["order"], "order", size, size)])
+    for members in _merges(space["merges"], size):
+        merger.merge(members)
+    return merger
 
 
 def _merges(value: object, size: int) -> list[list[int]]:

@@ -36,18 +36,13 @@ _KEYS = ("format", "version", "claim", "instance", "points", "proofs")
 def check_front(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     record(document, "the certificate", _KEYS, ("space", "tables"))
     claim = record(document["claim"], "claim", ("status", "over", "complete", "gap", "use_gap"))
-    if not isinstance(claim["complete"], bool):
-        raise InputError("complete must be true or false")
     model = Model(document["instance"], effort, is_switched_on(document.get("space"), "fine"))
     resource = resource_of(model, claim["over"])
-    gap, use_gap = (non_negative(claim[key], key) for key in ("gap", "use_gap"))
-    require(gap <= 1 and use_gap <= 1, "a gap is above 1")
+    gap, use_gap = read_gaps(claim)
     points, edges = _read_points(model, resource, items(document["points"], "points", 1), use_gap)
     if claim["complete"]:
         require(not any(c.axes for s in model.subsystems for c in s.types), "a front with free rates is never complete")
         require(edges[0] is not None, "a complete front must start at the cheapest design")
-        is_tight = gap <= exact(TIED_UNAVAILABILITY, "a gap") and use_gap <= exact(TIED_USE, "a gap")
-        require(is_tight, "its gaps are too wide for a complete front")
         for point, edge in zip(points, edges, strict=True):
             is_short = isinstance(point.use, fmpq) and (point.use * model.scales[resource]).q == 1
             require(
@@ -71,15 +66,26 @@ def check_front(document: dict[str, Any], effort: Effort) -> CertificateCheck:
         over=claim["over"],
         points=len(points),
         complete=claim["complete"],
-        gap=_printed_above(claim["gap"]),
-        use_gap=_printed_above(claim["use_gap"]),
+        gap=printed_above(claim["gap"]),
+        use_gap=printed_above(claim["use_gap"]),
         start=float(points[0].use) if edges[0] is None else None,
         leaves=leaves,
         floors=floors,
     )
 
 
-def _printed_above(number: Decimal | int) -> float:
+def read_gaps(claim: dict[str, Any]) -> tuple[fmpq, fmpq]:
+    """Those on U and on a use. In a complete front they may do no more than allow for ties."""
+    if not isinstance(claim["complete"], bool):
+        raise InputError("complete must be true or false")
+    gap, use_gap = (non_negative(claim[key], key) for key in ("gap", "use_gap"))
+    require(gap <= 1 and use_gap <= 1, "a gap is above 1")
+    is_tight = gap <= exact(TIED_UNAVAILABILITY, "a gap") and use_gap <= exact(TIED_USE, "a gap")
+    require(is_tight or not claim["complete"], "its gaps are too wide for a complete front")
+    return gap, use_gap
+
+
+def printed_above(number: Decimal | int) -> float:
     """A double that prints as no less than ``number``."""
     double = float(number)
     return double if Decimal(repr(double)) >= number else math.nextafter(double, math.inf)

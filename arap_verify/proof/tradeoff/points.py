@@ -50,6 +50,11 @@ class PointReader:
 
     def read(self, value: object) -> Point:
         """Reject the design unless it meets every range, and every limit but that on the resource."""
+        totals, unavailability = self.figures(value)
+        return Point(totals[self.resource], unavailability)
+
+    def figures(self, value: object) -> tuple[list[Number], Number]:
+        """As ``read``, with the use of every resource."""
         model, size = self.model, len(self.model.subsystems)
         data = record(value, "design", DESIGN_KEYS)
         rows = zip(*(items(data[key], key, size, size) for key in DESIGN_KEYS), strict=True)
@@ -60,7 +65,7 @@ class PointReader:
             if k != self.resource:
                 require(used <= limit, f"a design's use of {shown(name)} is not shown to be within the limit")
         rational = model.exact_unavailability(design)
-        return Point(totals[self.resource], model.unavailability(design) if rational is None else rational)
+        return totals, model.unavailability(design) if rational is None else rational
 
     def _fitted(self, i: int, row: tuple[object, ...]) -> Fitted:
         if (key := (i, repr(row))) not in self._known:

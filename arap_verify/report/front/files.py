@@ -8,6 +8,7 @@ from pathlib import Path
 from arap_verify.errors import InputError
 from arap_verify.files.csv_output import write_csv
 from arap_verify.files.output import json_text, replacing, require_writable, write_text
+from arap_verify.report.front.text import amounts_of
 from arap_verify.solvers.tradeoff.proven_front import Front
 
 _PLOTS = (".svg", ".png", ".pdf")
@@ -75,11 +76,11 @@ def _write_table(front: Front, path: Path) -> None:
     """``check`` reads it back."""
     from arap_verify.report.compare.design_tables import csv_fields
 
-    instance, others = front.instance, [name for name in front.instance.limits if name != front.over]
-    header = [front.over, "availability", "unavailability", *others, *csv_fields(instance, None)]
+    instance, others = front.instance, [name for name in front.instance.limits if name not in front.traded]
+    header = [*front.traded, "availability", "unavailability", *others, *csv_fields(instance, None)]
     rows = (
         [
-            *(point.amount, point.availability, point.unavailability),
+            *(*amounts_of(front, point), point.availability, point.unavailability),
             *(point.evaluation.use[name] for name in others),
             *csv_fields(instance, point.design).values(),
         ]

@@ -7,21 +7,30 @@ from functools import partial
 from typing import Any
 
 from arap_verify.report.front.plot import draw_front
-from arap_verify.report.front.text import front_facts, front_title, point_rows, proved
+from arap_verify.report.front.text import amounts_of, front_facts, front_title, point_rows, proved
 from arap_verify.report.plots import svg
 from arap_verify.report.solution import availability_text
 from arap_verify.solvers.tradeoff.proven_front import Front
+
+_CAPTIONS = {
+    1: "Lower is better. Each point is a design that meets every limit.",
+    2: "Left: the least unavailability within each pair of budgets. White dots are the front's designs, and where "
+    "there is no colour no design fits. Right: the same figures, at a few limits on the second resource.",
+}
 
 
 def front_context(front: Front, most_rows: int = 300) -> dict[str, Any]:
     sentences = proved(front) or [front.message]
     figures = []
     if front.points:
-        first, last = front.points[0], front.points[-1]
-        availabilities = (availability_text(point.unavailability, 3) for point in (first, last))
+        downs = [point.unavailability for point in front.points]
+        availabilities = (availability_text(down, 3) for down in (max(downs), min(downs)))
+        amounts = zip(
+            front.traded, zip(*(amounts_of(front, point) for point in front.points), strict=True), strict=True
+        )
         figures = [
             ("points", f"{len(front.points):,}"),
-            (front.over, f"{first.amount:.6g} to {last.amount:.6g}"),
+            *((name, f"{min(uses):.6g} to {max(uses):.6g}") for name, uses in amounts),
             ("availability", " to ".join(availabilities)),
         ]
     return {
@@ -32,7 +41,7 @@ def front_context(front: Front, most_rows: int = 300) -> dict[str, Any]:
         "tone": {"complete": "good", "certified": "good", "infeasible": "bad"}.get(front.status, "warn"),
         "figures": figures,
         "plot": svg(partial(draw_front, front=front), front_title(front)) if front.points else None,
-        "caption": "Lower is better. Each point is a design that meets every limit.",
+        "caption": _CAPTIONS[len(front.traded)],
         "sample": point_rows(front, most_rows),
         "facts": front_facts(front),
         "digest": front.certificate and hashlib.sha256(front.certificate.encode()).hexdigest(),

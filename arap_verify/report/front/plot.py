@@ -5,13 +5,18 @@ from __future__ import annotations
 from matplotlib.figure import Figure
 
 from arap_verify.escape import plot_label
+from arap_verify.report.front.surface_plot import draw_surface
 from arap_verify.report.plots import series_style
 from arap_verify.solvers.tradeoff.proven_front import Front
+from arap_verify.solvers.tradeoff.proven_surface import Surface
 
 _MOST_MARKERS = 150
 
 
 def draw_front(figure: Figure, front: Front) -> None:
+    if isinstance(front, Surface):
+        draw_surface(figure, front)
+        return
     axes, colour = figure.subplots(), series_style(0)["color"]
     uses = [point.amount for point in front.points]
     downs = [max(point.unavailability, 1e-300) for point in front.points]

@@ -23,13 +23,14 @@ def front_text(front: Front, everything: bool = False) -> str:
 
 
 def front_title(front: Front) -> str:
-    return f"{front.instance.name}, front over {front.over} up to {in_full(front.instance.budget(front.over))}"
+    ranges = (f"{name} up to {in_full(front.instance.budget(name))}" for name in front.traded)
+    return f"{front.instance.name}, front over {' and '.join(ranges)}"
 
 
 def proved(front: Front) -> list[str]:
     if front.gap is None:
         return []
-    return front_claim(front.over, front.complete, front.gap, front.use_gap or 0, front.start)
+    return front_claim(" and ".join(front.traded), front.complete, front.gap, front.use_gap or 0, front.start)
 
 
 def front_facts(front: Front) -> Facts:
@@ -44,18 +45,24 @@ def front_facts(front: Front) -> Facts:
 
 def point_rows(front: Front, most: int) -> tuple[list[str], list[list[object]], str]:
     """At most ``most`` points, evenly spread, with both ends."""
-    count, others = len(front.points), [name for name in front.instance.limits if name != front.over]
+    count, others = len(front.points), [name for name in front.instance.limits if name not in front.traded]
     chosen = range(count) if count <= most else [round(k * (count - 1) / (most - 1)) for k in range(most)]
     rows: list[list[object]] = []
     for point in (front.points[k] for k in chosen):
-        figures = [f"{point.amount:.8g}", availability_text(point.unavailability, 5), f"{point.unavailability:.5e}"]
+        amounts = [f"{amount:.8g}" for amount in amounts_of(front, point)]
+        figures = [*amounts, availability_text(point.unavailability, 5), f"{point.unavailability:.5e}"]
         uses = [f"{point.evaluation.use[name]:.6g}" for name in others]
         rows.append([*figures, *uses, _parts(front.instance, point)])
     has_types = any(len(model.types) > 1 for model in front.instance.models)
     has_spares = any(model.rules.redundancy != ("active",) for model in front.instance.models)
     parts = ("type of each part" if has_types else "counts") + " (in standby)" * has_spares
-    header = [front.over, "availability", "unavailability", *others, parts]
-    return header, rows, "><<" + ">" * len(others)
+    header = [*front.traded, "availability", "unavailability", *others, parts]
+    return header, rows, ">" * len(front.traded) + "<<" + ">" * len(others)
+
+
+def amounts_of(front: Front, point: FrontPoint) -> list[float]:
+    """The point's use of each resource that the front is over."""
+    return [point.amount, *(point.evaluation.use[name] for name in front.traded[1:])]
 
 
 def _parts(instance: Instance, point: FrontPoint) -> str:

@@ -59,6 +59,8 @@ def _version(parts: dict[str, Any]) -> int:
     space = parts.get("space") or parts.get("proof", {}).get("space", {})
     if any(switch in space for switch in SWITCHES_OF_VERSION_3):
         return 3
+    if isinstance(parts["claim"].get("over"), list):
+        return 3  # a front over two resources
     trees = [parts.get("tree", []), parts.get("proof", {}).get("tree", [])]
     trees += [proof[2] for proof in parts.get("proofs", []) if proof[0] == "tree"]
     return 3 if any(step[0] in STEPS_OF_VERSION_3 for tree in trees for step in tree) else 2

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 from functools import partial
@@ -27,6 +27,7 @@ from arap_verify.solvers.branch_and_bound.writer import document_text, space_and
 from arap_verify.solvers.protocol import Stopped
 from arap_verify.solvers.tradeoff.march import March
 from arap_verify.solvers.tradeoff.proven_front import Front, FrontPoint
+from arap_verify.solvers.tradeoff.surface import surface, traded_pair
 
 DEFAULT_FRONT_GAP = 0.01
 _STAGE = "the front, in hundredths of its range"
@@ -35,7 +36,7 @@ _STAGE = "the front, in hundredths of its range"
 def front(
     instance: Instance,
     *,
-    over: str | None = None,
+    over: str | Sequence[str] | None = None,
     start: float = 0.0,
     gap: float | None = None,
     time_limit: float | None = None,
@@ -45,7 +46,8 @@ def front(
 
     Args:
         instance: of either format. Its limit on ``over`` is where the front ends, and its other limits hold.
-        over: the resource; by default cost, or else the first.
+        over: the resource; by default cost, or else the first. With two, as in "cost,weight" or a pair of names, the
+            result is a ``Surface``. No rate may then be free, and a front that is cut short claims nothing.
         start: the least budget of interest. The first point is then the last one that uses no more.
         gap: relative, on the unavailability. The default is 0.01, or the complete front if no rate is to be chosen.
         time_limit: in seconds, checking included. The default is 60. The gap is widened if that is too short.
@@ -55,6 +57,11 @@ def front(
         InputError: for an unknown resource, a bad option, or an instance with more options than the search can list.
     """
     require_valid(gap, time_limit)
+    if pair := traded_pair(instance, over):
+        if start:
+            raise InputError(f"a front over two resources can't start at {start}; it runs from the least of both")
+        return surface(instance, pair, min(gap or 0.0, 0.5), time_limit or DEFAULT_TIME_LIMIT, progress)
+    assert over is None or isinstance(over, str)
     compile_search()
     name, started, seconds = instance.budget_resource(over), time.monotonic(), time_limit or DEFAULT_TIME_LIMIT
     limit = instance.budget(name)

@@ -15,7 +15,7 @@ from arap_verify.reading import reading_json
 from arap_verify.solvers.notebook import ShowsItself
 from arap_verify.solvers.protocol import Stopped
 
-_LAST_BITS = 7e-16  # more than the rounding of a figure to a double, and of the few operations on it
+LAST_BITS = 7e-16  # more than the rounding of a figure to a double, and of the few operations on it
 
 
 @dataclass(frozen=True)
@@ -87,6 +87,11 @@ class Front(ShowsItself):
     def evidence(self) -> Literal["certificate", "none"]:
         return "certificate" if self.certificate else "none"
 
+    @property
+    def traded(self) -> tuple[str, ...]:
+        """The resources that the front is over."""
+        return (self.over,)
+
     def best_within(self, budget: float) -> FrontPoint | None:
         """The last point that uses at most ``budget``, if there is one."""
         place = bisect_right(self.points, budget, key=lambda point: point.amount)
@@ -96,10 +101,13 @@ class Front(ShowsItself):
         """A proven lower bound on the U of every design that uses at most ``budget``; 1 if there is no such design."""
         if self.gap is None or budget > self.instance.budget(self.over):
             return 0.0
-        point = self.best_within(budget / (1 - self.use_gap) * (1 + _LAST_BITS) if self.use_gap else budget)
+        point = self.best_within(budget / (1 - self.use_gap) * (1 + LAST_BITS) if self.use_gap else budget)
         if point is None and self.start is None:
             return 1.0
-        return (point or self.points[0]).unavailability * (1 - self.gap) * (1 - _LAST_BITS)
+        return (point or self.points[0]).unavailability * (1 - self.gap) * (1 - LAST_BITS)
+
+    def _bound_beside(self, point: FrontPoint) -> float:
+        return self.bound_at(point.amount)
 
     def to_json(self) -> dict[str, Any]:
         """What ``front --json`` prints."""
@@ -107,7 +115,7 @@ class Front(ShowsItself):
         return {
             **{key: getattr(self, key) for key in (*own, "message")},
             "instance": self.instance.name,
-            "budget": self.instance.budget(self.over),
+            "budget": self.instance.budget(self.traded[0]),
             "limits": dict(self.instance.limits),
             "assumed": list(self.instance.assumed),
             "notes": self.instance.notes(),
@@ -123,7 +131,7 @@ class Front(ShowsItself):
             "evidence": self.evidence,
             "availability": point.availability,
             "unavailability": point.unavailability,
-            "unavailability_bound": None if self.gap is None else self.bound_at(point.amount),
+            "unavailability_bound": None if self.gap is None else self._bound_beside(point),
             "gap": self.gap,
             **{key: use.get(key) for key in ("cost", "weight", "volume")},
             "use": use,

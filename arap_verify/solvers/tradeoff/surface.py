@@ -1,0 +1,209 @@
+"""The trade-off between availability and two resources at once, with its proof."""
+
+from __future__ import annotations
+
+import time
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from arap_verify.designs.feasibility import general_record
+from arap_verify.errors import InputError, shown
+from arap_verify.problem.design import Design
+from arap_verify.problem.instance import Instance
+from arap_verify.problem.options import Option
+from arap_verify.problem.schema import instance_to_dict
+from arap_verify.proof.checker import check_with_effort
+from arap_verify.proof.dominance import undominated
+from arap_verify.proof.model import Model
+from arap_verify.proof.reading import Rejected, exact
+from arap_verify.proof.search.space import Merger
+from arap_verify.proof.system import Number, precision
+from arap_verify.proof.tradeoff.front import TIED_UNAVAILABILITY, TIED_USE
+from arap_verify.proof.tradeoff.points import PointReader
+from arap_verify.proof.tradeoff.surface import Figures, unbeaten_points
+from arap_verify.proof.tradeoff.unbeaten import unbeaten_designs
+from arap_verify.solvers.api import solve
+from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
+from arap_verify.solvers.branch_and_bound.modules import merge_modules
+from arap_verify.solvers.branch_and_bound.ordering import good_order
+from arap_verify.solvers.branch_and_bound.writer import document_text
+from arap_verify.solvers.tradeoff.proven_surface import Surface, SurfacePoint
+
+_STAGE = "the front: its designs, their figures, and the check"
+
+
+class _Candidate(NamedTuple):
+    design: Design
+    record: dict[str, Any]
+    totals: list[Number]
+    figures: Figures
+
+
+def traded_pair(instance: Instance, over: str | Sequence[str] | None) -> tuple[str, str] | None:
+    """The two resources that ``over`` names, as in "cost,weight"; None for one. Raises InputError for any other."""
+    if over is None or (isinstance(over, str) and (over in instance.resources or "," not in over)):
+        return None
+    names = [name.strip() for name in over.split(",")] if isinstance(over, str) else list(over)
+    if len(names) != 2 or names[0] == names[1] or not all(names):
+        raise InputError(f"the front is over {shown(over)}; name one resource, or two different ones as in cost,weight")
+    return instance.budget_resource(names[0]), instance.budget_resource(names[1])
+
+
+def require_no_free_rate(instance: Instance) -> None:
+    for model in instance.models if not instance.is_discrete else ():
+        if any(model.free):
+            raise InputError(
+                f"subsystem {shown(model.name)} has a range of rates, and a front over two resources needs every rate "
+                "fixed; give it one rate or a catalogue of types, or name one resource in --over"
+            )
+
+
+def surface(
+    instance: Instance,
+    resources: tuple[str, str],
+    gap: float,
+    seconds: float,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Surface:
+    """See ``front``. A ``gap`` of 0 asks for the complete front."""
+    require_no_free_rate(instance)
+    clock = Clock(time.monotonic() + seconds)
+    search = _Search(instance, resources, gap, clock)
+    try:
+        with precision():
+            search.run(partial(progress, _STAGE) if progress else lambda done, total: None)
+    except (OutOfTime, KeyboardInterrupt) as stop:
+        cause = "the proof was not checked" if search.result.points else "not every design had been ruled on"
+        stopped: Any = "time limit" if isinstance(stop, OutOfTime) else "interrupt"
+        search.result = replace(search.result, stopped=stopped, message=f"{cause}, so no bound is claimed")
+    except Rejected as rejection:
+        raise InputError(f"{instance.name} can't be put into exact arithmetic: {rejection}") from None
+    return replace(search.result, seconds=seconds - clock.seconds_left)
+
+
+class _Search:
+    """``result`` says no more than has been checked, at every moment."""
+
+    def __init__(self, instance: Instance, resources: tuple[str, str], gap: float, clock: Clock) -> None:
+        self.instance, self.gap, self.clock = instance, gap, clock
+        self.first, self.second = map(instance.resources.index, resources)
+        self.result = Surface(
+            instance=instance,
+            over=",".join(resources),
+            resources=resources,
+            target_gap=gap or TIED_UNAVAILABILITY,
+            seconds=0.0,
+        )
+
+    def run(self, progress: Callable[[int, int], None]) -> None:
+        progress(0, 3)
+        model = Model(instance_to_dict(self.instance), self.clock)
+        order = good_order(model)
+        merger = Merger(model, order)
+        space = {"order": list(order), "merges": merge_modules(merger)}
+        try:
+            designs = unbeaten_designs(merger)
+        except InputError as refusal:
+            advice = "lower the limits or the counts, or find fronts over one resource"
+            self.result = replace(self.result, message=f"there are {refusal}; {advice}")
+            return
+        progress(1, 3)
+        traded = undominated([(down, (use[self.first], use[self.second]), made) for down, use, made in designs])
+        reader = PointReader(model, self.first)
+        candidates = [own for *_, made in traded if (own := self._candidate(reader, made))]
+        if not candidates:
+            self._prove_infeasible()
+            return
+        kept = [candidates[k] for k in unbeaten_points([own.figures for own in candidates], self.clock)]
+        kept.sort(key=lambda own: (float(own.figures[1]), float(own.figures[2])))
+        if self.gap:
+            kept = _thinned(kept, self.gap)
+        self.result = replace(self.result, points=tuple(map(self._point, kept)))
+        progress(2, 3)
+        self._prove(model, space, kept)
+        progress(3, 3)
+
+    def _candidate(self, reader: PointReader, made: Any) -> _Candidate | None:
+        """None if it is over a limit by less than the units can tell."""
+        options, pending = {}, [made]
+        while pending:
+            if (part := pending.pop()) and isinstance(part[0], int):
+                options[part[0]] = Option(part[1].components, part[1].spares)
+            elif part:
+                pending += part
+        design = Design.from_options(self.instance, [options[i] for i in range(len(options))])
+        record = general_record(self.instance, design)
+        try:
+            totals, down = reader.figures(record)
+        except Rejected:
+            return None
+        is_within = totals[self.first] <= reader.model.limits[self.first]
+        return (
+            _Candidate(design, record, totals, (down, totals[self.first], totals[self.second])) if is_within else None
+        )
+
+    def _point(self, own: _Candidate) -> SurfacePoint:
+        use = dict(zip(self.instance.resources, map(float, own.totals), strict=True))
+        return SurfacePoint(self.instance, own.design, float(own.figures[1]), float(own.figures[0]), use)
+
+    def _prove_infeasible(self) -> None:
+        solution = solve(self.instance, time_limit=max(self.clock.seconds_left, 0.5))
+        if solution.infeasible:
+            self.result = replace(self.result, certificate=solution.certificate, message=solution.message)
+        else:
+            self.result = replace(self.result, message="no feasible design was found, and none was ruled out")
+
+    def _prove(self, model: Model, space: dict[str, Any], kept: list[_Candidate]) -> None:
+        """The strongest claim that the checker passes. Figures that are not exact need the allowance for ties."""
+        scales = model.scales[self.first], model.scales[self.second]
+        uses = [(use, scale) for own in kept for use, scale in zip(own.figures[1:], scales, strict=True)]
+        are_short = all(isinstance(use, fmpq) and (use * scale).q == 1 for use, scale in uses)
+        are_rational = all(isinstance(own.figures[0], fmpq) for own in kept)
+        claims = [(False, self.gap or TIED_UNAVAILABILITY, TIED_USE)]
+        if not self.gap:
+            claims.insert(0, (True, 0.0 if are_rational else TIED_UNAVAILABILITY, 0.0 if are_short else TIED_USE))
+        elif are_short:
+            claims.insert(0, (False, self.gap, 0.0))
+        points = [
+            {"use": [float(one), float(other)], "unavailability": float(down), "design": record}
+            for _, record, _, (down, one, other) in kept
+        ]
+        for complete, gap, use_gap in claims:
+            figures: dict[str, Any] = {"complete": complete, "gap": gap, "use_gap": use_gap}
+            claim = {"status": "front", "over": list(self.result.resources), **figures}
+            parts = {"claim": claim, "points": points, "instance": instance_to_dict(self.instance), "space": space}
+            text = document_text(parts)
+            try:
+                objection = check_with_effort(text, self.clock.until(self.clock.deadline)).reason
+            except InputError as refusal:  # past a limit on size or work
+                objection = f"{refusal}; lower the limits or the counts"
+                break
+            if not objection:
+                self.result = replace(self.result, **figures, covers_range=True, certificate=text)
+                return
+        self.result = replace(self.result, message=f"no bound is claimed, since the checker rejected it: {objection}")
+
+
+def _thinned(candidates: list[_Candidate], gap: float) -> list[_Candidate]:
+    """Leave out each point that an earlier one, with no more of the second resource, comes within ``gap`` of."""
+    share = 1 - exact(gap, "the gap") * fmpq(999, 1000)  # which leaves the checker room for its balls
+    kept: list[_Candidate] = []
+    # Of the points kept, the best within each amount of the second resource: ``amounts`` rise, and ``downs`` fall.
+    amounts: list[float] = []
+    downs: list[Number] = []
+    for own in candidates:
+        down, amount = own.figures[0], float(own.figures[2])
+        place = bisect_right(amounts, amount)
+        if place and downs[place - 1] * share <= down:
+            continue
+        kept.append(own)
+        start = end = bisect_left(amounts, amount)
+        while end < len(downs) and downs[end] >= down:
+            end += 1
+        amounts[start:end], downs[start:end] = [amount], [down]
+    return kept
