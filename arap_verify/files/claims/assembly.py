@@ -70,14 +70,21 @@ class Assembler:
             faults.append(Fault("nothing is claimed here; give a design, claimed, or statistics such as best", cell))
         if faults:
             return record.faulty(faults)
+        fields = figures.fields(design is not None, self._target)
+        if fields["statistics_of"]:  # which is what a title on a resource left open
+            doubts = [
+                doubt for doubt in doubts if (doubt.reach, doubt.resource) != ("refutation", fields["statistics_of"])
+            ]
         claim = Claim(
             label=record.label or default_label,
             place=record.locate(record.line, None),
             design=design,
             titled_limits=tuple(heading.of for heading, *_ in stated if heading.of),
             doubts=tuple(dict.fromkeys(doubts)),
-            **figures.fields(design is not None, self._target),
+            **fields,
         )
+        if claim.budget is None and any(each.key == "budget" and line and not cell for each, cell, line, _ in blanks):
+            self._note("a claim with an empty budget is judged at the instance's, not at the one above it")
         self._warn_of(claim)
         return claim
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import compress
 
 from arap_verify.errors import InputError, shown
+from arap_verify.files.claims.cell_kinds import is_value, looks_numeric
 from arap_verify.files.claims.claim import Skipped
 from arap_verify.files.claims.claim_rows import Records, under_header
 from arap_verify.files.claims.columns import assignment, setting_in, with_setting
@@ -13,7 +14,6 @@ from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.records import Entry
 from arap_verify.files.claims.vocabulary import STATISTICS, UNIT_HEADINGS, is_effort
-from arap_verify.files.numbers import is_value, looks_numeric
 from arap_verify.files.spelling import REMARKS, squash
 from arap_verify.files.tables.table import Row, Table
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from arap_verify.files.cells import Spanned, is_blank
+from arap_verify.files.claims.cell_kinds import looks_numeric
 from arap_verify.files.claims.claim import Unreadable
 from arap_verify.files.claims.columns import is_lower_level, is_upper_level, setting_in, with_setting
 from arap_verify.files.claims.headings import Headings
@@ -15,7 +16,7 @@ from arap_verify.files.claims.records import Entry, Record
 from arap_verify.files.claims.section import SAMPLED_ROWS, Section
 from arap_verify.files.claims.subsystem_rows import subsystem_rows
 from arap_verify.files.claims.vocabulary import SETTINGS, VARIABLES
-from arap_verify.files.numbers import is_number, looks_numeric
+from arap_verify.files.numbers import is_number
 from arap_verify.files.tables.table import Row, Table
 
 Records = Iterator[Record | Unreadable]

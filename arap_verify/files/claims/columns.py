@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from arap_verify.files.cells import Spanned, is_blank
+from arap_verify.files.claims.cell_kinds import is_unit_alone, is_value, looks_numeric
 from arap_verify.files.claims.heading import Heading
-from arap_verify.files.claims.heading_parser import has_scale
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.records import Entry
 from arap_verify.files.claims.vocabulary import (
@@ -20,10 +20,10 @@ from arap_verify.files.claims.vocabulary import (
     UNIT_HEADINGS,
     is_effort,
 )
-from arap_verify.files.numbers import is_number, is_value, looks_numeric, without_numpy
+from arap_verify.files.numbers import is_number, without_numpy
 from arap_verify.files.spelling import split_unit, squash
 from arap_verify.files.tables.table import Row, Table
-from arap_verify.files.tables.units import figure_and_unit, unit_of
+from arap_verify.files.tables.units import unit_of
 
 _OVER_NAMES = (*AVAILABILITIES, "r", "pair", "improvement", "total", "skip")
 _ASSIGNMENT = re.compile(r"([^=:]+?) *(?:[=:≤]|<=) *([^=:]+)")
@@ -78,13 +78,18 @@ def columns_under(table: Table, header: Sequence[Row], body: Sequence[Row], head
 def is_upper_level(row: Row, below: Row, headings: Headings) -> bool:
     """Whether it names groups of the columns below it, and is no title."""
     (first, corner), *others = filled = row.filled()
-    if any(len(cell.split()) > 6 for _, cell in filled):
+    if any(len(cell.split()) > 6 for _, cell in filled) or is_title_with_unit(row):
         return False
     if numbers := {cell for _, cell in filled if looks_numeric(cell)}:
         return (
             len(numbers) > 1 and (heading := headings.find(corner)) is not None and heading.key in ("budget", "symbol")
         )
     return bool(others) or first > below.filled()[0][0]
+
+
+def is_title_with_unit(row: Row) -> bool:
+    """A comma has cut "Unavailability, %" in two."""
+    return len(row.filled()) == 2 and bool(row.cells[0]) and is_unit_alone(row.cell(1))
 
 
 def is_lower_level(row: Row, above: Row, headings: Headings) -> bool:
@@ -110,12 +115,6 @@ def _is_unit(cell: str) -> bool:
     if cell.casefold() in UNIT_HEADINGS or not squash(cell):
         return True
     return is_unit_alone(cell)
-
-
-def is_unit_alone(cell: str) -> bool:
-    """1000 and (1, 1) could be scales too, but are figures."""
-    is_figure = looks_numeric(cell) and not (cell.startswith(("(", "[")) and has_scale(cell))
-    return not is_figure and unit_of(cell) is not None
 
 
 def resolve(column: Column, headings: Headings) -> tuple[Heading | None, str]:
@@ -158,7 +157,7 @@ def resolve(column: Column, headings: Headings) -> tuple[Heading | None, str]:
 def assignment(text: str, headings: Headings) -> tuple[Heading, str] | None:
     """A heading and its value in one cell, as in "budget = 1000". A symbol such as W is then a limit."""
     parts = _ASSIGNMENT.fullmatch(text.strip("()"))
-    if parts and looks_numeric(figure_and_unit(parts[2])[0]):
+    if parts and looks_numeric(parts[2]):
         heading = headings.claiming(parts[1])
         if heading and heading.key == "symbol":
             heading = heading._replace(key="budget")

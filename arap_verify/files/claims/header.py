@@ -168,9 +168,10 @@ def _add_by_content(columns: Sequence[Column], known: Fields, headings: Headings
 
 
 def _is_objective(column: Column) -> bool:
-    """A penalised or negated one is not the availability, and falls outside this range."""
-    values = [rough_value(cell.strip("[]")) or 0 for cell in column.samples]
-    return squash(column.text) in _OBJECTIVES and bool(values) and all(0.5 <= value <= 1 for value in values)
+    """That of the one solution that a program ends with, which bears no penalty. In a list of them, some may."""
+    if squash(column.text) not in _OBJECTIVES or len(column.samples) != 1:
+        return False
+    return 0.5 <= (rough_value(column.samples[0].strip("[]")) or 0) <= 1
 
 
 def _with_runs(fields: Fields, samples: dict[int, list[str]]) -> Fields:
@@ -210,4 +211,5 @@ def _label(columns: Sequence[Column], known: Fields, first: int) -> int | None:
 
 
 def _precedence(heading: Heading) -> int:
-    return next((rank for rank, word in enumerate(LABELS) if word in squash(heading.text)), -1)
+    ranks = (rank for rank, word in enumerate(LABELS) if word in squash(heading.text))
+    return -1 if heading.is_told else next(ranks, len(LABELS))

@@ -6,6 +6,7 @@ import re
 from fractions import Fraction
 
 from arap_verify.files import spelling
+from arap_verify.files.claims.cell_kinds import POWER, has_scale
 from arap_verify.files.claims.heading import Heading
 from arap_verify.files.claims.vocabulary import FIGURES, STATISTICS, VARIABLES, Vocabulary, is_effort, variable
 from arap_verify.files.spelling import Names, squash
@@ -18,17 +19,12 @@ _NUMBERED = re.compile(r"([a-z]+?)(?:(?<!s)|(?<=spares)|(?<=^ns))([0-9]{1,9})")
 _GAPS = re.compile(r"[ _.:(\[]")
 _RUN = re.compile(r"\W*([^\W\d_]+)[\W_]*([0-9]{1,5})(?:(?:[\W_]|to|\1)+[0-9]{1,5})*?(?:[\W_]|to|\1)+([0-9]{1,5})\W*")
 _COMPOUND = re.compile(r"[(\[]?([^±/(),]+?) *(?:±|\+/?-|\\pm|[-–~/(,]) *([^±/(),]+?)[)\]]?")
-_POWER = r"[×*·] *10|\\times|\bx *10(?=[-−^⁻])|10 *(?:\^|\*\*|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])|(?<![a-z0-9])1e[-+]?[0-9]"
-_SIGN_OF_UNIT = re.compile(rf"{_POWER}|[€£¥₹‰]|^[^$]*\$[^$]*$", re.IGNORECASE)
+_SIGN_OF_UNIT = re.compile(rf"{POWER}|[€£¥₹‰]|^[^$]*\$[^$]*$", re.IGNORECASE)
 _BEFORE_UNIT = re.compile(r"(?<=[^ _,/])(?:[ _,/]|(?=[×*·]))")
 _LEADING_POWER = re.compile(r"(10(?:\^[-−]?[0-9]+|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)) ?[×*·]? ?(.+)")
 _ASIDE = re.compile(r"(?:of |over )?[0-9]+ runs|rank(?:ing)?|sig\.?|[↑↓]", re.IGNORECASE)
 _AMOUNTS = ("budget", "total", "slack", "symbol")
 _OF_AMOUNTS = ("money", "mass", "volume", "area", "length", "power", "energy")
-
-
-def has_scale(text: str) -> bool:
-    return re.search(_POWER, text, re.IGNORECASE) is not None
 
 
 def _wanted_by(heading: Heading) -> str:
@@ -86,7 +82,11 @@ class HeadingParser:
         if leading := _LEADING_POWER.fullmatch(text):
             cuts.append((leading[2], leading[1]))
         for stem, written in cuts:
-            if (len(written) == 1 and written.isalpha()) or written.isdigit() or not unit_of(written):
+            if (
+                (len(written) == 1 and written.isalpha())
+                or (written.isdigit() and not re.search("/ ?100+$", text))
+                or not unit_of(written)
+            ):
                 continue
             heading = None if has_scale(stem) else self._plain(stem) or self._compound(stem)
             if not heading or (written.isalpha() and self._plain(written)):  # "Cost Min" is no cost in minutes
@@ -112,6 +112,8 @@ class HeadingParser:
         return None
 
     def _plain(self, text: str) -> Heading | None:
+        if text.casefold() == "usd":  # and not the SD of U
+            return None
         if heading := self._with_two_numbers(text):
             return heading
         if not SEVERAL_NUMBERS.search(text) or "slack" in text.lower():

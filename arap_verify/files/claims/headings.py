@@ -10,8 +10,9 @@ from functools import lru_cache
 from arap_verify.errors import InputError, shown, suggestion
 from arap_verify.files import spelling
 from arap_verify.files.cells import is_blank, unmarked
+from arap_verify.files.claims.cell_kinds import has_scale
 from arap_verify.files.claims.heading import Heading
-from arap_verify.files.claims.heading_parser import SEVERAL_NUMBERS, HeadingParser, has_scale
+from arap_verify.files.claims.heading_parser import SEVERAL_NUMBERS, HeadingParser
 from arap_verify.files.claims.problems import Problems, Standing
 from arap_verify.files.claims.vocabulary import STATISTICS, UNAVAILABILITY, is_effort
 from arap_verify.files.spelling import LONGEST_HEADING, Names, squash

@@ -8,13 +8,13 @@ from dataclasses import replace
 from itertools import dropwhile, islice, takewhile
 
 from arap_verify.errors import InputError, located, shown
+from arap_verify.files.claims.cell_kinds import looks_numeric
 from arap_verify.files.claims.claim_rows import Records, under_header
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.orientation import Layout, oriented
 from arap_verify.files.claims.pasted import from_cells, from_lines, from_prompts, from_words
 from arap_verify.files.claims.vocabulary import AVAILABILITIES, RATES
-from arap_verify.files.numbers import looks_numeric
 from arap_verify.files.tables.directions import column_flag
 from arap_verify.files.tables.marks import without_marks
 from arap_verify.files.tables.table import Row, Table

@@ -15,7 +15,7 @@ from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.prose import Saying, Subject, subject_of
 from arap_verify.files.claims.records import Value, rough_value
-from arap_verify.files.claims.vocabulary import STATISTICS, UNAVAILABILITY
+from arap_verify.files.claims.vocabulary import AVAILABILITIES, STATISTICS, UNAVAILABILITY
 from arap_verify.files.numbers import is_number
 from arap_verify.files.tables.directions import column_flag
 from arap_verify.files.tables.statements import Statement, is_hedged
@@ -25,6 +25,7 @@ _KINDS = {"money": "cost|price|capex|opex|budget", "mass": "weight|mass", "volum
 _BARE_HEADING = re.compile(r"(?!.*(?:availab|reliab|(?-i:\b[AR]s?\b)))", re.IGNORECASE)
 _EXTREME = re.compile("min|max|lowest|highest|least", re.IGNORECASE)
 _IN_CELLS = "its cells"
+_SMALL_SD = 0.01  # nobody scales a column and leaves it this small
 _OTHER_END = {"best": "worst", "worst": "best"}
 
 
@@ -54,7 +55,9 @@ class Measures:
         is_plain = (
             isinstance(value, str) and value[-1].isdigit() and value[0].isdigit() and not getattr(value, "unit", "")
         )
-        if (is_plain and not sayings and not heading.unit) or not (subject := subject_of(heading)):
+        if (is_plain and not (sayings or heading.unit or heading.of == UNAVAILABILITY)) or not (
+            subject := subject_of(heading)
+        ):
             self._omissions.use(heading)
             return heading, value
         stated: list[_Stated] = []
@@ -68,7 +71,9 @@ class Measures:
         if heading.is_unit_told:  # a cell's own unit still outranks what is said of its column
             stated = stated[:1] if stated[0].unit.scale != 1 else stated[-1:]
         else:
-            stated += self._said(subject, [saying for saying in sayings if not saying.is_of_row])
+            # What is said of all the figures doesn't bear on an SD that has a scale of its own.
+            has_own = subject.kind == "sd" and heading.unit is not None
+            stated += [] if has_own else self._said(subject, [saying for saying in sayings if not saying.is_of_row])
         unit = _agreed(stated, heading)
         if subject.kind in ("limit", "amount"):
             factor = self._of_amount(heading, subject.resource, unit, doubts)
@@ -76,6 +81,7 @@ class Measures:
             factor = self._of_rate(heading, unit, doubts)
         else:
             heading, factor = self._of_probability(heading, value, unit, sayings)
+            self._doubt_meaning(heading, value, factor, sayings, doubts)
         self._omissions.use(
             heading, *((unit.unit.text, unit.source) if unit and (unit.unit.base or factor != 1) else ())
         )
@@ -85,20 +91,23 @@ class Measures:
         stated = []
         for saying in sayings:
             for statement in saying.units:
-                if statement.unit and self._is_about(statement, statement.unit, subject, saying):
+                if statement.unit and self._is_about(statement, statement.unit, subject, saying, sayings):
                     # However it is worded, a power of ten can only have made a small number larger.
                     is_clear = statement.plain or (not subject.resource and not is_hedged(saying.text))
                     stated.append(_Stated(statement.unit, source or saying.place, is_clear and not saying.is_vague))
         return stated
 
-    def _is_about(self, statement: Statement[Subject], unit: Unit, subject: Subject, saying: Saying) -> bool:
+    def _is_about(
+        self, statement: Statement[Subject], unit: Unit, subject: Subject, saying: Saying, sayings: Sequence[Saying]
+    ) -> bool:
         is_amount = subject.kind in ("limit", "amount")
         if is_amount:
             is_named = any(named.resource == subject.resource for named in statement.subjects)
             if is_named and len({named.resource for named in statement.subjects}) == 1:
                 return unit.kind not in ("time", "rate", "usage") and not unit.is_percent
             is_fitting = self._measures(unit, subject.resource) or (unit.kind == "number" and unit.scale > 1)
-            return is_fitting and (is_named or not statement.subjects)
+            is_of_others = any(named.resource or named.kind == "other" for named in statement.subjects)
+            return is_fitting and (is_named or not (is_of_others or (statement.subjects and unit.kind == "number")))
         kinds = {named.kind for named in statement.subjects}
         if subject.kind in ("lambda", "mu"):
             is_implied = not kinds and (unit.kind == "rate" or saying.is_pinned)
@@ -106,7 +115,8 @@ class Measures:
         if unit.kind != "number" or subject.kind == "other":
             return False
         if subject.kind == "sd" and "availability" in kinds:
-            return not unit.is_percent  # an SD beside percentages is tried both ways
+            has_own = any(Subject("sd") in each.subjects for other in sayings for each in other.units)
+            return not unit.is_percent and not has_own  # an SD beside percentages is tried both ways
         return subject.kind in kinds or (not kinds and (unit.scale < 1 or "10" in unit.text))
 
     def _measures(self, unit: Unit, resource: str) -> bool:
@@ -183,7 +193,9 @@ class Measures:
         if stated and stated.unit.kind == "number" and not (has_own_scale and stated.unit.is_percent):
             is_general = stated.source not in ("", "--column", _IN_CELLS)
             # What a title says of all the figures is not about one that is written in full.
-            factor = factor if is_general and re.search("[0-9] ?[eE×]", str(value)) else _shrinking(heading, stated)
+            has_exponent = re.search("[0-9] ?[eE×]", str(value)) and not stated.unit.is_percent
+            is_in_full = has_exponent or (heading.key == "sd" and 0 < (number or 0) < _SMALL_SD)
+            factor = factor if is_general and is_in_full else _shrinking(heading, stated)
         elif stated and stated.unit.scale != 1 and not stated.unit.is_percent:
             raise InputError(f"{shown(stated.unit.text)} is no unit of {heading.meaning}; take it out")
         if (
@@ -195,11 +207,31 @@ class Measures:
             return heading, factor
         is_bare = heading.key in STATISTICS and not heading.is_told and _BARE_HEADING.match(heading.text)
         is_small = number * factor * (0.01 if has_own_scale else 1) < 0.5
-        if is_bare and is_small and any(saying.is_of_unavailability for saying in sayings):
+        if is_bare and is_small and any(saying.topic == "unavailability" for saying in sayings):
             key = _OTHER_END.get(heading.key, heading.key) if _EXTREME.search(heading.text) else heading.key
             return heading._replace(key=key, of=UNAVAILABILITY), factor
         # A scale over a mean and its SD, or in a title, is not meant for what is an availability as it stands.
         return heading, Fraction(1) if 0.5 <= number <= 1 else factor
+
+    def _doubt_meaning(
+        self, heading: Heading, value: Value, factor: Fraction, sayings: Sequence[Saying], doubts: list[Doubt]
+    ) -> None:
+        """A figure that is hardly the probability that its heading makes it."""
+        number = (rough_value(value) or 0) * factor / (100 if heading.percent or str(value).endswith("%") else 1)
+        if heading.of == UNAVAILABILITY and number > 1:
+            raise InputError(f"{shown(value)} is above 1; give its unit, as in {_flag(heading, '%')} for a percentage")
+        if heading.key not in AVAILABILITIES or heading.key == "sd" or heading.of:
+            return
+        if -1 <= number <= -0.5:
+            doubts.append(Doubt(f"its {heading.key} is negative, as a minimiser prints it; take the sign off"))
+        if heading.key == "claimed" or heading.is_told or not _BARE_HEADING.match(heading.text):
+            return
+        for saying in sayings:
+            if saying.topic == "effort":
+                doubts.append(Doubt(f"{saying}, so these may be no availabilities; if they are, {saying.undo}"))
+            elif saying.topic not in ("", "unavailability") and number > 1:
+                message = f"{saying}, so these may be statistics of the {saying.topic}; if so, give --target"
+                doubts.append(Doubt(message, "refutation", saying.topic))
 
 
 def _apart(cell: str, wanted: str) -> tuple[str, Unit | None]:

@@ -8,12 +8,13 @@ from dataclasses import replace
 
 from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import unmarked
+from arap_verify.files.claims.cell_kinds import is_value, looks_numeric
 from arap_verify.files.claims.claim import Skipped
 from arap_verify.files.claims.heading import Heading
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.problems import Attribution
-from arap_verify.files.claims.vocabulary import is_effort, is_tally
-from arap_verify.files.numbers import Notation, is_value, looks_numeric, without_numpy
+from arap_verify.files.claims.vocabulary import is_effort, is_index, is_tally
+from arap_verify.files.numbers import Notation, without_numpy
 from arap_verify.files.tables.directions import Directions
 from arap_verify.files.tables.table import Row, is_caption
 from arap_verify.reading import ColumnReading, Omission, Reading
@@ -57,6 +58,11 @@ class Omissions:
             skipped=tuple(self._omitted),
             warnings=tuple(self._warnings),
         )
+
+    @property
+    def lists_runs(self) -> bool:
+        """Whether a column that was left out tells runs apart, so that one label may have very different results."""
+        return any(is_index(heading) or is_tally(heading) for heading, _ in self._reported)
 
     def use(self, heading: Heading, unit: str = "", unit_from: str = "") -> None:
         if (key := (heading.text, heading.key, unit)) not in self._columns:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from arap_verify.files.claims.cell_kinds import is_value, looks_numeric
 from arap_verify.files.claims.claim_columns import claim_columns
 from arap_verify.files.claims.claim_rows import Records, claim_rows
 from arap_verify.files.claims.heading import Heading
@@ -13,7 +14,7 @@ from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.subsystem_columns import subsystem_columns
 from arap_verify.files.claims.vocabulary import CORNERS, RATES, STRATEGIES, VARIABLES
-from arap_verify.files.numbers import is_number, is_value, looks_numeric
+from arap_verify.files.numbers import is_number
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row, Table
 

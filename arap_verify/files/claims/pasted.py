@@ -6,11 +6,11 @@ import re
 from dataclasses import replace
 from itertools import groupby, islice
 
+from arap_verify.files.claims.cell_kinds import is_value
 from arap_verify.files.claims.heading import Heading
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.pasted_headers import headings_in, labels_in, two_levels
 from arap_verify.files.claims.pasted_words import holds_values, merged, with_digit_groups, words_of
-from arap_verify.files.numbers import is_value
 from arap_verify.files.tables.table import Row, Table, is_caption
 
 _ROWS_TO_FIT, _MOST_PROMPTS = 12, 1_000

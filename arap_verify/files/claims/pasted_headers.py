@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from itertools import product
 
+from arap_verify.files.claims.cell_kinds import is_value
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.pasted_words import names_in
 from arap_verify.files.claims.vocabulary import CORNERS, STATISTICS, is_effort, is_tally
-from arap_verify.files.numbers import is_value
 from arap_verify.files.spelling import squash
 
 _MOST_WORDS = 4

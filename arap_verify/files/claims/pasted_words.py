@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
+from arap_verify.files.claims.cell_kinds import is_value
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.vocabulary import STRATEGIES
-from arap_verify.files.numbers import is_value
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row, is_caption
 

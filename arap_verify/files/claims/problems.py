@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Container, Iterable
+from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
 
 from arap_verify.errors import shown
 from arap_verify.files.bundled import bundled_models
-from arap_verify.files.claims.claim import Doubt
+from arap_verify.files.claims.claim import Claim, Doubt, Unreadable
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.directions import column_flag
 from arap_verify.problem.instance import Instance
@@ -25,6 +27,8 @@ _KIND = r"(?:problem|prob|example|ex|case|study|benchmark|instance|system|networ
 _NUMBERED = re.compile(rf"\b(?:{_KIND} ?(?:no )?(?:[0-9]+|[ivx]+|[a-h]$)|p[0-9]+)\b")
 _ENDS_AS_A_NAME = re.compile(r"(?:\w+ ){1,4}(?:system|problem|network|plant|benchmark)")
 _PADDING = re.compile(rf"\b(?:{_KIND}|the|complex|protection|rrap|rap|of|for|a)\b")
+MOST_COMPARED = 500  # claims; a longer file is a program's log, and not a paper's table
+_FAR_APART = 2  # a ratio of unavailabilities; tuning one method seldom halves its own
 _LONGEST = 400  # characters of a text that are searched
 
 
@@ -121,6 +125,32 @@ class Problems:
     def _is_exact(self, text: str) -> bool:
         bare = [squash(_PADDING.sub("", _NUMBERED.sub("", words))) for words in (_words(text), self._name)]
         return _words(text) == self._name or (bare[0] == bare[1] != "" and not _NUMBERED.search(self._name))
+
+
+def with_namesakes_doubted(claims: list[Claim | Unreadable], places: Container[str]) -> list[Claim | Unreadable]:
+    """One method with two very different results under the same limits was most likely run on two problems.
+
+    Only the claims at ``places`` are compared. One with a design or a total shows by that what it is about.
+    """
+    namesakes: dict[object, list[tuple[float, int]]] = defaultdict(list)
+    for at, claim in enumerate(claims):
+        if isinstance(claim, Unreadable) or claim.design or claim.totals or claim.place not in places:
+            continue
+        leading = next((key for key in ("claimed", "best", "mean") if getattr(claim, key)), None)
+        if leading and not claim.target and not claim.statistics_of:
+            limits = claim.budget and claim.budget.value, tuple(limit.value.value for limit in claim.limits)
+            namesakes[claim.label, leading, limits].append((1 - float(getattr(claim, leading)), at))
+    doubted = list(claims)
+    for group in namesakes.values():
+        (least, lowest), (most, highest) = min(group), max(group)
+        for _, at in group if len(group) > 1 and most > _FAR_APART * least > 0 else ():
+            message = (
+                f"the same label has very different results at {claims[lowest].place} and {claims[highest].place}, "
+                "which may be of different problems; add --row LINE=keep for those of this one, and skip the others"
+            )
+            if isinstance(claim := claims[at], Claim) and not claim.doubts:
+                doubted[at] = replace(claim, doubts=(Doubt(message),))
+    return doubted
 
 
 def _words(text: str) -> str:

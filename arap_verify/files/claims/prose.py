@@ -23,6 +23,8 @@ _UNAVAILABILITY = re.compile(
 # Text is first put in the words that statements are made of. Otherwise W is a watt, Rs a rupee, and = 1000 a scale.
 _REWRITES = [
     (r"(?:\b(?-i:[AR])_?s?|reliability|availability) ?(?:≥|⩾|>=|of at least)", "target ="),
+    (r"\b(?-i:t) ?=", "mission time ="),
+    (r"\bper cent\b", "%"),
     (r"\b(?-i:R_?s)(?= ?[=(]| in )", "reliability"),
     (r"\b(?-i:C)(?:[_ ]?max)? ?(?:=|≤|⩽|<=)", "cost limit ="),
     (r"\b(?-i:W)(?:[_ ]?max)? ?(?:=|≤|⩽|<=)", "weight limit ="),
@@ -49,6 +51,7 @@ class Subject(NamedTuple):
 class Saying(NamedTuple):
     """Some text near a claim. ``undo`` is how the user has it disregarded.
 
+    ``topic`` is what it says that plain statistics are of: unavailability, a resource, or effort such as time.
     It ``is_vague`` if it can't be told which claims it is about, and ``is_pinned`` if it is about one cell or column.
     It ``is_of_row`` if it stands in a column of units.
     """
@@ -58,14 +61,14 @@ class Saying(NamedTuple):
     undo: str = ""
     units: tuple[Statement[Subject], ...] = ()
     figures: tuple[Statement[Subject], ...] = ()
-    is_of_unavailability: bool = False
+    topic: str = ""
     is_vague: bool = False
     is_pinned: bool = False
     is_of_row: bool = False
 
     @property
     def matters(self) -> bool:
-        return bool(self.units or self.figures or self.is_of_unavailability)
+        return bool(self.units or self.figures or self.topic)
 
     def __str__(self) -> str:
         return f"{self.place} says {shown(self.text)}"
@@ -108,19 +111,32 @@ class ProseReader:
                     is_alone = len(mentioned - {Subject("availability")}) == 1 and not _UNAVAILABILITY.search(text)
                     statement = statement._replace(subjects=tuple(specific) * is_alone)
                 units.append(statement)
-        is_of_unavailability = _UNAVAILABILITY.search(text) is not None
-        return Saying(text, units=tuple(units), figures=tuple(figures), is_of_unavailability=is_of_unavailability)
+        return Saying(text, units=tuple(units), figures=tuple(figures), topic=_topic(text, mentioned))
 
     def _subject(self, phrase: str) -> Subject | None:
-        if len(phrase) == 1 and phrase not in "CWVRUλμ":
+        # As headings, "as" and "at" would be A_s and A(t).
+        if (len(phrase) == 1 and phrase not in "CWVRUλμ") or phrase.casefold() in ("as", "at", "us", "a s", "at a"):
             return None
         if kind := condition(phrase):
             return Subject(kind)
         singular = re.sub(r"ies$", "y", phrase).removesuffix("s") if len(phrase) > 3 else phrase
         heading = self._headings.parser.parse(phrase) or self._headings.parser.parse(singular)
+        if heading and heading.key == "worst" and heading.is_of_resource and phrase.casefold().startswith("max"):
+            return Subject("limit", heading.of)
         if heading and not heading.unit and heading.is_claiming:
             return subject_of(heading)
         return Subject("other") if " " not in phrase and (is_effort(phrase) or is_tally(phrase)) else None
+
+
+def _topic(text: str, mentioned: set[Subject]) -> str:
+    if _UNAVAILABILITY.search(text):
+        return "unavailability"
+    if re.search(r"availab|reliab|result|limit|\band\b|[;=]", text, re.IGNORECASE):
+        return ""
+    opening = re.sub(r"^(?:table|tab\.) ?\w+[.:]? ?", "", text, flags=re.IGNORECASE).split()[:2]
+    if opening and (is_effort(opening[0]) or is_effort(" ".join(opening))):
+        return "effort"
+    return min((subject.resource for subject in mentioned if subject.kind == "amount"), default="")
 
 
 def _is_a_unit(statement: Statement[Subject], unit: Unit, text: str) -> bool:

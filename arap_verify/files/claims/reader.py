@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
-from itertools import count
+from itertools import chain, count, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from arap_verify.errors import InputError, located, shown, suggestion
 from arap_verify.files.bundled import FOLDER, locate
 from arap_verify.files.claims.assembly import Assembler
+from arap_verify.files.claims.cell_kinds import looks_numeric
 from arap_verify.files.claims.claim import Claim, Skipped, Unreadable
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.improvements import with_comparisons
@@ -19,11 +20,11 @@ from arap_verify.files.claims.json_claims import json_records
 from arap_verify.files.claims.layout import has_results, layout_of, no_header
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.orientation import Reader
-from arap_verify.files.claims.problems import Attribution, Standing
+from arap_verify.files.claims.problems import MOST_COMPARED, Attribution, Standing, with_namesakes_doubted
 from arap_verify.files.claims.records import Record
 from arap_verify.files.claims.surroundings import Surroundings, attribution_by_title
 from arap_verify.files.claims.vocabulary import FIGURES, RATES
-from arap_verify.files.numbers import Notation, looks_numeric
+from arap_verify.files.numbers import Notation
 from arap_verify.files.printed import Printed
 from arap_verify.files.sources import Document, read_source
 from arap_verify.files.tables.directions import Directions
@@ -74,6 +75,8 @@ def read_claims(
         assembler = Assembler(headings, omissions, None if target is None else Printed.exact(target))
         numbers = count(1)
 
+        unattributed: set[str] = set()  # the places of claims that stand under no problem's name
+
         def claims(part: _Part) -> Iterator[tuple[Claim | Unreadable, object]]:
             notation = Notation(partial(_numbers, part.reader, headings, omissions.rows))
             for record in part.reader(omissions):
@@ -81,14 +84,18 @@ def read_claims(
                     next(numbers)
                     yield record, None
                 elif own := _if_of_this_problem(record, part, instance, omissions):
-                    claim = assembler.claim(own, notation, f"claim {next(numbers)}", part.surroundings)
-                    if isinstance(claim, Claim) and claim.budget is None and _has_empty_limit(record):
-                        omissions.note("a claim with an empty budget is judged at the instance's, not at the one above")
+                    number = next(numbers)
+                    claim = assembler.claim(own, notation, f"claim {number}", part.surroundings)
+                    if own.attribution is None and number <= MOST_COMPARED:
+                        unattributed.add(claim.place)
                     yield claim, record.peers
 
         content = read_source(path, lambda cell: headings.find(cell) is not None)
-        for part in _parts(content, headings, omissions):
-            yield from with_comparisons(claims(part))
+        found = (claim for part in _parts(content, headings, omissions) for claim in with_comparisons(claims(part)))
+        first = list(islice(found, MOST_COMPARED + 1))
+        if len(first) <= MOST_COMPARED and not omissions.lists_runs:
+            first = with_namesakes_doubted(first, unattributed)
+        yield from chain(first, found)
         headings.require_all_told_found()
         omissions.rows.require_all_found()
         if next(numbers) == 1:
@@ -165,7 +172,10 @@ def _if_of_this_problem(record: Record, part: _Part, instance: Instance, omissio
         omissions.omit(record.locate(record.line, None), record.label or "", "struck out")
         return None
     attribution = record.attribution or (around and around.attribution(record)) or part.attribution
-    if attribution is None or attribution.standing is Standing.OWN:
+    if attribution is None:
+        return record
+    record = record._replace(attribution=attribution)
+    if attribution.standing is Standing.OWN:
         return record
     if attribution.standing is Standing.OTHER:
         omissions.leave_out(attribution)
@@ -192,10 +202,6 @@ def _title(table: Table) -> str:
 
 def _place(table: Table) -> str:
     return _name(table) if table.sheet is None else f"the sheet {shown(table.sheet)}"
-
-
-def _has_empty_limit(record: Record) -> bool:
-    return any(heading.key == "budget" and line and value == "" for heading, value, line, _ in record.entries)
 
 
 def _numbers(reader: Reader, headings: Headings, rows: Directions) -> Iterator[str]:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from arap_verify.errors import InputError
 from arap_verify.files.claims.heading import Heading
 from arap_verify.files.claims.records import rough_value
-from arap_verify.files.claims.vocabulary import FIGURES
+from arap_verify.files.claims.vocabulary import FIGURES, is_effort
 from arap_verify.files.numbers import Notation
 from arap_verify.files.tables.table import Row, Table
 from arap_verify.files.tables.totals import hints_at_total, is_called_total, matching_digits, mean
@@ -18,6 +20,23 @@ from arap_verify.files.tables.units import figure_and_unit
 _POINTS = Notation(lambda: ["0.5"])
 _MOST_TRIED = 200  # rows whose arithmetic is tried, so that a long table of "mean 1", "mean 2" stays linear
 _CONVINCING_DIGITS = 3
+_COMPARES = re.compile(r"sd|std\.?(?: ?dev)?|standard deviation|difference|(?:upper|lower) bound", re.IGNORECASE)
+_FEWEST_POINTS, _SPREAD = 3, 1.1  # of a front, and the ratio of its dearest point to its cheapest
+
+
+def _is_of_effort(label: str) -> bool:
+    return len(label) < 20 and not label[-1:].isdigit() and is_effort(label) and is_effort(label.split()[0])
+
+
+def rises_with(rows: Sequence[Row], index: int, result: int) -> bool:
+    """Whether a result moves in step with a column, as a front's does with its cost. A row's number is no such."""
+    pairs = [(rough_value(row.cell(index)), rough_value(row.cell(result))) for row in rows]
+    points = sorted((amount, value) for amount, value in pairs if amount is not None and value is not None)
+    if len(points) < _FEWEST_POINTS or points[-1][0] < _SPREAD * points[0][0]:
+        return False
+    steps = [(after[0] - before[0], after[1] - before[1]) for before, after in pairwise(points)]
+    is_in_step = all(rise > 0 for _, rise in steps) or all(rise < 0 for _, rise in steps)
+    return is_in_step and all(step > 0 for step, _ in steps) and any(step != 1 for step, _ in steps)
 
 
 def spread_down(written: Sequence[str], labels: Sequence[str]) -> list[str | None]:
@@ -67,6 +86,8 @@ class Totals:
         if (is_hinted or is_last) and self._tried < _MOST_TRIED:
             self._tried += 1
             found = self._by_arithmetic(row, is_hinted=is_hinted)
+        if not found and self._rows and (_COMPARES.fullmatch(label.strip(" .:")) or _is_of_effort(label)):
+            found = Total("it compares the claims, and is none", is_sure=True)
         is_average = self._has_budgets and index != self._label and hints_at_total(first)
         if not found and (is_average or is_called_total(first) or is_called_total(label)):
             found = Total("called a total, though its figures are not those of the rows above", is_sure=False)

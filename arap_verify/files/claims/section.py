@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 from arap_verify.errors import shown
+from arap_verify.files.claims.cell_kinds import is_value
 from arap_verify.files.claims.claim import Doubt, Skipped
 from arap_verify.files.claims.columns import assignment, columns_under, setting_in, with_setting
-from arap_verify.files.claims.header import read_header
+from arap_verify.files.claims.header import Header, read_header
 from arap_verify.files.claims.heading import Heading
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.problems import Attribution, Standing
 from arap_verify.files.claims.records import Entry, Record
-from arap_verify.files.claims.row_groups import Totals, spread_down
-from arap_verify.files.claims.vocabulary import SETTINGS, STATISTICS, condition, is_effort
-from arap_verify.files.numbers import is_value
-from arap_verify.files.tables.directions import row_flag
+from arap_verify.files.claims.row_groups import Totals, rises_with, spread_down
+from arap_verify.files.claims.vocabulary import SETTINGS, STATISTICS, condition, is_effort, is_index, is_tally
+from arap_verify.files.spelling import squash
+from arap_verify.files.tables.directions import column_flag, row_flag
 from arap_verify.files.tables.statements import footnote_of
 from arap_verify.files.tables.table import Row, Table, is_caption, is_footnote
 
 SAMPLED_ROWS = 50
+_DITTOS = ("''", '"', "〃", "”", "ditto")
 
 
 class Section:
@@ -61,6 +64,7 @@ class Section:
         self._conditions = [column for column in self._conditions if not headings.told(column.text)]
         if header.label is not None and self._columns[header.label].text:
             omissions.use(Heading("label", self._columns[header.label].text))
+        self._of_all = tuple(doubts_of_columns(header, first, headings))
         corners = [row.filled()[0][1] for row in levels]
         self._group_settings = {name: self._setting_of(name, corners) for name in header.groups}
 
@@ -104,12 +108,14 @@ class Section:
             peers = frozenset([peers, *(row.cell(index) for index in header.problems)])
         label = " ".join(filter(None, names)) if sum(map(bool, names)) > 1 else next(filter(None, names), "")
         record = Record.at(self.table, row.line, label, [*self._settings.get(row.line, ()), *entries], peers)
-        if not (self._stubs or self._conditions or group):
+        if self.omissions.rows.of_row(self.table, row) == "keep":
+            self._attributions[row.line] = Attribution(Standing.OWN, label)
+        if not (self._attributions or self._doubts or self._of_all or self._conditions or group):
             return record
         return record._replace(
             attribution=self._attributions.get(row.line) or header.attributions.get(group),
             remarks=tuple(f"{condition(each.text)} = {row.cell(each.position)}" for each in self._conditions),
-            doubts=(self._doubts[row.line],) if row.line in self._doubts else (),
+            doubts=(*self._of_all, self._doubts[row.line]) if row.line in self._doubts else self._of_all,
         )
 
     def misfit(self, row: Row) -> tuple[str, int, int] | None:
@@ -231,7 +237,7 @@ class Section:
         label = self.header.label
         for index in self._stubs:
             labels = [] if label in (None, index) else [row.cell(label or 0) for row in rows]
-            written = [row.cell(index) for row in rows]
+            written = ["" if row.cell(index) in _DITTOS else row.cell(index) for row in rows]
             for at, cell in enumerate(spread_down(written, labels)):
                 row, heading = rows[at], shown(self._columns[index].text)
                 if cell is None and index != label:
@@ -278,6 +284,27 @@ class Section:
             if (found := assignment(text, self.headings)) and found[0].key in SETTINGS:
                 return *found, self._line, min(self.header.groups[group])
         return None
+
+
+def doubts_of_columns(header: Header, rows: list[Row], headings: Headings) -> Iterator[Doubt]:
+    """A column that isn't known may be the budget of each row, or the cost along a front."""
+    fields, resources = header.fields, headings.instance.resources
+    stated = {each.of for each in fields.values() if each.key in ("budget", "total")}
+    is_points = not stated and all(each.key == "claimed" or each.may_be_system for each in fields.values())
+    for column in header.unread:
+        text = column.text
+        if not text or column.holds_text or headings.find(text) or is_effort(text) or is_tally(text):
+            continue
+        named = [name for name in resources if squash(name) in squash(text) and name not in stated and len(name) > 2]
+        is_limit = re.search("limit|budget|allow|constraint", text, re.IGNORECASE)
+        is_traded = is_points and not is_index(text) and rises_with(rows, column.position, min(fields, default=0))
+        if named or is_limit or is_traded:
+            resource = named[0] if named else headings.over
+            meaning = f"{resource} limit" if is_limit else f"total {resource}"
+            yield Doubt(
+                f"{shown(text)} was not read; add {column_flag(text, meaning)} if that is what it holds, in the "
+                f"instance's unit, or {column_flag(text, 'skip')} if it has no bearing"
+            )
 
 
 def _filler(table: Table) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from arap_verify.errors import InputError, located, shown
+from arap_verify.files.claims.cell_kinds import looks_numeric
 from arap_verify.files.claims.claim import Skipped, Unreadable
 from arap_verify.files.claims.columns import Column, assignment, resolve
 from arap_verify.files.claims.header import read_header
@@ -14,7 +15,6 @@ from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.records import Record
 from arap_verify.files.claims.vocabulary import CORNERS, FIGURES
-from arap_verify.files.numbers import looks_numeric
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row, Table
 

@@ -7,6 +7,7 @@ from itertools import groupby
 
 from arap_verify.errors import InputError
 from arap_verify.files.cells import Spanned, is_blank
+from arap_verify.files.claims.cell_kinds import looks_numeric
 from arap_verify.files.claims.claim import Unreadable
 from arap_verify.files.claims.column_groups import Fields
 from arap_verify.files.claims.columns import assignment
@@ -14,7 +15,6 @@ from arap_verify.files.claims.heading import Heading
 from arap_verify.files.claims.records import Entry, Record
 from arap_verify.files.claims.section import Section
 from arap_verify.files.claims.vocabulary import VARIABLES
-from arap_verify.files.numbers import looks_numeric
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row
 

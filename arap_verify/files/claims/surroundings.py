@@ -15,7 +15,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice, takewhile
 
-from arap_verify.files.claims.columns import is_unit_alone, setting_in
+from arap_verify.files.claims.cell_kinds import is_unit_alone, is_value
+from arap_verify.files.claims.columns import is_title_with_unit, setting_in
 from arap_verify.files.claims.headings import Headings
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.orientation import Layout
@@ -23,12 +24,11 @@ from arap_verify.files.claims.problems import Attribution, Standing
 from arap_verify.files.claims.prose import ProseReader, Saying
 from arap_verify.files.claims.records import Entry, Record
 from arap_verify.files.claims.vocabulary import CORNERS, SETTINGS, UNIT_HEADINGS
-from arap_verify.files.numbers import is_value
 from arap_verify.files.spelling import REMARKS, squash
 from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.statements import footnote_of, mark_on
 from arap_verify.files.tables.table import STRUCK_OUT, Row, Table, is_caption
-from arap_verify.files.tables.units import figure_and_unit, unit_of
+from arap_verify.files.tables.units import unit_of
 
 # A cell of the file, a whole line, or a column under one of its headers, which are counted.
 Place = tuple[int | None, int | None] | tuple[None, int | None, int]
@@ -134,13 +134,15 @@ class Surroundings:
         comments = self._take_remarks()
         margin = min((row.filled()[0][0] for row in islice(table.rows(), _TITLE_ROWS)), default=0)
         waiting: list[Row] = []  # prose, until the row after it tells what it is
+        settings: list[Row] = []  # those that no figures have followed, which the layouts can't apply
         roles: dict[int, str] = {}
         has_figures = follows_figures = False
         for row in table.rows():
             while comments and comments[-1].line < row.line:
                 waiting.append(comments.pop())
-            texts = {index: cell for index, cell in enumerate(row.cells) if cell and not _is_figure(cell)}
+            texts = {index: cell for index, cell in enumerate(row.cells) if cell and not is_value(cell)}
             if texts and setting_in(row, self._headings):
+                settings.append(row)
                 continue
             has_values = len(texts) < len(row.cells) - row.cells.count("")
             if self._is_prose(row, margin, has_values=has_values):
@@ -154,8 +156,9 @@ class Surroundings:
                 self._headers.append(row.line)
                 roles = {}
             has_figures, follows_figures = has_figures or has_values, has_values
+            settings = [] if has_values else settings
             self._note_cells(row, texts, roles)
-        self._place_prose([*waiting, *reversed(comments)], None, is_title=False, follows_figures=True)
+        self._place_prose([*settings, *waiting, *reversed(comments)], None, is_title=False, follows_figures=True)
 
     def _starts_header(self, texts: dict[int, str]) -> bool:
         """In a turned table, a row with no number may as well hold strategies or remarks."""
@@ -202,10 +205,10 @@ class Surroundings:
         """A comma may have cut it into cells. A row of headings, labels or units is none."""
         (first, text), *others = filled = row.filled()
         if has_values:
-            return row.line < self._header_line and first <= margin and not _is_figure(text) and _is_unbroken(row)
+            return row.line < self._header_line and first <= margin and not is_value(text) and _is_unbroken(row)
         if all(cell == text for _, cell in others):
             return first <= margin or not is_unit_alone(text)
-        if is_caption(text) or footnote_of(text)[0]:
+        if is_caption(text) or footnote_of(text)[0] or (row.line < self._header_line and is_title_with_unit(row)):
             return True
         known = [heading for _, cell in filled if (heading := self._headings.find(cell)) and heading.key != "problem"]
         return first <= margin and _is_unbroken(row) and not known and squash(text) not in CORNERS
@@ -234,7 +237,9 @@ class Surroundings:
             footnotes = [] if follows_figures and _NUMBERED_CAPTION.search(text) else last.footnotes
             self._stretches.append(_Stretch(next_line, text, "", heads, footnotes))
         else:
-            inherited = [saying for saying in last.above if saying.text in last.title or not saying.figures]
+            inherited = [
+                saying for saying in last.above if saying.text in last.title or not (saying.figures or saying.topic)
+            ]
             above = [*heads, *inherited][:_MOST_FOOTNOTES]
             self._stretches.append(_Stretch(next_line, last.title, text, above, last.footnotes))
 
@@ -253,6 +258,7 @@ class Surroundings:
         for piece in _NEXT_FOOTNOTE.split(text):
             mark, note = footnote_of(piece)
             saying = self._saying(row, note)
+            saying = saying._replace(topic="") if saying.topic == "effort" else saying  # "Times are in seconds"
             if mark:
                 self._by_mark[mark].append((saying, stretch))
             elif saying.matters or self._problems.standing(note):
@@ -343,10 +349,3 @@ def _joined(row: Row, separator: str | None) -> str:
 
 def _results(record: Record) -> list[Entry]:
     return [entry for entry in record.entries if entry[0].key not in SETTINGS]
-
-
-def _is_figure(cell: str) -> bool:
-    """With or without its unit. The first test is for speed."""
-    if cell.replace(".", "").isdigit():
-        return True
-    return not is_unit_alone(cell) and (is_value(cell) or figure_and_unit(cell)[1] is not None)

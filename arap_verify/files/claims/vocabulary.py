@@ -73,7 +73,9 @@ _SYMBOL = r"(?:s|sys|system)(?:t|rn|nr|x)?|t|rn|nr|x"
 _AVAILABILITY = re.compile(
     rf"{_ADJECTIVE}(?:availability|reliability)(?:value|ofsystem|ofthesystem|[ar]s?)?|a|[ar](?:{_SYMBOL})|f(?:rn|nr)"
 )
-_UNAVAILABILITY = re.compile(rf"{_ADJECTIVE}un(?:availability|reliability)|u|[uq](?:s|sys)|1[ar]s?")
+_UNAVAILABILITY = re.compile(
+    rf"{_ADJECTIVE}(?:un(?:availability|reliability)|failureprobability)|u|[uq](?:s|sys)|1[ar]s?"
+)
 # These say nothing by themselves, and "best value" is the best availability.
 _VALUES = ("r", "f", "value", "values", "result", "fitness", "objective")
 _IMPROVEMENT = re.compile(
@@ -181,6 +183,13 @@ def is_effort(text: str) -> bool:
     if words == "unavailability bound":  # in our own table of optima
         return True
     return _EFFORT.search(words) is not None and not re.search("availab|reliab|up time|down time", words)
+
+
+def is_index(text: str) -> bool:
+    """Whether it tells runs apart."""
+    return (
+        re.match(r"seed|run|trial|rep(?:lic|etit|$)|year|ref|epoch|step|gen$|id$|no$|index", squash(text)) is not None
+    )
 
 
 def is_tally(text: str) -> bool:

@@ -133,7 +133,8 @@ def _unit_at(tokens: Sequence[str], at: int) -> tuple[int, Unit | None]:
             run = tokens[at : at + size]
             is_whole = run[-1].casefold() not in ("in", "of", "x", "a", *".([*") and run.count(")") == run.count("(")
             if is_whole and "." not in run and (unit := unit_in(run)) and unit.kind != "pieces":
-                return size, unit._replace(text=_joined(run))
+                text = _joined(run)  # a power's token takes in the bracket that closes its clause
+                return size, unit._replace(text=text if "(" in text else text.removesuffix(")"))
     return 0, None
 
 

@@ -1,0 +1,41 @@
+"""Whether a cell of a claim table holds a figure, a unit or text. A figure may carry its unit, as $130 does."""
+
+from __future__ import annotations
+
+import re
+
+from arap_verify.files import numbers
+from arap_verify.files.tables.units import figure_and_unit, unit_of
+
+POWER = r"[×*·] *10|\\times|\bx *10(?=[-−^⁻])|10 *(?:\^|\*\*|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])|(?<![a-z0-9])1e[-+]?[0-9]"
+_STARTS_A_FIGURE = re.compile(r"(?:[$€£¥₹]|US\$|[A-Z]{3} ) ?[0-9]|[0-9][0-9.,]*(?: ?[^\W\d]{2}| \D| ?k?[$€£])")
+
+
+def has_scale(text: str) -> bool:
+    return re.search(POWER, text, re.IGNORECASE) is not None
+
+
+def is_unit_alone(cell: str) -> bool:
+    """1000 and (1, 1) could be scales too, but are figures."""
+    if len(cell) > 40 or numbers.is_number(cell) or not (unit := unit_of(cell)):
+        return False
+    if unit.kind == "number":
+        return has_scale(cell) or not numbers.looks_numeric(cell)
+    return not _STARTS_A_FIGURE.match(cell) or cell.startswith("$000")
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether it is a number or starts as a vector of them, and so is no heading."""
+    return _is_with_unit(cell) or (numbers.looks_numeric(cell) and not (cell[0] in "([" and is_unit_alone(cell)))
+
+
+def is_value(cell: str) -> bool:
+    """Whether it stands where a number does: it may have a spread beside it, or be a dash or a faulty cell."""
+    if cell.replace(".", "", 1).isdecimal():  # nearly every cell
+        return True
+    return _is_with_unit(cell) or (numbers.is_value(cell) and not (cell[0] in "([" and is_unit_alone(cell)))
+
+
+def _is_with_unit(cell: str) -> bool:
+    """A label such as 2D or "30 runs" is none."""
+    return bool(_STARTS_A_FIGURE.match(cell)) and figure_and_unit(cell)[1] is not None and not is_unit_alone(cell)
