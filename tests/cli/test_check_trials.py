@@ -97,7 +97,7 @@ def test_an_unread_value_never_ends_in_exit_0(cli, check):
     assert outcome.status == 3
     for text in (outcome.out, outcome.err, *(Path(name).read_text(encoding="utf-8") for name in ("r.html", "r.md"))):
         assert "could be an availability" in text
-    assert '--column "Solution_Quality=claimed"' in outcome.out
+    assert "--column Solution_Quality=claimed" in outcome.out
     assert check("unread-value.csv", "--column", "Solution_Quality=claimed")[:2] == (1, ["inconsistent"])
     assert check("unread-value.csv", "--column", "Solution_Quality=skip")[:2] == (0, ["optimal"])
 

@@ -10,10 +10,10 @@ from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import unmarked
 from arap_verify.files.claims.cell_kinds import is_value, looks_numeric
 from arap_verify.files.claims.claim import Skipped
-from arap_verify.files.claims.heading import Heading
-from arap_verify.files.claims.headings import Headings
+from arap_verify.files.claims.headings.heading import Heading
+from arap_verify.files.claims.headings.lookup import Headings
+from arap_verify.files.claims.headings.vocabulary import is_effort, is_index, is_tally
 from arap_verify.files.claims.problems import Attribution
-from arap_verify.files.claims.vocabulary import is_effort, is_index, is_tally
 from arap_verify.files.numbers import Notation, without_numpy
 from arap_verify.files.tables.directions import Directions
 from arap_verify.files.tables.table import Row, is_caption

@@ -11,19 +11,18 @@ from typing import Any, NamedTuple
 
 from arap_verify.errors import InputError, located, shown, suggestion
 from arap_verify.files.bundled import FOLDER, locate
-from arap_verify.files.claims.assembly import Assembler
 from arap_verify.files.claims.cell_kinds import looks_numeric
 from arap_verify.files.claims.claim import Claim, Skipped, Unreadable
-from arap_verify.files.claims.headings import Headings
-from arap_verify.files.claims.improvements import with_comparisons
-from arap_verify.files.claims.json_claims import json_records
-from arap_verify.files.claims.layout import has_results, layout_of, no_header
+from arap_verify.files.claims.context.surroundings import Surroundings, attribution_by_title
+from arap_verify.files.claims.headings.lookup import Headings
+from arap_verify.files.claims.headings.vocabulary import FIGURES, RATES
+from arap_verify.files.claims.layouts.finding import Reader, has_results, layout_of, no_header
+from arap_verify.files.claims.layouts.json_claims import json_records
 from arap_verify.files.claims.omissions import Omissions
-from arap_verify.files.claims.orientation import Reader
 from arap_verify.files.claims.problems import MOST_COMPARED, Attribution, Standing, with_namesakes_doubted
 from arap_verify.files.claims.records import Record
-from arap_verify.files.claims.surroundings import Surroundings, attribution_by_title
-from arap_verify.files.claims.vocabulary import FIGURES, RATES
+from arap_verify.files.claims.values.assembly import Assembler
+from arap_verify.files.claims.values.improvements import with_comparisons
 from arap_verify.files.numbers import Notation
 from arap_verify.files.printed import Printed
 from arap_verify.files.sources import Document, read_source

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import Faulty, text_of
 from arap_verify.files.claims.claim import Doubt, Unreadable
-from arap_verify.files.claims.heading import Heading
+from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.problems import Attribution
 from arap_verify.files.numbers import Notation, is_number, split_vector
 from arap_verify.files.printed import Printed

@@ -1,0 +1,203 @@
+"""What a title, a footnote or a remark says that bears on a claim: a unit, a limit, or that figures are of U."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from arap_verify.errors import shown
+from arap_verify.files.claims.claim import Doubt
+from arap_verify.files.claims.headings.heading import Heading
+from arap_verify.files.claims.headings.lookup import Headings
+from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, condition, is_effort, is_tally
+from arap_verify.files.claims.omissions import Omissions
+from arap_verify.files.claims.records import Entry, rough_value
+from arap_verify.files.tables.statements import Statement, is_hedged, statements_in
+from arap_verify.files.tables.units import Unit
+
+_UNAVAILABILITY = re.compile(
+    r"unavailab|unreliab|failure probabilit|probabilit\w+ of (?:system )?failure|\b1 ?[-−–] ?(?-i:[AR])", re.IGNORECASE
+)
+# Text is first put in the words that statements are made of. Otherwise W is a watt, Rs a rupee, and = 1000 a scale.
+_REWRITES = [
+    (r"(?:\b(?-i:[AR])_?s?|reliability|availability) ?(?:≥|⩾|>=|of at least)", "target ="),
+    (r"\b(?-i:t) ?=", "mission time ="),
+    (r"\bper cent\b", "%"),
+    (r"\b(?-i:R_?s)(?= ?[=(]| in )", "reliability"),
+    (r"\b(?-i:C)(?:[_ ]?max)? ?(?:=|≤|⩽|<=)", "cost limit ="),
+    (r"\b(?-i:W)(?:[_ ]?max)? ?(?:=|≤|⩽|<=)", "weight limit ="),
+    (r"\b(?-i:V)(?:[_ ]?max)? ?(?:=|≤|⩽|<=)", "volume limit ="),
+    (r"(?: limit)? ?(?:≤|⩽|<=)", " limit ="),
+    (r"([$€£¥₹]) ?([0-9][0-9.,]*) ?(k|m|thousand|million)\b", r"\2 \3 \1"),
+    (r"(?:=|(?<=budget):|(?<=limit):) ?(?=[0-9])", " is "),
+    (r"(?<=budget|.limit) (?=[0-9])", " is "),
+]
+_SCALING = re.compile(r"×|\bx ?10|multipl|divid|scaled|units? of", re.IGNORECASE)
+_STYLES = ("bold", "boldface", "italic", "italics", "parentheses", "brackets", "red", "blue", "grey", "gray")
+_LONGEST = 4_000  # characters; the rest of a longer text is no note on a table
+# A number that is no power of ten. Labels that differ only in such numbers say the same kind of thing.
+_ORDINARY_NUMBER = re.compile(r"(?<![0-9])(?!(?:10*|000)(?![0-9]))[0-9]+")
+
+
+class Subject(NamedTuple):
+    """``kind`` is limit, amount, availability, sd, lambda, mu, target, a condition such as mission_time, or other."""
+
+    kind: str
+    resource: str = ""
+
+
+class Saying(NamedTuple):
+    """Some text near a claim. ``undo`` is how the user has it disregarded.
+
+    ``topic`` is what it says that plain statistics are of: unavailability, a resource, or effort such as time.
+    It ``is_vague`` if it can't be told which claims it is about, and ``is_pinned`` if it is about one cell or column.
+    It ``is_of_row`` if it stands in a column of units.
+    """
+
+    text: str
+    place: str = ""
+    undo: str = ""
+    units: tuple[Statement[Subject], ...] = ()
+    figures: tuple[Statement[Subject], ...] = ()
+    topic: str = ""
+    is_vague: bool = False
+    is_pinned: bool = False
+    is_of_row: bool = False
+
+    @property
+    def matters(self) -> bool:
+        return bool(self.units or self.figures or self.topic)
+
+    def __str__(self) -> str:
+        return f"{self.place} says {shown(self.text)}"
+
+
+class ProseReader:
+    """Reads text with the headings of one instance as its subjects."""
+
+    def __init__(self, headings: Headings) -> None:
+        self._headings = headings
+        self._said = lru_cache(maxsize=4096)(self._read)
+
+    def saying(self, text: str, place: str = "", undo: str = "") -> Saying:
+        return self._said(text[:_LONGEST])._replace(place=place, undo=undo)
+
+    def matters(self, cell: str) -> bool:
+        """Quick over a long column of labels such as "run 17"."""
+        return self._said(_ORDINARY_NUMBER.sub("7", cell[:_LONGEST])).matters
+
+    def _read(self, text: str) -> Saying:
+        mentioned: set[Subject] = set()
+
+        def subject_of(phrase: str) -> Subject | None:
+            if subject := self._subject(phrase):
+                mentioned.add(subject)
+            return subject
+
+        plain = text
+        for pattern, replacement in _REWRITES:
+            plain = re.sub(pattern, replacement, plain, flags=re.IGNORECASE)
+        units, figures = [], []
+        for statement in statements_in(plain, subject_of):
+            if statement.figure:
+                if statement.subjects[0].kind not in ("availability", "sd", "lambda", "mu", "other"):
+                    figures.append(statement)
+            elif statement.unit and _is_a_unit(statement, statement.unit, text):
+                # In "Failure rates of the best designs (×10⁻³)", words part the unit from its subject.
+                specific = {subject for subject in mentioned if subject.kind in ("lambda", "mu", "sd", "other")}
+                if not statement.subjects and len(specific) == 1 and statement.unit.kind == "number":
+                    is_alone = len(mentioned - {Subject("availability")}) == 1 and not _UNAVAILABILITY.search(text)
+                    statement = statement._replace(subjects=tuple(specific) * is_alone)
+                units.append(statement)
+        return Saying(text, units=tuple(units), figures=tuple(figures), topic=_topic(text, mentioned))
+
+    def _subject(self, phrase: str) -> Subject | None:
+        # As headings, "as" and "at" would be A_s and A(t).
+        if (len(phrase) == 1 and phrase not in "CWVRUλμ") or phrase.casefold() in ("as", "at", "us", "a s", "at a"):
+            return None
+        if kind := condition(phrase):
+            return Subject(kind)
+        singular = re.sub(r"ies$", "y", phrase).removesuffix("s") if len(phrase) > 3 else phrase
+        heading = self._headings.parser.parse(phrase) or self._headings.parser.parse(singular)
+        if heading and heading.key == "worst" and heading.is_of_resource and phrase.casefold().startswith("max"):
+            return Subject("limit", heading.of)
+        if heading and not heading.unit and heading.is_claiming:
+            return subject_of(heading)
+        return Subject("other") if " " not in phrase and (is_effort(phrase) or is_tally(phrase)) else None
+
+
+def _topic(text: str, mentioned: set[Subject]) -> str:
+    if _UNAVAILABILITY.search(text):
+        return "unavailability"
+    if re.search(r"availab|reliab|result|limit|\band\b|[;=]", text, re.IGNORECASE):
+        return ""
+    opening = re.sub(r"^(?:table|tab\.) ?\w+[.:]? ?", "", text, flags=re.IGNORECASE).split()[:2]
+    if opening and (is_effort(opening[0]) or is_effort(" ".join(opening))):
+        return "effort"
+    return min((subject.resource for subject in mentioned if subject.kind == "amount"), default="")
+
+
+def _is_a_unit(statement: Statement[Subject], unit: Unit, text: str) -> bool:
+    """Not "best values in bold", nor the number in "mean and SD (1000 runs)"."""
+    if unit.kind == "number" and unit.text[0].isdigit() and not statement.plain:
+        return _SCALING.search(text) is not None
+    return unit.text.casefold() not in _STYLES
+
+
+def subject_of(heading: Heading) -> Subject | None:
+    """What a column's numbers measure. Counts and types measure nothing."""
+    if heading.key in ("budget", "symbol"):
+        return Subject("limit", heading.of)
+    if heading.key in ("total", "slack") or (heading.key in AVAILABILITIES and heading.is_of_resource):
+        return Subject("amount", heading.of)
+    if heading.key in ("sd", "lambda", "mu", "target"):
+        return Subject(heading.key)
+    if heading.key in (*AVAILABILITIES, "r"):
+        return Subject("availability")
+    return Subject("other") if heading.key == "improvement" else None
+
+
+def stated_conditions(
+    sayings: Sequence[Saying], entries: Sequence[Entry], headings: Headings, omissions: Omissions, doubts: list[Doubt]
+) -> list[Entry]:
+    """The limits and the target that text sets for a claim which prints none. What it may set adds to ``doubts``."""
+    instance = headings.instance
+    present = {subject_of(heading) for heading, *_ in entries}
+    found: list[Entry] = []
+    for saying in sayings:
+        for statement in saying.figures:
+            subject, figure = statement.subjects[0], re.sub("[,' ]", "", statement.figure)
+            if subject in present or Subject("limit", subject.resource) in present:
+                continue
+            own = {"mission_time": instance.mission_time, "subsystems": instance.size}.get(subject.kind)
+            own = instance.limits.get(subject.resource, own)
+            is_same = own == rough_value(figure) and not (statement.unit and statement.unit.scale != 1)
+            if _is_definite(saying, statement):
+                key = "budget" if subject.resource else "target"
+                unit = statement.unit if subject.resource else None
+                percent = bool(statement.unit and statement.unit.is_percent)
+                heading = Heading(key, f"{subject.resource} limit" if subject.resource else key, of=subject.resource)
+                present.add(subject)
+                if not is_same:
+                    heading = headings.told(heading.text) or heading._replace(unit=unit, percent=percent)
+                    found.append((heading, figure, None, None))
+                omissions.settings[f"{heading.text} = {figure} (from {saying.place})"] = None
+            elif not is_same:
+                name = subject.resource or subject.kind
+                fix = f"add --target {figure}" if name == "target" else f"add --set {name}={figure}"
+                if name == "subsystems" or (statement.unit and statement.unit.scale != 1):
+                    fix = "check it against that problem"
+                message = f"{saying}; if that sets this claim's problem, {fix}, and otherwise {saying.undo}"
+                doubts.append(Doubt(message, "refutation" if subject.kind == "amount" else "verdict"))
+    return found
+
+
+def _is_definite(saying: Saying, statement: Statement[Subject]) -> bool:
+    """One limit or target, and not one of several, the end of a range, or what a design is said to use."""
+    if statement.subjects[0].kind not in ("limit", "target") or saying.is_vague or is_hedged(saying.text):
+        return False
+    rivals = {other.figure for other in saying.figures if other.subjects == statement.subjects}
+    goes_on = re.search(rf"{re.escape(statement.figure)} ?(?:[-–−~/]|to|and|or|, ?|\.\.|…) ?[0-9.…]", saying.text)
+    return len(rivals) == 1 and not goes_on

@@ -1,0 +1,75 @@
+"""What one heading of a claim table, or one key of a JSON claim, stands for."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from arap_verify.files.claims.headings.vocabulary import STATISTICS, UNAVAILABILITY, VARIABLES
+from arap_verify.files.spelling import squash
+from arap_verify.files.tables.units import Unit
+
+
+class Heading(NamedTuple):
+    """``subsystem`` counts from 0. A variable that has none is a vector, or a row with the subsystems across.
+
+    ``of`` is as in ``Meaning``; for ``components`` it is a type, and for ``problem`` the one to be read. ``last`` ends
+    the subsystems of a heading such as r1-r3. ``parts`` are the two halves of one such as Mean ± SD, and
+    each of those knows the ``whole``.
+    ``is_told`` tells that the user gave its meaning, and ``is_unit_told`` its ``unit`` too. ``factor`` turns its
+    numbers into the instance's unit, once all that is said of them is known.
+    """
+
+    key: str
+    text: str
+    subsystem: int | None = None
+    percent: bool = False
+    of: str = ""
+    last: int | None = None
+    parts: tuple[Heading, ...] = ()
+    is_told: bool = False
+    unit: Unit | None = None
+    is_unit_told: bool = False
+    factor: Fraction | int = 1
+    whole: Heading | None = None
+
+    @property
+    def is_of_resource(self) -> bool:
+        return self.of not in ("", UNAVAILABILITY)
+
+    @property
+    def meaning(self) -> str:
+        """In words that ``--column`` takes."""
+        if self.parts:
+            return " ± ".join(part.meaning for part in self.parts)
+        if self.key in ("budget", "slack", "total") and not self.of.startswith("#") and self.of:
+            return {"budget": f"{self.of} limit", "slack": f"{self.of} slack", "total": f"total {self.of}"}[self.key]
+        if self.of == UNAVAILABILITY:
+            return "unavailability" if self.key == "claimed" else f"{self.key} unavailability"
+        if self.key in STATISTICS:
+            return f"{self.key} {self.of}".strip()
+        return self.key if self.subsystem is None else f"{self.key}{self.subsystem + 1}"
+
+    @property
+    def is_claiming(self) -> bool:
+        """Whether it heads a number, and not a name."""
+        return self.key not in ("label", "subsystem", "problem", "skip")
+
+    @property
+    def is_sure(self) -> bool:
+        """False for a letter such as A, which may as well be a claim's label."""
+        return len(self.text) > 1 or self.text in "nrλμ"
+
+    @property
+    def may_be_system(self) -> bool:
+        """R and "reliability" may head the system's, and r only the components'."""
+        word = squash(self.text.split()[-1]) if self.text else ""
+        is_plain = self.text.endswith("R") or (word == "reliability" and "component" not in self.text.lower())
+        return self.key == "r" and self.subsystem is None and is_plain
+
+    @property
+    def is_vector(self) -> bool:
+        """Whether it heads one value for each of several subsystems or resources."""
+        if self.key == "slack":
+            return not self.of
+        return self.key in VARIABLES and (self.subsystem is None or self.last is not None)
