@@ -66,7 +66,7 @@ def as_model(instance, *planted):
 
 def audited(instance, function=None, model=None, seed=0, points=200, **stated):
     """Only the checks on the user's formulation, at a tenth of the usual points, are all that most tests need."""
-    given = FunctionAudit(instance, function, **stated) if function else ModelAudit(instance, model)
+    given = FunctionAudit(instance, function, **stated) if function else ModelAudit(instance, model, **stated)
     return Audit(instance, seed, tuple(given.checks(None, np.random.default_rng(seed), points)))
 
 

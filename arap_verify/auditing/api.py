@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from functools import partial
 
 import numpy as np
 
 from arap_verify.auditing.agreement import check_agreement
 from arap_verify.auditing.data import check_data
+from arap_verify.auditing.figures import Target
 from arap_verify.auditing.near_limits import near_limits
 from arap_verify.auditing.principles.chains import check_chains
 from arap_verify.auditing.principles.simulation import check_simulations
@@ -22,8 +24,10 @@ from arap_verify.auditing.solvers import certify, check_solvers, chosen_solvers
 from arap_verify.auditing.user_code.function.audit import FunctionAudit
 from arap_verify.auditing.user_code.model.audit import ModelAudit
 from arap_verify.errors import InputError, shown
+from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.solution import Solution
+from arap_verify.solvers.tradeoff.target import least_use
 
 DEFAULT_TIME_LIMIT = 5.0
 
@@ -35,6 +39,8 @@ def audit(
     arguments: str | None = None,
     returns: str | None = None,
     model: object = None,
+    target: float | None = None,
+    over: str | None = None,
     solvers: Sequence[str] | None = None,
     executable: str | None = None,
     time_limit: float | None = None,
@@ -50,6 +56,9 @@ def audit(
         arguments: what each of its parameters holds, as in ``"r, n"`` or ``"x=n+r"``. By default this is worked out.
         returns: what each number that it returns means, as in ``"-availability, cost-limit"``. Likewise.
         model: your own Pyomo model, alone or with its mapping; a function that returns that; or the function's name.
+        target: an availability, if your code seeks the least use of ``over`` that reaches it. A design is then
+            feasible if it does, and meets the other limits.
+        over: with a target, that resource; by default cost, or else the first.
         solvers: the Pyomo solvers to run. By default, all that are installed.
         executable: the program to run, if ``solvers`` is Couenne or Bonmin alone.
         time_limit: seconds for the certificate and for each solver; 5 by default.
@@ -75,11 +84,12 @@ def audit(
     for name, text in (("arguments", arguments), ("returns", returns)):
         if text is not None and (function is None or not isinstance(text, str)):
             raise InputError(f"{name} is {shown(text)}; it is text that describes a function, so give both")
+    aim = _target(instance, target, over, has_code=function is not None or model is not None)
     users: list[FunctionAudit | ModelAudit] = []
     if function is not None:
-        users.append(FunctionAudit(instance, function, arguments, returns))
+        users.append(FunctionAudit(instance, function, arguments, returns, aim))
     if model is not None:
-        users.append(ModelAudit(instance, model))
+        users.append(ModelAudit(instance, model, aim))
 
     def stream(number: int) -> np.random.Generator:
         """Each stage has its own, so that what is asked of one doesn't change what the others draw."""
@@ -87,6 +97,7 @@ def audit(
 
     certified = certify(instance, seconds)
     optimum = certified.design if isinstance(certified, Solution) else None
+    answer = optimum if aim is None else _cheapest(instance, aim, seconds)
     points = sample(instance, stream(0), affordable(instance, 400, 20_000), optimum)
     witnesses = near_limits(instance, stream(5), 100, points, None)  # few of the points are feasible
     stages: list[Callable[[], list[AuditCheck]]] = [
@@ -97,6 +108,28 @@ def audit(
         partial(check_simulations, instance, optimum, points, stream(2)),
         partial(check_sanity, instance, points, stream(3)),
         partial(check_solvers, instance, certified, witnesses, chosen, executable, seconds, progress),
-        *(partial(user.checks, optimum, stream(4)) for user in users),
+        *(partial(user.checks, answer, stream(4)) for user in users),
     ]
     return Audit(instance, int(seed), tuple(check for stage in stages for check in stage()))
+
+
+def _target(instance: Instance, target: object, over: str | None, has_code: bool) -> Target | None:
+    if target is None:
+        if over is not None:
+            raise InputError(f"over is {shown(over)}; it names the resource that a target makes least, so give both")
+        return None
+    if isinstance(target, bool) or not isinstance(target, numbers.Real | Decimal) or not 0 < float(target) < 1:
+        raise InputError(f"the target is {shown(target)}; give an availability above 0 and below 1, such as 0.9999")
+    if not has_code:
+        raise InputError("a target tells what your code is meant to do; give a function or a model with it")
+    return Target(float(target), instance.budget_resource(over))
+
+
+def _cheapest(instance: Instance, target: Target, seconds: float) -> Design | None:
+    """A design to sample around, so it needs no close gap."""
+    found = least_use(instance, target.availability, over=target.over, gap=0.01, time_limit=seconds)
+    if found.stopped == "interrupt":
+        raise KeyboardInterrupt
+    if found.status in ("unreachable", "infeasible"):
+        raise InputError(f"no design reaches the target {target.availability!r}: {found.message}; give a lower one")
+    return found.design

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,15 +17,42 @@ from arap_verify.problem.evaluation import subsystem_terms
 from arap_verify.problem.instance import Instance
 
 CHANCES = ("availability", "unavailability")
+TARGET = "availability"
+"""The name of a target among the constraints."""
 _STEP = 1e-6
+_WHOLE_SHORTFALL = 100  # times a target's U: so a share of 5e-6 never hides more than 0.05% of that U
+
+
+class Target(NamedTuple):
+    """The question of the least use of ``over`` that reaches an availability. The limit on ``over`` is set aside."""
+
+    availability: float
+    over: str
+
+    @property
+    def unavailability(self) -> float:
+        return float(1 - Decimal(repr(self.availability)))
 
 
 @dataclass(frozen=True)
 class Figures:
-    """A figure is one of ``CHANCES``, or the name of a resource. Each array has an entry for each point."""
+    """A figure is one of ``CHANCES``, or the name of a resource. Each array has an entry for each point.
+
+    A constraint is a limit that is in force, known by its resource, or the ``TARGET``.
+    """
 
     instance: Instance
     points: Points
+    target: Target | None = None
+
+    def at(self, points: Points) -> Figures:
+        return Figures(self.instance, points, self.target)
+
+    @property
+    def constraints(self) -> list[str]:
+        if self.target is None:
+            return list(self.instance.limits)
+        return [*(name for name in self.instance.limits if name != self.target.over), TARGET]
 
     @cached_property
     def _evaluated(self) -> tuple[Floats, Floats]:
@@ -78,8 +107,12 @@ class Figures:
 
     @cached_property
     def overshoot(self) -> dict[str, Floats]:
-        """How far each total is above its limit, as a share of the limit; negative below it."""
-        return {name: (self.totals[name] - limit) / (limit or 1) for name, limit in self.instance.limits.items()}
+        """How far each constraint is broken, as a share of its limit; negative where it is met."""
+        found = {name: (self.totals[name] - limit) / (limit or 1) for name, limit in self.instance.limits.items()}
+        if self.target is not None:
+            allowed = self.target.unavailability
+            found[TARGET] = (self.values["unavailability"] - allowed) / min(1, _WHOLE_SHORTFALL * allowed)
+        return {name: found[name] for name in self.constraints}
 
     @cached_property
     def meets(self) -> dict[str, Bools]:
@@ -88,23 +121,28 @@ class Figures:
         for name, limit in self.instance.limits.items():
             is_exact = (self.shares[name] % 1 == 0).all(axis=-1)
             found[name] = self.totals[name] + np.where(is_exact, 0, self.tolerances[name]) <= limit
+        if self.target is not None:
+            found[TARGET] = self.values["unavailability"] + self.tolerances[TARGET] <= self.target.unavailability
         return found
 
     @cached_property
     def breaks(self) -> dict[str, Bools]:
         """Whether each limit is broken however the roundings fall."""
         limits = self.instance.limits
-        return {name: self.totals[name] - self.tolerances[name] > limit for name, limit in limits.items()}
+        found = {name: self.totals[name] - self.tolerances[name] > limit for name, limit in limits.items()}
+        if self.target is not None:
+            found[TARGET] = self.values["unavailability"] - self.tolerances[TARGET] > self.target.unavailability
+        return found
 
     @cached_property
     def feasible(self) -> Bools:
-        return np.asarray(np.all(list(self.meets.values()), axis=0))
+        return np.asarray(np.all([self.meets[name] for name in self.constraints], axis=0))
 
     @cached_property
     def infeasible(self) -> Bools:
         """Not the opposite of ``feasible``: a design that meets a limit to within rounding is neither."""
-        return np.asarray(np.any(list(self.breaks.values()), axis=0))
+        return np.asarray(np.any([self.breaks[name] for name in self.constraints], axis=0))
 
     def breaks_only(self, resource: str) -> Bools:
-        others = [met for name, met in self.meets.items() if name != resource]
+        others = [self.meets[name] for name in self.constraints if name != resource]
         return np.asarray(np.all([self.breaks[resource], *others], axis=0))

@@ -9,14 +9,14 @@ from itertools import product
 
 import numpy as np
 
-from arap_verify.auditing.figures import Figures
+from arap_verify.auditing.figures import TARGET, Figures, Target
 from arap_verify.auditing.points import FAILURE, REPAIR, TYPE, Points, joined, space_of
 from arap_verify.auditing.sampling import sample
 from arap_verify.problem.arrays import Bools, Floats, Ints
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 
-_OVERSHOOTS = (-1e-9, 1e-5, -1e-4, 1e-3, -1e-2, 3e-2)  # as shares of the limit
+OVERSHOOTS = (-1e-9, 1e-5, -1e-4, 1e-3, -1e-2, 3e-2)  # as shares of the limit
 _WALKERS, _MOST_STEPS = 120, 2000
 
 
@@ -51,11 +51,11 @@ def near_limits(
     if instance.rate_resource is None:
         return found.distinct()
     # A lopsided design spends all that is left on its one subsystem, which makes that as good as it can be.
-    utmost = _at_the_limit(instance, pool.spliced(lopsided), lopsided != thriftiest, _OVERSHOOTS[:1])
+    utmost = at_the_limit(instance, pool.spliced(lopsided), lopsided != thriftiest, OVERSHOOTS[:1])
     pushed = pool.spliced(np.resize(rng.permutation(np.concatenate([lopsided, inside])), (number // 3, instance.size)))
     moves = rng.integers(instance.size, size=(pushed.number, 1)) == np.arange(instance.size)
     moves |= rng.random((pushed.number, 1)) < 0.3
-    return joined(found, utmost, _at_the_limit(instance, pushed, moves, _OVERSHOOTS)).distinct()
+    return joined(found, utmost, at_the_limit(instance, pushed, moves, OVERSHOOTS)).distinct()
 
 
 def _fewest(instance: Instance) -> Points:
@@ -114,8 +114,13 @@ def _lopsided(pool: Points, use: Floats, room: Floats, thriftiest: Ints) -> Ints
     return np.array(found)
 
 
-def _at_the_limit(instance: Instance, points: Points, moves: Bools, overshoots: tuple[float, ...]) -> Points:
-    """Improve the rates that ``moves`` marks, until the resource that pays for them is just at its limit."""
+def at_the_limit(
+    instance: Instance, points: Points, moves: Bools, overshoots: tuple[float, ...], target: Target | None = None
+) -> Points:
+    """Improve the rates that ``moves`` marks, until the resource that pays for them is just at its limit.
+
+    With a ``target``, until that is just reached.
+    """
     low, high = space_of(instance).rate_ends(points.types)
     with np.errstate(invalid="ignore"):
         ratios = np.where(moves & (low < high), np.array([low[0], high[1]]) / points.rates, 1.0)
@@ -127,6 +132,8 @@ def _at_the_limit(instance: Instance, points: Points, moves: Bools, overshoots: 
     below, above = np.zeros(points.number), np.ones(points.number)
     for _ in range(36):
         middle = (below + above) / 2
-        is_over = Figures(instance, moved(middle)).overshoot[instance.rate_resource or ""] > targets
-        below, above = np.where(is_over, below, middle), np.where(is_over, middle, above)
-    return moved(np.where(targets < 0, below, above))
+        overshoot = Figures(instance, moved(middle), target).overshoot
+        is_past = overshoot[TARGET] < targets if target else overshoot[instance.rate_resource or ""] > targets
+        below, above = np.where(is_past, below, middle), np.where(is_past, middle, above)
+    inside, outside = (above, below) if target else (below, above)
+    return moved(np.where(targets < 0, inside, outside))

@@ -16,16 +16,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="audit your objective or constraint function too; module:NAME also works",
     )
     parser.add_argument(
-        "--arguments", metavar="TEXT", help="what its parameters hold, as in r,n or x=n+r (default: worked out)"
+        "--arguments",
+        action="append",
+        metavar="TEXT",
+        help="what its parameters hold, as in r,n or x=n+r (default: worked out)",
     )
     parser.add_argument(
         "--returns",
+        action="append",
         metavar="TEXT",
         help="what its numbers mean, as in --returns=-availability,cost-limit (default: worked out)",
     )
     parser.add_argument(
         "--model", metavar="FILE.py:NAME", help="audit your Pyomo model too; the function returns (model, mapping)"
     )
+    parser.add_argument(
+        "--target",
+        type=common.availability,
+        metavar="A",
+        help="your code seeks the least cost that reaches this availability, as in 0.99 or 99%%",
+    )
+    common.add_over(parser)
     parser.add_argument(
         "--solvers",
         type=_names,
@@ -43,8 +54,10 @@ def run(args: argparse.Namespace) -> int:
     from arap_verify.auditing.api import audit
     from arap_verify.report.audit import audit_text
 
-    keys = ("function", "arguments", "returns", "model", "solvers", "executable", "time_limit", "seed")
+    keys = ("function", "model", "target", "over", "solvers", "executable", "time_limit", "seed")
     options = {key: getattr(args, key) for key in keys}
+    for key in ("arguments", "returns"):  # one that is given twice adds to the first
+        options[key] = getattr(args, key) and ", ".join(getattr(args, key))
     result = audit(common.instance_from(args), **options, progress=Progress())
     common.emit(args, result.to_json, lambda: audit_text(result))
     return common.HOLDS if result.passed else common.FINDING

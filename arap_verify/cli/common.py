@@ -7,6 +7,7 @@ import math
 import re
 import sys
 from collections.abc import Callable
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from arap_verify import caps
@@ -21,6 +22,19 @@ if TYPE_CHECKING:
     from arap_verify.reading import Reading
 
 HOLDS, FINDING, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
+
+
+def availability(text: str) -> float:
+    try:
+        value = Decimal(text.strip().removesuffix("%")).scaleb(-2 * text.strip().endswith("%"))
+        is_inside = 0 < value < 1
+    except ArithmeticError:
+        is_inside = False
+    if not is_inside:
+        raise argparse.ArgumentTypeError(f"{text!r} is not an availability above 0 and below 1; write 0.9999 or 99.99%")
+    if Decimal(repr(float(value))) != value:
+        raise argparse.ArgumentTypeError(f"{text!r} has more digits than are kept; give at most 15")
+    return float(value)
 
 
 def positive_number(text: str) -> float:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import sys
-from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     question.add_argument(
         "--target",
-        type=_availability,
+        type=common.availability,
         metavar="A",
         help="find the least cost that reaches this availability, as in 0.9999 or 99.99%%; --gap is then on the cost",
     )
@@ -84,16 +83,3 @@ def _solve(args: argparse.Namespace, instance: Instance) -> tuple[Solution | Lea
 
     found = least_use(instance, args.target, over=args.over, gap=args.gap, time_limit=args.time_limit)
     return found, found.to_json()
-
-
-def _availability(text: str) -> float:
-    try:
-        value = Decimal(text.strip().removesuffix("%")).scaleb(-2 * text.strip().endswith("%"))
-        is_inside = 0 < value < 1
-    except ArithmeticError:
-        is_inside = False
-    if not is_inside:
-        raise argparse.ArgumentTypeError(f"{text!r} is not an availability above 0 and below 1; write 0.9999 or 99.99%")
-    if Decimal(repr(float(value))) != value:
-        raise argparse.ArgumentTypeError(f"{text!r} has more digits than are kept; give at most 15")
-    return float(value)

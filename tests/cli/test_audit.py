@@ -79,7 +79,7 @@ def test_bad_usage_exits_2(cli, words, message):
 @pytest.mark.parametrize(
     ("name", "status", "words"),
     [
-        ("wrong_reliability", 1, ["FAILED  availability", "it is 0.5 whatever the design"]),
+        ("wrong_reliability", 1, ["FAILED  availability", "it never changes from 0.5"]),
         ("other_names", 0, ["ri holds the components' reliabilities", "ni holds the counts"]),
         ("one_vector", 0, ["x holds the counts, then the components' reliabilities"]),
         ("negated", 0, ["the result is read as the availability, negated"]),

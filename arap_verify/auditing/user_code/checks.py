@@ -13,7 +13,7 @@ from arap_verify.auditing.points import Points, space_of
 from arap_verify.auditing.result import AuditCheck, verdict
 from arap_verify.auditing.rounding import excess, worst_relative
 from arap_verify.auditing.user_code import running
-from arap_verify.auditing.user_code.comparison import Comparison
+from arap_verify.auditing.user_code.comparison import Comparison, breach_in_words
 from arap_verify.auditing.user_code.counterexample import differing_example, failing_example
 from arap_verify.auditing.user_code.meanings import EVERY_LIMIT
 from arap_verify.auditing.user_code.misreadings import paper
@@ -53,7 +53,7 @@ def cause_of_failure(instance: Instance, failures: Sequence[CodeFailure]) -> tup
     fractional = instance.format == 1 and (~instance.arrays.repairable & (instance.arrays.p % 1 != 0)).any()
     if not (fractional and failures and all(failure.negative_base for failure in failures)):
         return _cause([])
-    evidence, details = _cause([(paper.KNOWN[0],)])
+    evidence, details = _cause([(paper.KNOWN[0],)], is_confirmed=False)
     return evidence, [*details, "that base has no real power, and stops a program in just this way"]
 
 
@@ -144,8 +144,8 @@ def _agreement(name: str, comparison: Comparison) -> AuditCheck:
 
 def _penalty_remarks(comparison: Comparison, resources: Sequence[str], best: float) -> list[str]:
     figures, remarks = comparison.figures, []
-    if free := [name for name, broken in figures.breaks.items() if name not in resources and broken.any()]:
-        remarks.append(f"it has no penalty for too much {' or '.join(free)}, so something else must see to that")
+    if free := [name for name in figures.constraints if name not in resources and figures.breaks[name].any()]:
+        remarks.append(f"it has no penalty for {breach_in_words(free)}, so something else must see to that")
     is_due = np.any([comparison.would_show_penalty[name] for name in resources], axis=0)
     if winners := int((is_due & (comparison.meaning.better * (comparison.theirs.real - best) > 0)).sum()):
         remarks.append(f"the penalty is weak: {winners:,} penalised designs still beat every feasible one tried")
@@ -158,10 +158,13 @@ def _difference(
     evidence, worst = _measured(comparison)
     found = [reading for reading in diagnosis.found if reading] if diagnosis else []
     differs, feasible = comparison.excess > 1, comparison.figures.feasible
-    example, (cause, words) = differing_example(formulation, comparison), _cause(found)
+    example = differing_example(formulation, comparison)
+    cause, words = _cause(found, is_confirmed=not np.isnan(comparison.theirs).all())
     scaling = constant_scaling(comparison)
     if scaling is None and (differs & feasible).any():  # a penalty may hide it elsewhere
         scaling = constant_scaling(comparison.take(feasible))
+        if scaling is not None:
+            scaling = scaling._replace(words=f"among the {feasible.sum():,} feasible designs alone, {scaling.words}")
     if np.isnan(comparison.theirs).any():
         worst = f"it is NaN at {np.isnan(comparison.theirs).sum():,}"
         words += ["that base gives NaN in real arithmetic; a NaN has no digits to confirm it by"] if found else []
@@ -172,7 +175,7 @@ def _difference(
     elif not found and feasible.sum() >= 10 and not (differs & feasible).any():
         words.append(_about_penalties(comparison))
     elif not found and 0 < evidence["worst_relative_difference"] < 1e-6:
-        words.append("so small a difference, the same at designs close by, suggests a rounded or mistyped constant")
+        words.append("the difference is small, but none of the kinds of rounding that are known accounts for it")
     summary = f"differs at {differs.sum():,} of {comparison.points.number:,} points; {worst}"
     evidence |= cause | {"counterexample": example.evidence}
     return AuditCheck(name, "failed", summary, evidence, example.details + words + hints(comparison))
@@ -180,19 +183,21 @@ def _difference(
 
 def _about_penalties(comparison: Comparison) -> str:
     agreeing = f"it agrees at all {comparison.figures.feasible.sum():,} feasible points"
+    breach = "break a limit" if comparison.figures.target is None else "miss the target or break a limit"
     if comparison.meaning.is_verdict:
-        return f"{agreeing}, and accepts designs that break a limit: check its limits and totals"
+        return f"{agreeing}, and accepts designs that {breach}"
     is_unpenalised = excess(comparison.theirs, comparison.expected, comparison.tolerance) <= 1
     if (is_unpenalised & (comparison.excess > 1)).any():
-        return f"{agreeing}, but its penalty spares designs that break a limit: check its limits and totals"
+        return f"{agreeing}, but its penalty spares designs that {breach}"
     return f"{agreeing}; a penalty would pass if it made every design that breaks its limit worse, and no other"
 
 
-def _cause(found: Sequence[Misreadings]) -> tuple[dict[str, Any], list[str]]:
+def _cause(found: Sequence[Misreadings], is_confirmed: bool = True) -> tuple[dict[str, Any], list[str]]:
+    """A cause is confirmed if it reproduces their numbers. Where there are none, it only fits the way they fail."""
+    first = "likely cause" if is_confirmed else "possible cause, not confirmed"
     codes = [[known.code for known in reading] for reading in found]
     details = [
-        f"{'together with' if position else 'or, giving the same numbers' if choice else 'likely cause'}: "
-        + known.description
+        f"{'together with' if position else 'or, giving the same numbers' if choice else first}: " + known.description
         for choice, reading in enumerate(found)
         for position, known in enumerate(reading)
     ]

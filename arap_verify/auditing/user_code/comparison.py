@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from arap_verify.auditing.figures import Figures
+from arap_verify.auditing.figures import TARGET, Figures, Target
 from arap_verify.auditing.points import Points
 from arap_verify.auditing.rounding import EPSILON, UNDERFLOW, excess
 from arap_verify.auditing.user_code.meanings import EVERY_LIMIT, VERDICTS, Meaning
@@ -24,10 +24,17 @@ CLEARLY_OVER = 5e-6
 
 
 class Penalty(NamedTuple):
-    """The number is made worse wherever one of ``resources`` is over its limit. ``best`` is its best feasible value."""
+    """The number is worse wherever a constraint in ``resources`` is broken. ``best`` is its best feasible value."""
 
     resources: tuple[str, ...]
     best: float
+
+
+def breach_in_words(constraints: Sequence[str]) -> str:
+    """As in "too much cost or weight"."""
+    resources = [name for name in constraints if name != TARGET]
+    listed = " or ".join(filter(None, [", ".join(resources[:-1]), *resources[-1:]]))
+    return ", or for ".join([f"too much {listed}"] * bool(resources) + ["missing the target"] * (TARGET in constraints))
 
 
 class Noise(NamedTuple):
@@ -50,21 +57,23 @@ class Comparison:
     noise: Noise = Noise()  # noqa: RUF009 (a NamedTuple is immutable)
 
     @classmethod
-    def of(cls, instance: Instance, label: str, points: Points, answers: Sequence[Answer]) -> Comparison:
+    def of(
+        cls, instance: Instance, label: str, points: Points, answers: Sequence[Answer], target: Target | None
+    ) -> Comparison:
         """Keeps the points at which they gave the number, and reads it as the availability until told otherwise."""
         given = {k: got[label] for k, got in enumerate(answers) if not isinstance(got, CodeFailure) and label in got}
-        figures = Figures(instance, points.take(np.array(list(given), dtype=int)))
+        figures = Figures(instance, points.take(np.array(list(given), dtype=int)), target)
         return cls(label, Meaning("availability"), figures, np.array(list(given.values()), dtype=complex))
 
     def at(self, points: Points, answers: Sequence[Answer]) -> Comparison:
         """The same reading of the same number, at other points."""
-        there = Comparison.of(self.instance, self.label, points, answers)
+        there = Comparison.of(self.instance, self.label, points, answers, self.figures.target)
         return replace(self, figures=there.figures, theirs=there.theirs)
 
     def take(self, rows: ArrayLike) -> Comparison:
         """At some of the points, given by their numbers or by a mask."""
         chosen = np.arange(self.points.number)[np.asarray(rows)] if np.size(rows) else np.array([], dtype=int)
-        return replace(self, figures=Figures(self.instance, self.points.take(chosen)), theirs=self.theirs[chosen])
+        return replace(self, figures=self.figures.at(self.points.take(chosen)), theirs=self.theirs[chosen])
 
     @property
     def instance(self) -> Instance:
@@ -112,8 +121,13 @@ class Comparison:
         """Where each limit is broken by enough, in a design that is up often enough, for a penalty to show."""
         values, tolerances = self.figures.values, self.figures.tolerances
         room = values["availability"] / (1000 * tolerances["availability"] + 10 * self.noise.absolute)
+        if self.figures.target is not None and not self.meaning.is_chance:  # only a cost's own rounding can hide one
+            room = 1 / (1000 * self.tolerance)
         overshoot = self.figures.overshoot
-        return {name: (share > CLEARLY_OVER) & (np.minimum(share, 1) * room > 1) for name, share in overshoot.items()}
+        return {
+            name: (share > CLEARLY_OVER) & (np.clip(share, CLEARLY_OVER, 1) * room > 1)
+            for name, share in overshoot.items()
+        }
 
     @cached_property
     def excess(self) -> Floats:
@@ -139,7 +153,8 @@ class Comparison:
     def _verdict_excess(self) -> Floats:
         """Either answer will do where the total is at its limit, or only a trace above."""
         overshoot = self.figures.overshoot
-        worst = np.max([overshoot[name] for name in overshoot if self.meaning.figure in (name, EVERY_LIMIT)], axis=0)
+        shares = [overshoot[name] for name in overshoot if self.meaning.figure in (name, EVERY_LIMIT)]
+        worst = np.max(shares, axis=0) if shares else np.inf  # a limit that the target sets aside has no overshoot
         meets, breaks = self._limit_states()
         is_yes = self.theirs.real > 0 if self.meaning.is_violation else self.theirs == 1
         says_met = is_yes == VERDICTS[self.meaning.form]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from arap_verify.auditing.figures import Figures
+from arap_verify.auditing.figures import TARGET, Figures
 from arap_verify.auditing.points import Points
 from arap_verify.auditing.result import listed
 from arap_verify.auditing.user_code.comparison import Comparison
@@ -53,7 +53,7 @@ def differing_example(formulation: Formulation, comparison: Comparison) -> Count
     headline = f"counter-example: yours is {yours:.15g}, and ours is {ours:.15g}, at"
     if best.penalised[0]:
         headline = f"counter-example: yours is {yours:.15g}, and should be worse than {ours:.15g}, at"
-    if meaning.is_verdict or comparison.penalty or not is_feasible or "limit" in meaning.form:
+    if comparison.penalty or not is_feasible or meaning.is_constraint:
         details.append(totals_in_words(best.figures))
     return Counterexample(evidence | {"yours": yours, "ours": ours}, [headline, *details])
 
@@ -85,7 +85,10 @@ def described(instance: Instance, formulation: Formulation, point: Points, matte
 
 def totals_in_words(figures: Figures) -> str:
     """Of one design."""
-    uses = [f"{name} {figures.totals[name][0]:.10g} of {limit:.15g}" for name, limit in figures.instance.limits.items()]
+    limits = {name: limit for name, limit in figures.instance.limits.items() if name in figures.constraints}
+    uses = [f"{name} {figures.totals[name][0]:.10g} of {limit:.15g}" for name, limit in limits.items()]
+    if figures.target is not None:
+        uses.append(f"availability {figures.values[TARGET][0]:.12g} for a target of {figures.target.availability!r}")
     return f"this design is {'infeasible' if figures.infeasible[0] else 'feasible'}: {', '.join(uses)}"
 
 

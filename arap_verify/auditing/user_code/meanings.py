@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arap_verify.auditing.figures import CHANCES
+from arap_verify.auditing.figures import CHANCES, TARGET, Target
 from arap_verify.errors import InputError, shown, suggestion
 from arap_verify.problem.arrays import Floats
 
@@ -46,11 +46,31 @@ FORMS = {
         1,
         False,
     ),
+    "target-{}": Form("the target less the {}, as in g(x) ≤ 0", lambda x, target: target - x, -1),
+    "1-{}/target": Form("1 less the {} over its target, as in g(x) ≤ 0", lambda x, target: 1 - x / target, -1),
+    "{}-target": Form("the {} less its target", lambda x, target: x - target, 1),
+    "{}/target-1": Form("the {} over its target, less 1", lambda x, target: x / target - 1, 1),
+    "shortfall({})": Form(
+        "the {} lacking to its target, or else 0", lambda x, target: np.maximum(target - x, 0), -1, False
+    ),
+}
+# For each way to write a limit, the same of a target.
+_OF_A_TARGET = {
+    "{}-limit": "target-{}",
+    "{}/limit-1": "1-{}/target",
+    "limit-{}": "{}-target",
+    "1-{}/limit": "{}/target-1",
+    "excess({})": "shortfall({})",
+    "{}<=limit": "{}>=target",
+    "{}>limit": "{}<target",
+    "violation({})": "violation({})",
 }
 # These say yes or no. The value is their answer where the limit is met.
 VERDICTS = {
     "{}<=limit": True,
     "{}>limit": False,
+    "{}>=target": True,
+    "{}<target": False,
     "violation({})": False,
     "feasible": True,
     "infeasible": False,
@@ -59,6 +79,8 @@ VERDICTS = {
 _VERDICT_WORDS = {
     "{}<=limit": "whether the {} meets its limit",
     "{}>limit": "whether the {} breaks its limit",
+    "{}>=target": "whether the {} reaches its target",
+    "{}<target": "whether the {} is below its target",
     "violation({})": "a violation: 0 where the {} meets its limit, and positive elsewhere",
     "feasible": "whether every limit is met",
     "infeasible": "whether some limit is broken",
@@ -98,6 +120,11 @@ class Meaning:
         return self.figure in CHANCES
 
     @property
+    def is_constraint(self) -> bool:
+        """Whether a limit or the target is part of it."""
+        return self.is_verdict or "limit" in self.form or self.form in _OF_A_TARGET.values()
+
+    @property
     def is_verdict(self) -> bool:
         return self.form in VERDICTS
 
@@ -135,15 +162,22 @@ def resource_meanings(limits: Mapping[str, float], forms: Iterable[str] = RESOUR
     return [Meaning(name, form, limit) for form in forms for name, limit in limits.items()]
 
 
-def every_meaning(limits: Mapping[str, float]) -> list[Meaning]:
+def target_meanings(target: Target | None, forms: Iterable[str] = RESOURCE_FORMS) -> list[Meaning]:
+    """The target as a constraint, written as ``forms`` write a limit."""
+    if target is None:
+        return []
+    return [Meaning(TARGET, _OF_A_TARGET[form], target.availability) for form in forms if form in _OF_A_TARGET]
+
+
+def every_meaning(limits: Mapping[str, float], target: Target | None = None) -> list[Meaning]:
     chances = [meaning for figure in CHANCES for meaning in chance_meanings(figure)]
     verdicts = [Meaning(EVERY_LIMIT, form) for form in ("feasible", "infeasible", "violation")]
-    return chances + resource_meanings(limits) + verdicts
+    return chances + resource_meanings(limits) + target_meanings(target) + verdicts
 
 
-def parse_meaning(text: str, limits: Mapping[str, float]) -> Meaning:
+def parse_meaning(text: str, limits: Mapping[str, float], target: Target | None = None) -> Meaning:
     """The meaning that ``text`` spells, such as ``-availability`` or ``100*availability``. Raises InputError."""
-    known = {"".join(meaning.text.split()): meaning for meaning in every_meaning(limits)}
+    known = {"".join(meaning.text.split()): meaning for meaning in every_meaning(limits, target)}
     spelt, factor = "".join(text.split()).replace("−", "-"), 1.0
     if scaled := re.fullmatch(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)\*(.+)", spelt):
         try:
@@ -153,6 +187,8 @@ def parse_meaning(text: str, limits: Mapping[str, float]) -> Meaning:
     if spelt not in known:
         spelt = spelt.replace("reliability", "availability")
     meaning = known.get(_ALIASES.get(spelt, spelt))
+    if meaning is None and spelt in (own.text for own in target_meanings(Target(0.5, ""))):
+        raise InputError(f"{shown(text)} needs a target; give that availability with --target")
     if meaning is None:
         raise InputError(f"{shown(text)} is no meaning of a value; {suggestion(spelt, known)}")
     if factor == 0 or not math.isfinite(factor) or (meaning.is_verdict and factor != 1):

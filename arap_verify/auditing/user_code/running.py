@@ -89,5 +89,5 @@ def as_number(value: object) -> complex | None:
 @cache
 def _is_library(file: str) -> bool:
     path = Path(file)
-    ours = Path(__file__).parents[3]
+    ours = Path(__file__).parents[2]
     return path.name == "contextlib.py" or "site-packages" in path.parts or path.is_relative_to(ours)

@@ -28,7 +28,7 @@ def constant_scaling(comparison: Comparison) -> Scaling | None:
         return None
     theirs, expected, ones = comparison.theirs.real, comparison.expected, np.ones(comparison.points.number)
     if not np.ptp(theirs):
-        return Scaling([], {"constant": float(theirs[0])}, f"it is {theirs[0]:.15g} whatever the design")
+        return Scaling([], {"constant": float(theirs[0])}, f"it never changes from {theirs[0]:.15g}")
     if (fit := _fit(comparison, theirs, [expected])) is not None:
         return _factor(fit[0], "it")
     figure, meaning = comparison.figures.values[comparison.meaning.figure], comparison.meaning
@@ -52,10 +52,11 @@ def _factor(factor: float, what: str) -> Scaling:
 
 def _offset(comparison: Comparison, offset: float) -> Scaling:
     meaning, words = comparison.meaning, f"it is ours plus a constant offset of {_plain(offset)}"
-    if "limit" in meaning.form:
+    if meaning.is_constraint:
         at_limit = meaning.of(np.array([meaning.limit]))
         implied = float(meaning.figure_from(at_limit - offset)[0])
-        words += f", as if the {meaning.figure} limit were {implied:.10g} and not {meaning.limit:.15g}"
+        what = "target" if meaning.is_chance else f"{meaning.figure} limit"
+        words += f", as if the {what} were {implied:.10g} and not {meaning.limit:.15g}"
     return Scaling(["constant-offset"], {"offset": offset}, words)
 
 

@@ -8,7 +8,9 @@ from typing import Any, cast
 
 import numpy as np
 
+from arap_verify.auditing.figures import Target
 from arap_verify.auditing.near_limits import sample_with_limits
+from arap_verify.auditing.near_target import sample_with_target
 from arap_verify.auditing.points import Points, space_of
 from arap_verify.auditing.result import AuditCheck
 from arap_verify.auditing.sampling import affordable
@@ -37,16 +39,22 @@ class FunctionAudit:
     """
 
     def __init__(
-        self, instance: Instance, function: Any, arguments: str | None = None, returns: str | None = None
+        self,
+        instance: Instance,
+        function: Any,
+        arguments: str | None = None,
+        returns: str | None = None,
+        target: Target | None = None,
     ) -> None:
         self._instance, self._space, self._printed = instance, space_of(instance), PrintedOutput()
+        self._target = target
         with located("function"), caught(self._printed):
             self._function = _callable(load_function(function, SIGNATURE) if isinstance(function, str) else function)
         parameters = parameters_of(self._function)
         with located("arguments"):
             self._stated = parse_arguments(arguments, parameters) if arguments is not None else {}
         with located("returns"):
-            self._returns = parse_returns(returns, instance.limits) if returns is not None else {}
+            self._returns = parse_returns(returns, instance.limits, target) if returns is not None else {}
         self._ways = list(candidates(self._function, self._space, self._stated))
         if not self._ways:
             taken = ", ".join(parameter.name for parameter in parameters)
@@ -57,13 +65,17 @@ class FunctionAudit:
 
     def checks(self, optimum: Design | None, rng: np.random.Generator, most: int = 2000) -> list[AuditCheck]:
         """At ``most`` so many designs. Raises InputError if ``returns`` names a number that isn't returned."""
-        points = sample_with_limits(self._instance, rng, affordable(self._instance, most, 400_000), optimum)
+        number = affordable(self._instance, most, 400_000)
+        if self._target is None:
+            points = sample_with_limits(self._instance, rng, number, optimum)
+        else:
+            points = sample_with_target(self._instance, self._target, rng, number, optimum)
         with caught(self._printed):
             checks = self._checks(points)
         return checks + self._printed.as_checks("function")
 
     def _checks(self, points: Points) -> list[AuditCheck]:
-        prober, reader = Prober(self._space, points), ResultReader(self._instance)
+        prober, reader = Prober(self._space, points, self._target), ResultReader(self._instance)
         call, distance = prober.best_call(self._function, self._ways)
         formulation = formulation_of(call, reader)
         answers = formulation.answers(points)
@@ -71,8 +83,8 @@ class FunctionAudit:
         labels = list(dict.fromkeys(k for answer in answers if not isinstance(answer, CodeFailure) for k in answer))
         with located("returns"):
             stated = by_label(self._returns, labels, list(reader.ignored)) if labels else {}
-        numbers = [Comparison.of(self._instance, label, points, answers) for label in labels]
-        reading = read_numbers(call, formulation, numbers, reader, stated)
+        numbers = [Comparison.of(self._instance, label, points, answers, self._target) for label in labels]
+        reading = read_numbers(call, formulation, numbers, reader, stated, self._target)
         checks = check_numbers("function", formulation, reading.compared, reading.hints)
         has_failed = any(check.outcome == "failed" for check in (runs, *checks))
         account = reading.check(self._despite_names(prober) if has_failed and distance > 1e-3 else [])

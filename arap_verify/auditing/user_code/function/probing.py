@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arap_verify.auditing.figures import Figures
+from arap_verify.auditing.figures import Figures, Target
 from arap_verify.auditing.points import DesignSpace, Points
 from arap_verify.auditing.user_code import running
 from arap_verify.auditing.user_code.comparison import Comparison
@@ -49,14 +49,15 @@ def formulation_of(call: Call, reader: ResultReader) -> Formulation:
 class Prober:
     """It holds a few of ``points``: half are feasible, where no penalty hides what the function computes."""
 
-    def __init__(self, space: DesignSpace, points: Points) -> None:
-        feasible = Figures(space.instance, points).feasible
+    def __init__(self, space: DesignSpace, points: Points, target: Target | None) -> None:
+        feasible = Figures(space.instance, points, target).feasible
         # The last points are as random as any, and the first are corners, at which many readings look alike.
         inside, outside = np.flatnonzero(feasible)[::-1], np.flatnonzero(~feasible)[::-1]
         rows = [*inside[: _PROBES // 2], *outside[: _PROBES // 2], *inside[_PROBES // 2 :], *outside[_PROBES // 2 :]]
-        self._space, self._figures = space, Figures(space.instance, points.take(rows[:_PROBES]))
+        self._space, self._figures = space, Figures(space.instance, points.take(rows[:_PROBES]), target)
         blank = Comparison("", every_meaning({})[0], self._figures, np.zeros(self._figures.points.number, complex))
-        self._expected = np.array([replace(blank, meaning=m).expected for m in every_meaning(space.instance.limits)])
+        meanings = every_meaning(space.instance.limits, target)
+        self._expected = np.array([replace(blank, meaning=meaning).expected for meaning in meanings])
         self._distances: dict[bytes, float] = {}
 
     def best_call(self, function: Callable[..., object], ways: Sequence[Arguments]) -> tuple[Call, float]:

@@ -10,6 +10,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from arap_verify.auditing.figures import Target
 from arap_verify.auditing.user_code import names
 from arap_verify.auditing.user_code.matching import Candidates
 from arap_verify.auditing.user_code.meanings import (
@@ -20,6 +21,7 @@ from arap_verify.auditing.user_code.meanings import (
     chance_meanings,
     parse_meaning,
     resource_meanings,
+    target_meanings,
 )
 from arap_verify.errors import InputError, shown, suggestion
 
@@ -37,6 +39,7 @@ class NameReader:
     limits: Mapping[str, float]
     function_name: str
     is_minimised: bool = False
+    target: Target | None = None
 
     def meanings(self, keys: Sequence[str], is_alone: bool) -> list[Meaning] | None:
         """For the number that ``keys`` lead to. None if its key says nothing that is known."""
@@ -47,11 +50,17 @@ class NameReader:
     def of_unnamed(self) -> list[Meaning]:
         words = set(names.words_in(self.function_name))
         limit_forms = SLACKS if words & names.SLACK else _LIMIT_TESTS
-        resources = resource_meanings(self.limits, (*_TOTALS, *limit_forms))
+        resources = self._of_every_limit((*_TOTALS, *limit_forms))
         return [*self._objectives(words), *resources, Meaning(EVERY_LIMIT, "feasible")]
 
+    def _of_every_limit(self, forms: Sequence[str]) -> list[Meaning]:
+        return resource_meanings(self.limits, forms) + target_meanings(self.target, forms)
+
     def _objectives(self, words: set[str]) -> list[Meaning]:
-        found = chance_meanings("availability")
+        found = []
+        if self.target is not None:
+            found = resource_meanings({self.target.over: self.limits[self.target.over]}, ("{}", "-{}"))
+        found += chance_meanings("availability")
         if self.is_minimised or words & (names.MINIMISED | {word for word in names.UNAVAILABILITY if word[2:]}):
             found += chance_meanings("unavailability")
         return [meaning for meaning in found if meaning.better < 0] if self.is_minimised else found
@@ -60,7 +69,7 @@ class NameReader:
         """A function's name says which figure, and leaves the form open. One called cost may be any objective."""
         words = names.telling_words(self.function_name)
         if " ".join(words) in names.AVAILABILITY:
-            return chance_meanings("availability")
+            return chance_meanings("availability") + target_meanings(self.target, _LIMIT_TESTS)
         if " ".join(words) in names.UNAVAILABILITY:
             return chance_meanings("unavailability")
         if set(words) <= names.OBJECTIVE | {"cost"} or words == ["penalty"]:
@@ -82,6 +91,9 @@ class NameReader:
             # A resource called g1 may come as its total or as g(x).
             forms = _resource_forms(around) + (("{}",) if exact and not words else ())
             return resource_meanings({resource: self.limits[resource]}, forms)
+        is_of_target = spelt in names.AVAILABILITY or spelt == "target"
+        if is_of_target and (constraints := target_meanings(self.target, _resource_forms(around))):
+            return constraints
         for figure, known in (("availability", names.AVAILABILITY), ("unavailability", names.UNAVAILABILITY)):
             if spelt in known:
                 form = "-{}" if around & names.NEGATED else "{}"
@@ -91,7 +103,7 @@ class NameReader:
             return objectives + resource_meanings(self.limits, ("{}",))
         if words or not around & (markers - names.NEGATED - {"percent"}):
             return None
-        each = resource_meanings(self.limits, _resource_forms(around))
+        each = self._of_every_limit(_resource_forms(around))
         if around & names.VIOLATION:
             return [Meaning(EVERY_LIMIT, "violation"), *each]
         whole = [Meaning(EVERY_LIMIT, "feasible")]
@@ -110,21 +122,25 @@ def _resource_forms(around: set[str]) -> tuple[str, ...]:
     return ("-{}",) if around & names.NEGATED else ("{}",)
 
 
-def parse_returns(text: str, limits: Mapping[str, float]) -> dict[str | int, Stated]:
+def parse_returns(text: str, limits: Mapping[str, float], target: Target | None = None) -> dict[str | int, Stated]:
     """From ``-availability, cost-limit`` or ``spend=cost, id=skip``: by position, or by label. Raises InputError."""
     stated: dict[str | int, Stated] = {}
     for position, entry in enumerate(text.split(",")):
-        label, _, meaning = (part.strip() for part in entry.replace("<=", "≤").rpartition("="))
-        first, _, rest = meaning.replace("≤", "<=").partition(" ")
-        is_penalised = first in (PENALISED, "penalized")
-        if (label or position) in stated:
-            raise InputError(f"{shown(label)} is given twice; give each value one meaning")
-        if meaning == SKIP:
-            stated[label or position] = None
-            continue
-        parsed = parse_meaning(rest if is_penalised else f"{first} {rest}".strip(), limits)
-        stated[label or position] = Candidates([parsed], is_penalised)
+        *labels, meaning = (part.strip() for part in re.split(r"(?<![<>])=", entry))
+        place = "=".join(labels) or position
+        if place in stated:
+            raise InputError(f"{shown(place)} is given twice; give each value one meaning")
+        stated[place] = None if meaning == SKIP else _parse_entry(meaning, limits, target)
     return stated
+
+
+def _parse_entry(text: str, limits: Mapping[str, float], target: Target | None) -> Candidates:
+    first, *rest = text.replace("≤", "<=").replace("≥", ">=").split() or [""]
+    is_penalised = first in (PENALISED, "penalized")
+    meaning = parse_meaning(" ".join(rest if is_penalised else [first, *rest]), limits, target)
+    if is_penalised and meaning.is_verdict:
+        raise InputError(f"{shown(text)} has a penalty that can't apply to a yes or no; write {meaning.text}")
+    return Candidates([meaning], is_penalised)
 
 
 def by_label(stated: Mapping[str | int, Stated], labels: Sequence[str], ignored: Sequence[str]) -> dict[str, Stated]:
@@ -135,5 +151,7 @@ def by_label(stated: Mapping[str | int, Stated], labels: Sequence[str], ignored:
             raise InputError(f"{len(stated)} meanings are given, and the function returns {len(labels)} numbers")
         if isinstance(place, str) and place not in labels and not (place in ignored and meaning is None):
             raise InputError(f"the function returns no number called {shown(place)}; {suggestion(place, labels)}")
-        found[labels[place] if isinstance(place, int) else place] = meaning
+        if (label := labels[place] if isinstance(place, int) else place) in found:
+            raise InputError(f"{shown(label)} is given twice, by position and by name; give each value one meaning")
+        found[label] = meaning
     return found

@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from arap_verify.auditing.figures import CHANCES
+from arap_verify.auditing.figures import CHANCES, Target
 from arap_verify.auditing.near_limits import sample_with_limits
+from arap_verify.auditing.near_target import sample_with_target
 from arap_verify.auditing.points import Points, space_of
 from arap_verify.auditing.result import AuditCheck
 from arap_verify.auditing.sampling import affordable
 from arap_verify.auditing.user_code.checks import cause_of_failure, check_numbers, check_runs
 from arap_verify.auditing.user_code.comparison import Comparison
 from arap_verify.auditing.user_code.matching import Candidates, best_match
-from arap_verify.auditing.user_code.meanings import Meaning, chance_meanings
+from arap_verify.auditing.user_code.meanings import Meaning, chance_meanings, resource_meanings, target_meanings
 from arap_verify.auditing.user_code.model import feasible_set
 from arap_verify.auditing.user_code.model.conditions import AT_MOST, sides_of
 from arap_verify.auditing.user_code.model.domains import check_domains
@@ -37,18 +38,23 @@ class ModelAudit:
     ``model`` is a model, a (model, mapping), or a function that returns either, from the instance if it takes it.
     """
 
-    def __init__(self, instance: Instance, model: Any) -> None:
-        self._instance, self._printed = instance, PrintedOutput()
+    def __init__(self, instance: Instance, model: Any, target: Target | None = None) -> None:
+        self._instance, self._target, self._printed = instance, target, PrintedOutput()
         with located("model"), caught(self._printed):
             self._model = load_function(model, "it returns (model, mapping)") if isinstance(model, str) else model
 
     def checks(self, optimum: Design | None, rng: np.random.Generator, most: int = 1000) -> list[AuditCheck]:
-        points = sample_with_limits(self._instance, rng, affordable(self._instance, most, 100_000), optimum)
+        number = affordable(self._instance, most, 100_000)
+        if self._target is None:
+            points = sample_with_limits(self._instance, rng, number, optimum)
+        else:
+            points = sample_with_target(self._instance, self._target, rng, number, optimum)
         with caught(self._printed):
             try:
                 with their_code():
                     space = space_of(self._instance)
-                    model = Evaluator(space, read_mapping(space, _built(self._instance, self._model)))
+                    mapped = read_mapping(space, _built(self._instance, self._model), self._target)
+                    model = Evaluator(space, mapped, self._target)
                 with model.values_restored():
                     checks = _checks(model, points, rng)
             except CodeFailure as failure:
@@ -72,7 +78,7 @@ def _checks(model: Evaluator, points: Points, rng: np.random.Generator) -> list[
     instance, answers = model.space.instance, model.formulation.answers(points)
     runs, comparisons = check_runs("model", instance, model.formulation, points, answers), []
     for label in model.expressions:
-        if (values := Comparison.of(instance, label, points, answers)).points.number:
+        if (values := Comparison.of(instance, label, points, answers, model.target)).points.number:
             comparisons.append(best_match(values, Candidates(_meanings(model, label), False), model.formulation))
     numbers = check_numbers("model", model.formulation, comparisons)
     domains = check_domains(model, comparisons)
@@ -86,6 +92,11 @@ def _checks(model: Evaluator, points: Points, rng: np.random.Generator) -> list[
 def _meanings(model: Evaluator, label: str) -> list[Meaning]:
     """An objective's sense, and a constraint's bound, say enough to let its expression take other forms."""
     stated, entry = model.mapped.figures.get(label, (None, None))
+    target, limits = model.target, model.space.instance.limits
+    if target and label == model.objective_label and (stated is None or stated.figure == target.over):
+        return [*([stated] if stated else []), *resource_meanings({target.over: limits[target.over]}, ("{}", "-{}"))]
+    if target and stated and stated.is_chance and is_constraint(entry):
+        return [stated, *(meaning for meaning in target_meanings(target) if meaning.is_linear)]
     if label == model.objective_label and (stated is None or stated.is_chance):
         every = [meaning for figure in CHANCES for meaning in chance_meanings(figure)]
         sense = 1 if model.objectives[0].sense == pyo.maximize else -1

@@ -23,13 +23,16 @@ from arap_verify.problem.arrays import Floats
 from arap_verify.problem.values import Range
 
 _MOST_SHOWN = 8
+_NO_LIMIT = 1e99
 Difference = tuple[str, bool]
 """In words, and whether the limits make it harmless."""
 
 
 def check_domains(model: Evaluator, comparisons: Sequence[Comparison]) -> AuditCheck:
     """A range that differs from ours is a fault, unless all that lies between the two breaks a limit anyway."""
-    bounds, ranges = UseBounds(model.space.instance), _our_ranges(model)
+    instance, target = model.space.instance, model.target
+    limited = instance if target is None else instance.with_budget(_NO_LIMIT, target.over)
+    bounds, ranges = UseBounds(limited), _our_ranges(model)
     differences = [*_too_narrow(model, bounds, ranges), *_too_wide(model, bounds, ranges)]
     limits, wrong_limits = _stated_limits(model, comparisons)
     faults = list(dict.fromkeys(words for words, is_harmless in differences if not is_harmless))
@@ -132,6 +135,8 @@ def _stated_limits(model: Evaluator, comparisons: Sequence[Comparison]) -> tuple
         entry, meaning = model.mapped.figures.get(comparison.label, (None, None))[1], comparison.meaning
         if not is_constraint(entry) or meaning.is_chance or not meaning.is_linear:
             continue
+        if model.target is not None and meaning.figure == model.target.over:
+            continue  # it is no limit of ours, and the feasible set shows whether it cuts off a design
         for side in (side for side in sides_of(entry) if side.side == -meaning.better):
             limits[meaning.figure] = theirs = float(meaning.figure_from(np.array([side.bound]))[0])
             if not math.isclose(theirs, meaning.limit, rel_tol=RELATIVE):
@@ -140,10 +145,12 @@ def _stated_limits(model: Evaluator, comparisons: Sequence[Comparison]) -> tuple
 
 
 def _objective_faults(model: Evaluator, comparisons: Sequence[Comparison]) -> Iterator[str]:
+    aim = "availability" if model.target is None else model.target.over
     if len(model.objectives) != 1:
-        yield f"the model has {len(model.objectives)} active objectives; it needs one, for the availability"
+        yield f"the model has {len(model.objectives)} active objectives; it needs one, for the {aim}"
         return
     maximises = model.objectives[0].sense == pyo.maximize
     for meaning in (comparison.meaning for comparison in comparisons if comparison.label == model.objective_label):
-        if not meaning.is_chance or (meaning.better > 0) != maximises:
+        is_the_aim = meaning.is_chance if model.target is None else meaning.figure == aim
+        if not is_the_aim or (meaning.better > 0) != maximises:
             yield f"the objective {'maximises' if maximises else 'minimises'} {meaning.words}"

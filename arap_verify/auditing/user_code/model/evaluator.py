@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from arap_verify.auditing.figures import Target
 from arap_verify.auditing.points import DesignSpace, Points
 from arap_verify.auditing.user_code.model.auxiliaries import Auxiliaries, Definition
 from arap_verify.auditing.user_code.model.conditions import active_constraints, bounds_of, domain_of, value_of
@@ -27,8 +28,8 @@ class Evaluator:
     Raises CodeFailure if the model has something that can't be evaluated.
     """
 
-    def __init__(self, space: DesignSpace, mapped: Mapped) -> None:
-        self.space, self.mapped = space, mapped
+    def __init__(self, space: DesignSpace, mapped: Mapped, target: Target | None) -> None:
+        self.space, self.mapped, self.target = space, mapped, target
         self.objectives = list(mapped.model.component_data_objects(pyo.Objective, active=True))
         self.expressions = {
             key: entry.body if is_constraint(entry) else entry for key, (_, entry) in mapped.figures.items()

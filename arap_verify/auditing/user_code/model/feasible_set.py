@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from arap_verify.auditing.figures import Figures
+from arap_verify.auditing.figures import TARGET, Figures
 from arap_verify.auditing.points import Points, joined
 from arap_verify.auditing.result import AuditCheck, listed, verdict
 from arap_verify.auditing.user_code import running
@@ -36,7 +36,7 @@ class FeasibleSet:
         within = np.abs(np.nan_to_num(self._residuals[self._figures.feasible], posinf=0, neginf=0))
         usual = np.median(within, axis=0) if len(within) else 0.0
         self._allowed = _FORGIVEN * (np.abs([condition.bound for condition in model.conditions]) + usual) + 1e-13
-        self._enforcing = {name: self._enforcers(name) for name in self._instance.limits}
+        self._enforcing = {name: self._enforcers(name) for name in self._figures.constraints}
         self._is_limit = np.any(list(self._enforcing.values()), axis=0)
         self._press(rng)
 
@@ -76,10 +76,10 @@ class FeasibleSet:
         rows: list[Floats] = []
         while len(rows) < points.number and (not rows or time.monotonic() < self._deadline):
             rows.append(self._model.residuals(points.take(len(rows))))
-        return Figures(self._instance, points.take(np.arange(len(rows)))), np.array(rows)
+        return Figures(self._instance, points.take(np.arange(len(rows))), self._model.target), np.array(rows)
 
     def _is_over(self, figures: Figures, resource: str | None = None) -> Bools:
-        names = [resource] if resource else self._instance.limits
+        names = [resource] if resource else figures.constraints
         return np.asarray(np.any([figures.breaks[k] & (figures.overshoot[k] > _CLEARLY_OVER) for k in names], axis=0))
 
     def _enforcers(self, resource: str) -> Bools:
@@ -100,14 +100,17 @@ class FeasibleSet:
             donors = rng.choice(feasible, (len(leaders), size))
             rows = np.where(rng.random(donors.shape) < 1.5 / size, donors, leaders[:, None])
             tried = self._figures.points.spliced(rows[(rows != leaders[:, None]).any(axis=1)]).distinct()
-            if not (fitting := np.flatnonzero(Figures(self._instance, tried).feasible)[:_TRIES]).size:
+            if not (fitting := np.flatnonzero(self._figures.at(tried).feasible)[:_TRIES]).size:
                 return
             figures, residuals = self._evaluated(tried.take(fitting))
-            self._figures = Figures(self._instance, joined(self._figures.points, figures.points))
+            self._figures = self._figures.at(joined(self._figures.points, figures.points))
             self._residuals = np.concatenate([self._residuals, residuals])
 
     def _unenforced_words(self, resource: str) -> str:
-        words = f"no active constraint holds the {resource} to its limit of {self._instance.limits[resource]:.15g}"
+        if (target := self._model.target) is not None and resource == TARGET:
+            words = f"no active constraint holds the availability to its target of {target.availability!r}"
+        else:
+            words = f"no active constraint holds the {resource} to its limit of {self._instance.limits[resource]:.15g}"
         for meaning, entry in self._model.mapped.figures.values():
             if meaning.figure == resource and is_constraint(entry):
                 is_active = any(condition.source is entry for condition in self._model.conditions)
@@ -128,7 +131,7 @@ class FeasibleSet:
 
     def _example(self, verb: str, start: Points) -> tuple[dict[str, Any], list[str]]:
         def is_wrong(point: Points) -> bool:
-            figures, is_rejected = Figures(self._instance, point), (self._model.residuals(point) > self._allowed).any()
+            figures, is_rejected = self._figures.at(point), (self._model.residuals(point) > self._allowed).any()
             return bool(
                 figures.feasible[0] and is_rejected
                 if verb == "rejects"
@@ -138,7 +141,7 @@ class FeasibleSet:
         formulation = self._model.formulation
         point, _ = shrink(self._instance, start, is_wrong, formulation.in_reliabilities)
         evidence, details = described(self._instance, formulation, point, [])
-        return evidence, [f"counter-example: it {verb}", *details, totals_in_words(Figures(self._instance, point))]
+        return evidence, [f"counter-example: it {verb}", *details, totals_in_words(self._figures.at(point))]
 
     def _remarks(self) -> Iterator[str]:
         conditions = self._model.conditions

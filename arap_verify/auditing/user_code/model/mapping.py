@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from arap_verify.auditing.figures import CHANCES
+from arap_verify.auditing.figures import CHANCES, Target
 from arap_verify.auditing.points import FAILURE, REPAIR, DesignSpace, Points
 from arap_verify.auditing.user_code import names
 from arap_verify.auditing.user_code.meanings import Meaning, parse_meaning
@@ -53,7 +53,7 @@ class Mapped(NamedTuple):
         return [entry if kind is None else entry[kind] for entry, kind in own]
 
 
-def read_mapping(space: DesignSpace, given: Any) -> Mapped:
+def read_mapping(space: DesignSpace, given: Any, target: Target | None) -> Mapped:
     """``given`` is (model, mapping), or a model whose components have the usual names."""
     model, mapping = given if isinstance(given, tuple | list) and len(given) == 2 else (given, None)
     if getattr(model, "ctype", None) is not pyo.Block or not isinstance(mapping, Mapping | None):
@@ -70,7 +70,7 @@ def read_mapping(space: DesignSpace, given: Any) -> Mapped:
             bindings += _bindings(space, key, role, component)
             continue
         try:
-            figures[key] = parse_meaning(str(key), space.instance.limits), component
+            figures[key] = parse_meaning(str(key), space.instance.limits, target), component
         except InputError:
             known = (*_KEYS, *CHANCES, *space.instance.limits)
             raise CodeFailure(f"maps the unknown key {shown(key)}; {suggestion(key, known)}") from None
