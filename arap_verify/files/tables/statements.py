@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import Generic, NamedTuple, TypeVar
 
 from arap_verify.files.spelling import words_of
-from arap_verify.files.tables.units import Unit, tokens_of, unit_in
+from arap_verify.files.tables.units import Unit, may_be_in_a_unit, tokens_of, unit_in
 
 Subject = TypeVar("Subject")
 
@@ -108,6 +108,8 @@ def _piece_at(
     if word in _BREAKS or word in _SOFT_BREAKS:
         is_hyphen = word == "-" and before.isdigit()  # a 10-year mission
         return _Piece("filler" if is_hyphen else "break" if word in _BREAKS else "soft", word), 1
+    if word == "a" and at > 1 and before in "([" and tokens[at + 1 : at + 2] in ([")"], ["]"]):
+        return _Piece("unit", word, unit=Unit("time", "years", text="years")), 1  # annum, and no article
     length, unit = _unit_at(tokens, at)
     for size in range(min(_LONGEST_PHRASE, len(tokens) - at), length, -1):
         phrase = tokens[at : at + size]
@@ -129,7 +131,7 @@ def _piece_at(
 def _unit_at(tokens: Sequence[str], at: int) -> tuple[int, Unit | None]:
     """The longest unit that starts here."""
     if at < len(tokens) and tokens[at].casefold() not in ("in", "of", "(", "[", ".", "a"):
-        for size in range(min(_LONGEST_PHRASE, len(tokens) - at), 0, -1):
+        for size in range(len([*takewhile(may_be_in_a_unit, tokens[at : at + _LONGEST_PHRASE])]), 0, -1):
             run = tokens[at : at + size]
             is_whole = run[-1].casefold() not in ("in", "of", "x", "a", *".([*") and run.count(")") == run.count("(")
             if is_whole and "." not in run and (unit := unit_in(run)) and unit.kind != "pieces":

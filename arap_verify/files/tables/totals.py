@@ -14,7 +14,8 @@ _ONLY_A_TOTAL = re.compile(
     r"(?:grand |sub[- ]?)?(?:totals?|sum)(?: (?:for|of) .+)?|.+ sub-?totals?|[Σ∑]", re.IGNORECASE
 )
 _HINTS_AT_A_TOTAL = re.compile(
-    r"\b(?:(?:sub-?)?totals?|sum|overall|average|avg|mean)\b|^(?:(?:whole|complete|entire) .*|system|all|min|max)$",
+    r"\b(?:(?:sub-?)?totals?|sum|overall|average|avg|mean|median)\b"
+    r"|^(?:(?:whole|complete|entire) .*|system|all|min|max)$",
     re.IGNORECASE,
 )
 _SLACK = 1e-9  # relative, for what doubles lose in a sum

@@ -165,6 +165,13 @@ def unit_in(tokens: Sequence[str], wanted: str = "") -> Unit | None:
     return Unit(kind, f"{unit.base}/{per.base}", unit.scale / per.scale)
 
 
+@lru_cache(maxsize=4096)
+def may_be_in_a_unit(token: str) -> bool:
+    """False for most words of prose, which spares trying every run of them."""
+    signs = {"per", "-1", *_SILENT, *_EVENTS}
+    return all(word in signs or _scale(word) or _base(word, "") for word in _spelt_out(token))
+
+
 def figure_and_unit(cell: str, wanted: str = "") -> tuple[str, Unit | None]:
     """``$4,000``, ``12 kg`` or ``€1.2M`` as its number and its unit. A cell with no unit comes back whole.
 
@@ -238,6 +245,7 @@ _SPELLINGS = {
 } | {name: Unit("rate", "hours", scale) for name, scale in _NAMED_RATES.items()}
 
 
+@lru_cache(maxsize=4096)
 def _base(word: str, wanted: str) -> Unit | None:
     if word == "a" and wanted in ("time", "rate"):
         return Unit("time", "years")

@@ -34,6 +34,7 @@ _OF_A_LIFE: dict[str, tuple[totals.Aggregate, ...]] = {
 # So many matching digits are a chance of about one in a thousand, and one in a hundred thousand.
 _DOUBTFUL_DIGITS, _SURE_DIGITS = 3, 5
 _SUMMING = re.compile(r"\w \b(?:total|sum)$", re.IGNORECASE)  # as a part may be called: "Flow total"
+_NO_PART = re.compile(r"e\.g\.|(?:example|sample|target|requirement|benchmark|baseline)s?(?: ?[:(]|$)", re.IGNORECASE)
 _SUBTOTAL_ROWS = 1_000  # a subtotal is sought over no more rows than this, which keeps the work linear
 
 
@@ -78,9 +79,11 @@ def remove_totals(block: Block, columns: Columns, notation: Notation, log: Log, 
         if _SUMMING.search(label) and not totals.is_called_total(label) and len(names) == 2 and row.cell(names[1]):
             is_hinted = False  # a total is of no model
         is_exempt = is_quoted(first := row.filled()[0][1]) or (by_name_only and not totals.hints_at_total(first))
-        if (is_hinted or closes) and not is_exempt and not log.is_kept(block.table, row):
+        if not is_exempt and _is_no_part(row, at, block, log):
+            continue
+        if (is_hinted or closes or not at) and not is_exempt and not log.is_kept(block.table, row):
             spans = [parts[max(start, len(parts) - _SUBTOTAL_ROWS) :], parts if is_last else []]
-            spans.append([block.rows[i] for i in lived] if not at else _last_subsystem(parts, columns))
+            spans.append([block.rows[i] for i in lived if i] if not at else _last_subsystem(parts, columns))
             match = max(arithmetic.match(row, span, is_hinted=is_hinted) for span in spans)
             is_total = _is_total(block, row, match, log, is_hinted=is_hinted, closes=closes or not at)
         if is_total:
@@ -89,6 +92,20 @@ def remove_totals(block: Block, columns: Columns, notation: Notation, log: Log, 
             kept.append(row)
             parts.append(row)
     block.rows = kept
+
+
+def _is_no_part(row: Row, at: int, block: Block, log: Log) -> bool:
+    """A first row that numbers the columns is skipped, and a form's sample row must be settled by the user."""
+    if log.is_kept(block.table, row):
+        return False
+    numbers = [cell.strip("()") for _, cell in row.filled()]
+    if not at and len(numbers) > 3 and numbers == [str(n + 1) for n in range(len(numbers))]:
+        log.skip(block.table.place(row.line), row.text, "it numbers the columns")
+        return True
+    if _NO_PART.match(numbers[0]):
+        flags = f"{row_flag(block.table, row, 'skip')} or {row_flag(block.table, row, 'keep')}"
+        log.fault(f"{block.table.place(row.line)}: {shown(numbers[0])} may be no part of the system; give {flags}")
+    return False
 
 
 def _is_total(block: Block, row: Row, match: _Match, log: Log, *, is_hinted: bool, closes: bool) -> bool:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from arap_verify.errors import InputError, shown, suggestion
 from arap_verify.files.cells import is_blank
 from arap_verify.files.instances import vocabulary
+from arap_verify.files.instances.general_words import yes_or_no
 from arap_verify.files.instances.tabular.blocks import Block, Layout
 from arap_verify.files.instances.tabular.dialects import PAPER, PAPER_RANGES
 from arap_verify.files.instances.tabular.headers import unnumbered
@@ -40,6 +41,9 @@ from arap_verify.problem.schema import SUBSYSTEM_KEYS
 
 _ABOUT_THE_MODEL = re.compile("standby|spare|redundan|mix|switch|crew|voting|vote|parallel|series|config|distribution")
 _OF_THE_MODEL = re.compile(r"(?:cold|hot|warm)?standby|active|parallel|weibull")
+_PICKS_ROWS = re.compile(
+    r"(?i)\b(?:includ|us(?:e|able)\b|select|activ|enabl|availab|approv|allow|scope|critical|essential)"
+)
 _DERIVED = re.compile("(?:total|extended|ext|line)(?:total)?(.*)|(.*?)(?:sub)?total")
 _SCALE_WORDS = ("scale", "multiplier")
 _OF_UNITS = re.compile(
@@ -267,6 +271,12 @@ def _require_harmless(block: Block, index: int, heading: Heading, cells: list[st
     near = difflib.get_close_matches(squash(heading.word)[:100], [*OF_SUBSYSTEM, *OF_PART, "subsystem"], 1, 0.8)
     unread = [cell for cell in cells if not vote_in(cell) and squash(cell) not in ("active", "parallel", "single")]
     says_how = all(_OF_THE_MODEL.fullmatch(squash(cell)) for cell in unread)
+    picks_rows = _PICKS_ROWS.search(heading.word) and any(yes_or_no(cell) is False for cell in cells)
+    if picks_rows:
+        raise InputError(
+            f"{shown(block.header.cells[index])} may say which rows count; leave out any that don't with "
+            f"--row ROW=skip, and then give {block.flag(index, 'skip')}"
+        )
     if unread and (near or says_how or _ABOUT_THE_MODEL.search(squash(heading.word))):
         meaning = near[0] if near else "MEANING"
         raise InputError(

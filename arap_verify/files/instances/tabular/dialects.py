@@ -109,7 +109,8 @@ def is_of_the_paper(tables: Sequence[Table], told: Iterable[str]) -> bool:
                 stated = settings_in([cell for cell in row.cells if cell], lambda key: _paper_setting(key, ()), "")
                 if stated and stated[0].heading.key == "format" and stated[0].cells[:1] in (["1"], ["2"]):
                     return stated[0].cells[0] == "1"
-            if any(heading_of(re.split("[=:]", cell)[0].strip()).key == "use" or cell == "use" for cell in cells):
+            keys_of_use = (re.split("[=:]", cell)[0].strip() for cell in cells if re.search("(?i)use|formula", cell))
+            if "use" in cells or any(heading_of(key).key == "use" for key in keys_of_use):
                 return False
             if len(cells) > 2 and not found and len(cells) == len(row.filled()[:100]):
                 keys = set(map(paper_key_near, cells)) | supplied

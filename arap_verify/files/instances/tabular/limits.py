@@ -8,9 +8,10 @@ from typing import Any
 from arap_verify.errors import InputError, in_full
 from arap_verify.files.instances.tabular.amounts import scaled
 from arap_verify.files.instances.tabular.document import Document
+from arap_verify.files.instances.tabular.headings import resource_word
 from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.tables.directions import quoted
-from arap_verify.files.tables.units import Unit
+from arap_verify.files.tables.units import Unit, unit_of
 
 _FAR = 100  # a limit this many times above or below what the parts can use was probably meant in another unit
 _THOUSANDTHS = {"t": "kg", "m3": "l"}
@@ -31,9 +32,10 @@ def settle_limits(document: Document, content: dict[str, Any], overridden: Colle
                 limit = content["limits"][name] = _in_unit(document, name, limit, own, units.get(name), content, log)
                 least, most = _reach(content, name)
                 if name not in overridden and least and not least / _FAR < limit < most * _FAR:
-                    log.warn(
+                    doubt = log.fault if _may_hide_a_scale(document, name) else log.warn
+                    doubt(
                         f"the limit on {name} is {in_full(limit)}, and a design uses {least:g} to {most:g}; are the "
-                        "two in the same unit?"
+                        f"two in the same unit?{_hint(document, name)}"
                     )
 
 
@@ -59,11 +61,8 @@ def _in_unit(
             log.note(f"the limit on {name} is converted from {own.text} to {column.text}")
         return limit if factor == 1 else scaled(limit, factor)
     least = _reach(content, name)[0]
-    if own and not column and _may_differ_from_a_bare_column(own, limit, least):
-        for index, heading in document.headed[0][1].figures().items():
-            if heading.key == "data" and document.names.of_column(heading) == name:
-                flag = document.amounts.units.unit_flag(index)
-                raise InputError(f"the limit on {name} is in {own.text}, and its column gives no unit; give {flag}")
+    if own and not column and _may_differ_from_a_bare_column(own, limit, least) and (hint := _hint(document, name)):
+        raise InputError(f"the limit on {name} is in {own.text}, and its column gives no unit.{hint}")
     if column and not own and (column.scale > 1 or column.base in _THOUSANDTHS):
         # It is safe to take the limit in k$ only if, taken in $, it would buy no design at all.
         base = column.base if column.scale > 1 else _THOUSANDTHS[column.base]
@@ -74,6 +73,27 @@ def _in_unit(
             raise InputError(f"{name} is in {column.text}, and its limit has no unit; give {' or '.join(flags)}")
         log.note(f"the limit on {name} states no unit, and is taken in {column.text}, as its column is")
     return limit
+
+
+def _column_of(document: Document, name: str) -> int | None:
+    figures = document.headed[0][1].figures().items()
+    return next(
+        (i for i, heading in figures if heading.key == "data" and document.names.of_column(heading) == name), None
+    )
+
+
+def _hint(document: Document, name: str) -> str:
+    index = _column_of(document, name)
+    return "" if index is None else f" Give the column's with {document.amounts.units.unit_flag(index)}"
+
+
+def _may_hide_a_scale(document: Document, name: str) -> bool:
+    """Whether the heading of a cost holds a word that was not understood, as "Cost (Tsd. €)" does."""
+    if (index := _column_of(document, name)) is None or name != "cost" or document.limit_units.get(name):
+        return False
+    heading = document.amounts.units.headings[index]
+    is_strange = bool(heading.unit) and unit_of(heading.unit, "money") is None
+    return not heading.told and (is_strange or (not heading.unit and resource_word(heading.word) != "cost"))
 
 
 def _may_differ_from_a_bare_column(unit: Unit, limit: float, least: float) -> bool:

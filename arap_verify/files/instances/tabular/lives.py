@@ -1,10 +1,11 @@
-"""A part's life and repair, where a table gives them in another form, or in two that must agree."""
+"""A part's life and repair, where a table gives them in another form, or in two that must agree, or past belief."""
 
 from __future__ import annotations
 
 import math
 from contextlib import suppress
 from decimal import Decimal
+from typing import Any
 
 from arap_verify.errors import InputError, shown
 from arap_verify.files.instances.tabular.amounts import Amounts
@@ -12,6 +13,8 @@ from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.instances.tabular.subsystems import Part
 
 _FORMS = (("mttf", "failure_rate", "reliability", "unreliability", "availability"), ("mttr", "repair_rate"))
+_HOPELESS = 5  # mean lives in one mission, after which under 1% of parts are still up
+_UNLIKELY = 0.1  # a reliability below this is more likely the chance of failing
 _SLACK = 1e-9  # relative, for what doubles lose
 _ROUGHEST = 0.05  # relative. "1e-5" is taken as rounded no further than this, and not as anything from 0.5e-5 up
 
@@ -70,3 +73,31 @@ def _prints_as(value: float, part: Part, key: str, amounts: Amounts) -> bool:
     step = printed.unit if printed.unit != 1 else Decimal(1).scaleb(int(printed.value.normalize().as_tuple().exponent))
     rounding = min(float(step / printed.value) / 2, _ROUGHEST)
     return bool(abs(value / part.values[key] - 1) <= rounding + _SLACK)
+
+
+def doubt_life(part: Part, amounts: Amounts, content: dict[str, Any], log: Log, *, has_prose: bool) -> None:
+    """Warn of what no engineer would mean. If a unit is missing too, it may be in prose that was not understood."""
+    values, time = part.values, content.get("mission_time")
+    ranged = [key for key, value in values.items() if isinstance(value, list) and value[0] != value[-1]]
+    if ranged and "use" not in content and not any("use" in row for row in content["subsystem"][:100]):
+        log.warn(f"{part.place}: {ranged[0]} is a range that costs nothing, so its best end will be chosen")
+    life, repair = _mean_time(values, "mttf", "failure_rate"), _mean_time(values, "mttr", "repair_rate")
+    if life and repair and repair >= life:
+        doubt = f"a repair takes {repair:g}, and the part lives only {life:g}"
+    elif life and not repair and isinstance(time, int | float) and time > _HOPELESS * life:
+        doubt = f"the part lives {life:g}, and the mission takes {time:g}"
+    else:
+        if isinstance(chance := values.get("reliability"), float) and chance < _UNLIKELY:
+            log.warn(f"{part.place}: the part is up with a chance of only {chance:g}; is that its chance of failing?")
+        return
+    index = part.columns.get("mttf", part.columns.get("failure_rate"))
+    if index is not None and has_prose and None in amounts.found[index]:
+        log.fault(f"{part.place}: {doubt}; give the unit of its life with {amounts.units.unit_flag(index)}")
+    else:
+        log.warn(f"{part.place}: {doubt}; are the two in the same unit?")
+
+
+def _mean_time(values: dict[str, Any], time_key: str, rate_key: str) -> float | None:
+    if isinstance(rate := values.get(rate_key), int | float) and rate > 0:
+        return 1 / rate
+    return time if isinstance(time := values.get(time_key), int | float) else None

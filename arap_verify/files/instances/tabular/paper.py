@@ -15,7 +15,7 @@ from arap_verify.files.instances.tabular.document import Document, nested
 from arap_verify.files.instances.tabular.limits import settle_limits
 from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.instances.tabular.parts import take_count
-from arap_verify.files.instances.tabular.prose_rules import apply_rules
+from arap_verify.files.instances.tabular.prose_rules import ProseRules
 from arap_verify.files.instances.tabular.subsystems import ListedSubsystem, require_headed
 from arap_verify.files.tables.table import Row
 from arap_verify.problem.schema import FORMAT, KEYS_OF_KIND, LIMIT_KEYS
@@ -41,7 +41,7 @@ def paper_content(document: Document, name: str, log: Log) -> dict[str, Any]:
     settle_limits(document, content, (), log)
     content = with_format_1_overrides(content, document.overrides)
     name_at = {row.line: subsystem["name"] for row, subsystem in zip(block.rows, content["subsystem"], strict=True)}
-    apply_rules(log.asides, content, name_at, log, is_general=False, states_format="format" in document.given)
+    ProseRules(content, log, is_general=False).apply(name_at, states_format="format" in document.given)
     _note_what_is_missing(content, {paper_key_near(cell) for cell in block.header.cells if cell}, log)
     return content
 

@@ -11,9 +11,9 @@ from arap_verify.files.instances.general_overrides import apply_general_override
 from arap_verify.files.instances.tabular.completeness import note_what_is_missing
 from arap_verify.files.instances.tabular.document import Document, nested
 from arap_verify.files.instances.tabular.limits import settle_limits
-from arap_verify.files.instances.tabular.lives import settle_life
+from arap_verify.files.instances.tabular.lives import doubt_life, settle_life
 from arap_verify.files.instances.tabular.log import Log
-from arap_verify.files.instances.tabular.prose_rules import apply_rules
+from arap_verify.files.instances.tabular.prose_rules import ProseRules
 from arap_verify.files.instances.tabular.subsystems import ListedSubsystem, require_kind
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.settings import REPAIR_KEYS, keys_where
@@ -27,7 +27,8 @@ def parts_content(document: Document, name: str, log: Log) -> dict[str, Any]:
     reader, columns = document.reader, document.headed[0][1]
     for (block, own), has_captions in zip(document.headed, document.captioned, strict=True):
         reader.read(block, own, has_captions=has_captions)
-    for part in (part for listed in reader.subsystems.values() for part in listed.parts):
+    parts = [part for listed in reader.subsystems.values() for part in listed.parts]
+    for part in parts:
         with log.at():
             settle_life(part, document.amounts, document.given.get("mission_time", math.nan), log)
             if columns.kind is not None:
@@ -39,8 +40,11 @@ def parts_content(document: Document, name: str, log: Log) -> dict[str, Any]:
     before = dict(content["limits"])
     apply_general_overrides(content, document.overrides, document.names.resource)
     overridden = [key for key, limit in content["limits"].items() if limit is not before.get(key)]
-    apply_rules(log.asides, content, reader.name_at, log, is_general=True, states_format="format" in document.given)
+    ProseRules(content, log, is_general=True).apply(reader.name_at, states_format="format" in document.given)
     settle_limits(document, content, overridden, log)
+    has_prose = "format" not in given and any(aside.kind != "name" for aside in log.asides)
+    for part in parts:
+        doubt_life(part, document.amounts, content, log, has_prose=has_prose)
     note_what_is_missing(document, content, log)
     return content
 

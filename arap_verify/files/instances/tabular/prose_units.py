@@ -115,7 +115,8 @@ class ProseUnits:
             return near
         if said.unit.kind == "lot":  # "sold in pairs"
             return [target for target in everything if units.kind_of(target) == "money" and isinstance(target, int)]
-        if said.unit.kind == "usage" and said.plain:  # "per demand"
+        has_no_rate = said.unit.kind == "rate" and aside.lines and not units.fitting(said.unit, everything)
+        if said.plain and (said.unit.kind == "usage" or has_no_rate):  # "per demand", or "in FIT" beside an MTBF
             return [target for target in everything if units.kind_of(target) in ("rate", "time")]
         if said.unit.kind == "number" and (said.unit.is_percent or not said.plain):
             return []
@@ -140,8 +141,9 @@ class ProseUnits:
             yield f"is {cells[0][1]}" if len(cells) == 1 else "has no such figure"
 
     def _is_a_figure_of(self, aside: Aside, said: _Said, target: Target) -> bool:
-        """It is not in "price as of 2024", in "reliability over 5 years", or if it gave a setting its value."""
+        """It is not in "price as of 2024", in "reliability over 5 years", in "MTBF at 40 °C", or in a setting."""
         is_when = self._units.headings[target].key in CHANCES or (said.unit is None and is_year(said.figure))
+        is_when = is_when or (said.unit is None and len(said.figure) < 3 and not said.clause.endswith(said.figure))
         is_alike = said.unit is None or bool(self._units.fitting(said.unit, [target]))
         is_setting = any(setting.place == aside.place for setting in self._settings.values()) and not aside.setting
         return aside.kind == "remark" and is_alike and not (is_when or is_setting or _is_general(aside, said))

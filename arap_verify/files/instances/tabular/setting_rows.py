@@ -31,6 +31,7 @@ from arap_verify.files.instances.tabular.worded_values import (
 from arap_verify.files.numbers import is_number
 from arap_verify.files.spelling import LONGEST_HEADING, squash, words_of
 from arap_verify.files.tables.directions import column_flag
+from arap_verify.files.tables.units import figure_and_unit
 from arap_verify.problem.settings import OF_INSTANCE, keys_where
 
 PROSE, LISTS = ("name", "description", "source"), ("path", "paths", "assumed")
@@ -43,6 +44,7 @@ _ABOUT_THE_SHEET = re.compile(
     "|updated|checked|approved|prepared|client|site|plant|system|title|currency|units?|notes?)(?:no|number|id|by)?"
 )
 _TARGET = re.compile("(?:target|required)(?:system)?(?:availability|reliability)|(?:availability|reliability)target")
+_DEFINITION = re.compile(r"(?:mtbf|mttf|μ) ?/ ?\(", re.IGNORECASE)  # of availability
 _ASSIGNMENT = re.compile(r"(.+?) *(<=|≤|[=:]) *(.*)", re.DOTALL)
 # The words that make a limit of a resource's name, as in "Total mass not to exceed", and those that may go with them.
 _BOUNDING = words_of("limit max maximum budget cap ceiling allowance allocation available allowed permitted exceed")
@@ -114,6 +116,8 @@ def settings_in(cells: Sequence[str], key_of: KeyOf, place: str) -> list[Setting
         return [Setting(heading, values, place)]
     if key != cells[0] and not is_amount(values[0]) and len(list(settings_in_prose(cells[0], key_of, place))) > 1:
         return None  # a sentence, which is read as prose
+    if heading.key == "availability" and _DEFINITION.search(values[0]):
+        return None
     value, *rest = values[1:] if values[0] in ("<=", "≤", "=") and len(values) > 1 else values
     if rest and is_unit(value) and is_amount(rest[0]):
         value, rest = rest[0], [value, *rest[1:]]
@@ -157,6 +161,8 @@ def require_not_misspelt(cells: Sequence[str], known: Sequence[str], skip_flag: 
     key, values = _key_and_values(cells)
     if not values or is_blank(values[0]) or _ABOUT_THE_SHEET.fullmatch(squash(key).rstrip("0123456789")):
         return
+    if _is_true_of_units(key, values[0]) or _DEFINITION.search(values[0]):
+        return
     if is_target(key):
         raise InputError(f"a target is no part of an instance; give it to solve --target, with {skip_flag}")
     is_sentence = key != cells[0] and values[0].count(" ") > 2
@@ -167,6 +173,13 @@ def require_not_misspelt(cells: Sequence[str], known: Sequence[str], skip_flag: 
             f"unknown key {shown(key)}; {slip}say what it is with {column_flag(key, 'KEY')}, where KEY is a setting "
             f"such as budget, max weight, mission time or count; or, if it changes nothing, give {skip_flag}"
         )
+
+
+def _is_true_of_units(left: str, right: str) -> bool:
+    """Whether it says what the reader takes anyway, as "1 year = 8760 h" does."""
+    (first, one), (second, other) = figure_and_unit(left), figure_and_unit(right)
+    factor = one.factor_to(other) if one and other and first == "1" else None
+    return factor is not None and str(factor) == re.sub("[, ]", "", second)
 
 
 def _key_and_values(cells: Sequence[str]) -> tuple[str, list[str]]:

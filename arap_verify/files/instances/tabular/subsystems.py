@@ -18,6 +18,7 @@ from arap_verify.files.instances.tabular.headings import Heading, is_quoted, loo
 from arap_verify.files.instances.tabular.log import Aside, Log
 from arap_verify.files.instances.tabular.resources import ResourceNames
 from arap_verify.files.instances.tabular.votes import vote_in
+from arap_verify.files.numbers import is_number
 from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.table import Row
 from arap_verify.problem.settings import REPAIR_KEYS
@@ -171,7 +172,7 @@ def set_text_aside(block: Block, columns: Columns, log: Log, *, with_names: bool
     table = block.table
     for index, reason in sorted(columns.remarks.items()):
         log.skip(table.place(None, index), block.header.cell(index), reason)
-    flags = {index: block.flag(index, "skip") for index in columns.remarks}
+    prose = {index for index, reason in columns.remarks.items() if not reason.startswith("it ")}
     names = {columns.subsystem, columns.type_name} if with_names else set()
     for row in block.rows:
         lines = [row.line if block.lives else -row.line]  # those of another block are told apart by their sign
@@ -180,7 +181,7 @@ def set_text_aside(block: Block, columns: Columns, log: Log, *, with_names: bool
             if is_name and not is_quoted(cell) and vote_in(cell):
                 place = table.place(row.line, index)
                 log.asides.append(Aside(cell, place, row_flag(table, row, "keep"), lines, kind="name"))
-            elif index in flags and not is_name and any(map(str.isalpha, cell + "a" * ("%" in cell))):
+            elif index in prose and not is_name and (cell.endswith("%") or not is_number(cell)) and not is_blank(cell):
                 log.asides.append(Aside(cell, table.place(row.line, index), row_flag(table, row, "keep"), lines))
 
 

@@ -1,4 +1,4 @@
-"""The reading that a user is shown, with warnings of what no engineer would mean."""
+"""The reading that a user is shown."""
 
 from __future__ import annotations
 
@@ -9,12 +9,9 @@ from arap_verify.errors import in_full, shown
 from arap_verify.files.instances.tabular.document import Document
 from arap_verify.files.instances.tabular.limits import resource_units
 from arap_verify.files.instances.tabular.log import Log
-from arap_verify.files.instances.tabular.subsystems import Part
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.directions import column_flag
 from arap_verify.reading import ColumnReading, Reading
-
-_HOPELESS = 5  # mean lives in one mission, after which under 1% of parts are still up
 
 
 def reading_of(document: Document, content: dict[str, Any], source: str, log: Log) -> Reading:
@@ -26,9 +23,6 @@ def reading_of(document: Document, content: dict[str, Any], source: str, log: Lo
     }
     if alternatives:
         _warn_of_groups(document, log)
-    for part in (part for listed in subsystems for part in listed.parts):
-        for doubt in _doubts(part, content):
-            log.warn(f"{part.place}: {doubt}")
     return Reading(
         source=source,
         columns=tuple(column for _, column in sorted(_columns(document))),
@@ -102,23 +96,3 @@ def _warn_of_groups(document: Document, log: Log) -> None:
             f"{first} and {second} are taken as alternatives for {shown(listed.name)}, so a design has only one of "
             f"them; if every row is needed, give {column_flag(block.header.cell(index), 'subsystem')}"
         )
-
-
-def _doubts(part: Part, content: dict[str, Any]) -> Iterator[str]:
-    values = part.values
-    ranged = [key for key, value in values.items() if isinstance(value, list) and value[0] != value[-1]]
-    if ranged and not content.get("use") and not any("use" in row for row in content["subsystem"][:100]):
-        yield f"{ranged[0]} is a range that costs nothing, so its best end will be chosen"
-    life, repair = _mean_time(values, "mttf", "failure_rate"), _mean_time(values, "mttr", "repair_rate")
-    if life and repair and repair >= life:
-        yield f"a repair takes {repair:g}, and the part lives only {life:g}; are the two in the same unit?"
-    elif life and not repair and (time := content.get("mission_time", 0)) > _HOPELESS * life:
-        yield f"the part lives {life:g}, and the mission takes {time:g}; are the two in the same unit?"
-    elif isinstance(chance := values.get("reliability"), float) and chance < 0.1:
-        yield f"the part is up with a chance of only {chance:g}; is that its chance of failing?"
-
-
-def _mean_time(values: dict[str, Any], time_key: str, rate_key: str) -> float | None:
-    if isinstance(rate := values.get(rate_key), int | float) and rate > 0:
-        return 1 / rate
-    return time if isinstance(time := values.get(time_key), int | float) else None

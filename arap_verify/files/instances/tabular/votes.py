@@ -14,7 +14,7 @@ NUMBER_WORDS = {word: n for n, word in enumerate(["one", "two", "three", "four",
 _N = rf"[0-9]{{1,2}}|{'|'.join(NUMBER_WORDS)}"
 _VOTE = re.compile(
     rf"(?<![\w.])(?<!page )(?<!sheet )(?:(?P<k>{_N})[ -]?(?:oo|out[ -]?of|of)[ -]?(?:the )?(?P<n>{_N}|n)D?"
-    r"|(?P<fitted>[0-9]{1,2}) ?[x×*] ?(?P<share>[0-9]{1,3}(?:[.,][0-9]+)?) ?%"
+    r"|(?P<fitted>[0-9]{1,2}) ?[x×*] ?(?P<share>[0-9]{1,3}(?:[.,][0-9]+)?) ?(?:%|percent)"
     r"|(?P<running>n|[0-9]{1,2}) ?\+ ?(?P<spares>[0-9])|(?P<doubled>2n))(?![\w+]|[.,][0-9])",
     re.IGNORECASE,
 )
