@@ -18,6 +18,7 @@ from .errors import (
     ArapError as ArapError,
     InputError as InputError,
     MissingDependencyError as MissingDependencyError,
+    NotCheckedError as NotCheckedError,
     SolverError as SolverError,
 )
 from .files.catalogue import BundledModel as BundledModel, catalogue as catalogue
@@ -38,6 +39,7 @@ from .files.instances import (
     save_instance as save_instance,
     write_starter as write_starter,
 )
+from .files.limited_check import check_certificate_text as check_certificate_text
 from .formulation.export import Export as Export, export_model as export_model
 from .formulation.model import (
     build_model as build_model,
@@ -78,7 +80,7 @@ from .problem.schema import (
 )
 from .problem.subsystem import NonRepairable as NonRepairable, Repairable as Repairable, Subsystem as Subsystem
 from .problem.values import CountRange as CountRange, Range as Range
-from .proof.checker import CertificateCheck as CertificateCheck, check_certificate_text as check_certificate_text
+from .proof.checker import CertificateCheck as CertificateCheck
 from .reading import Reading as Reading
 from .report.campaign.folder import write_campaign as write_campaign
 from .report.check.files import write_check_report as write_check_report

@@ -15,6 +15,10 @@ class InputError(ArapError, ValueError):
     """A file, argument or value is wrong. The message names the place and the fix."""
 
 
+class NotCheckedError(InputError):
+    """A limit on time or memory stopped the check of a certificate, which is then neither valid nor invalid."""
+
+
 class MissingDependencyError(ArapError):
     """A solver or optional library is absent. The message gives the command that installs it."""
 
@@ -35,7 +39,8 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(str(error) if place is None else f"{place}: {error}") from None
+        kind = NotCheckedError if isinstance(error, NotCheckedError) else InputError
+        raise kind(str(error) if place is None else f"{place}: {error}") from None
 
 
 def shown(value: object) -> str:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from arap_verify.errors import InputError, located
+from arap_verify.files import limited_check
 from arap_verify.files.bundled import locate
 from arap_verify.files.text import read_verbatim
 from arap_verify.proof.checker import CertificateCheck, check_certificate_text
@@ -21,7 +24,14 @@ SUFFIX = ".cert.json"
 _PROSE = ("name", "description", "source", "assumed")
 
 
-def check_certificate(source: str | Path, instance: Instance | None = None) -> CertificateCheck:
+def check_certificate(
+    source: str | Path,
+    instance: Instance | None = None,
+    *,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    progress: limited_check.Progress | None = None,
+) -> CertificateCheck:
     """Recheck a file, or a bundled model's certificate by the model's name.
 
     A certificate proves a claim about the instance that it holds. Given ``instance``, that must be the same problem,
@@ -30,15 +40,34 @@ def check_certificate(source: str | Path, instance: Instance | None = None) -> C
     Args:
         source: the file, or the model's name.
         instance: the problem that the proof must be about, if any.
+        time_limit, memory_limit, progress: as in ``check_certificate_text``.
 
     Raises:
-        InputError: if the file can't be read, is not a certificate, or is past a limit on size or work.
+        NotCheckedError: if a limit on time or memory comes first.
+        InputError: if the file can't be read, is not a certificate, or is past a limit on size.
     """
+    return _check_file(
+        source,
+        instance,
+        partial(
+            limited_check.check_certificate_text, time_limit=time_limit, memory_limit=memory_limit, progress=progress
+        ),
+    )
+
+
+def check_suite_certificate(path: Path, instance: Instance) -> CertificateCheck:
+    """With the checker's fixed allowance of steps, as when it was written, so no machine is too slow for it."""
+    return _check_file(path, instance, check_certificate_text)
+
+
+def _check_file(
+    source: str | Path, instance: Instance | None, checker: Callable[[str], CertificateCheck]
+) -> CertificateCheck:
     with located(source):
         if (path := locate(source, SUFFIX)) is None:
             raise InputError("no such file or bundled certificate")
         text = read_verbatim(path)
-        check = check_certificate_text(text)
+        check = checker(text)
     set_aside = check.over if check.target else None
     if not check.valid or instance is None:
         return check

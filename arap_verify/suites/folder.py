@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from arap_verify.errors import InputError, located, shown
-from arap_verify.files.certificates import SUFFIX, check_certificate
+from arap_verify.files.certificates import SUFFIX, check_suite_certificate
 from arap_verify.files.instances import load_instance, save_instance
 from arap_verify.files.output import guarding_inputs, json_text, require_writable, write_text
 from arap_verify.files.text import read_text
@@ -119,7 +119,7 @@ def still_proved(folder: Path, recipe: Recipe, entry: Entry, gap: float) -> bool
     if not _holds(folder, instance) or entry.status != "optimal" or None in entry.checks.values():
         return False
     with suppress(InputError), guarding_inputs():
-        check = check_certificate(folder / f"{entry.name}{SUFFIX}", instance)
+        check = check_suite_certificate(folder / f"{entry.name}{SUFFIX}", instance)
         if check.valid and check.unavailability and entry.unavailability and (check.gap or 0) <= min(gap, PROVED_GAP):
             same = math.isclose(check.unavailability, entry.unavailability, rel_tol=1e-11)
             return same and check.unavailability_bound == entry.unavailability_bound

@@ -4,8 +4,9 @@ import json
 
 import pytest
 
-from arap_verify import InputError, check_certificate_text, solve
+from arap_verify import InputError, solve
 from arap_verify.problem.schema import instance_from_dict
+from arap_verify.proof.checker import check_certificate_text
 
 COST = "n * (a / sqrt(lambda) + 20 * mu^0.5) + 4 * n"
 

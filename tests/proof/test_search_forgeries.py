@@ -10,11 +10,13 @@ import pytest
 from flint import fmpq
 
 from arap_verify.errors import InputError
+from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected
 from arap_verify.proof.search.items import LOG_BITS
 from arap_verify.proof.search.node import Entry, Node
 from arap_verify.proof.search.replay import Prover, _Replay
+from tests.places import DATA
 from tests.proof.oracle import design, instance, one
 from tests.proof.test_forgeries import verdict
 
@@ -409,3 +411,11 @@ def test_exact_stages_hold_where_chances_have_no_short_common_denominator():
     for bound in (fmpq(1, 61) + HAIR, fmpq(1, 2)):
         assert not closes(prover, steps, bound)
     assert closes(prover, steps, fmpq(1, 61))
+
+
+def test_a_split_within_a_split_leaves_the_outer_one_its_own_items():
+    """Both splits are at two components. If the inner one trimmed the outer one's second child, three would be lost."""
+    text = (DATA / "verdicts" / "nested-split.cert.json").read_text(encoding="utf-8")
+    assert "not shown to be closed" in check_certificate_text(text).reason
+    honest = text.replace("0.00999999", "0.00099999").replace('["end"]]', '["monotone"],["end"]]')
+    assert check_certificate_text(honest).valid

@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from arap_verify import InputError, check_certificate, check_certificate_text, instance_from_dict
+from arap_verify import InputError, check_certificate, instance_from_dict
+from arap_verify.proof.checker import check_certificate_text
 from arap_verify.report.certificate import certificate_text
 from tests.places import DATA
 

@@ -6,7 +6,8 @@ import random
 
 import pytest
 
-from arap_verify import InputError, check_certificate_text
+from arap_verify import InputError
+from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected
 from arap_verify.proof.search.replay import Prover

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from arap_verify.comparing.adoption import certificate_with
 from arap_verify.errors import ArapError, SolverError
-from arap_verify.files.certificates import SUFFIX, check_certificate
+from arap_verify.files.certificates import SUFFIX, check_suite_certificate
 from arap_verify.files.output import guarding_inputs, write_text
 from arap_verify.files.text import read_verbatim
 from arap_verify.parallel.executors import Executor, run_tasks
@@ -45,7 +45,7 @@ def references_of(
 
     def solved_before(name: str) -> bool:
         with guarding_inputs():  # one of our own may be for an instance that was mended before any run
-            return paths[name].exists() and check_certificate(paths[name], suite[name].instance).valid
+            return paths[name].exists() and check_suite_certificate(paths[name], suite[name].instance).valid
 
     unsolved = [name for name, member in suite.items() if not (member.certificate or solved_before(name))]
     tasks = ((name, partial(solve, suite[name].instance)) for name in unsolved)
@@ -59,7 +59,7 @@ def references_of(
     references = []
     for name, member in suite.items():
         with nullcontext() if member.certificate else guarding_inputs():  # one of our own may yet be rewritten
-            check = check_certificate(paths[name], member.instance)
+            check = check_suite_certificate(paths[name], member.instance)
         if not check.valid or check.unavailability is None or check.unavailability_bound is None:
             why = check.reason or "it holds no feasible design"
             raise SolverError(f"{paths[name]} is rejected: {why}. Delete it, and the instance will be solved afresh")
