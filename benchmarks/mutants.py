@@ -1,10 +1,10 @@
 """Plant one small fault at a time in the certificate checker, and see whether a test notices.
 
-    python benchmarks/mutants.py [FILE ...] [--log FILE]
+    python benchmarks/mutants.py [FILE ...] [--log FILE] [--labels]
 
 The tests of tests/proof run once, to learn which lines each reaches. Then each mutant gets a fork of that process,
-and the tests that reach its line, until one fails. A survivor must be explained in survivors.toml, or the exit status
-is 1. It needs a system with fork.
+and the tests that reach its line, until one fails. Each survivor must be explained in survivors.toml, and each entry
+there must name a survivor, or the exit status is 1. It needs a system with fork.
 """
 
 from __future__ import annotations
@@ -65,15 +65,13 @@ class Tester:
             if type(function) is FunctionType and function.__code__.co_filename.startswith(str(PROOF)):
                 self.functions[function.__code__.co_filename, function.__code__.co_qualname].append(function)
         gc.freeze()
-        for path in self.files:
-            mutants = dict(keyed(path))
-            known = settled(mutants, self.log)
-            for key, mutant in mutants.items():
-                killed = known[key] if key in known else self.is_killed(mutant)
-                self.outcomes.append((mutant, killed))
-                if self.log and key not in known:
-                    with self.log.open("a", encoding="utf-8") as log:
-                        print(json.dumps({"key": key, "line": mutant.lines[0], "killed": killed}), file=log)
+        known = settled(self.log)
+        for mutant in itertools.chain.from_iterable(map(mutants_of, self.files)):
+            killed = known[mutant.key] if mutant.key in known else self.is_killed(mutant)
+            self.outcomes.append((mutant, killed))
+            if self.log and mutant.key not in known:
+                with self.log.open("a", encoding="utf-8") as log:
+                    print(json.dumps({"key": mutant.key, "line": mutant.lines[0], "killed": killed}), file=log)
         return True
 
     def passes(self, number: int) -> bool:
@@ -175,44 +173,44 @@ def forget_cached_results() -> None:
             getattr(value, "cache_clear", lambda: None)()
 
 
-def keyed(path: Path) -> Iterator[tuple[str, Mutant]]:
-    """A key names the line as well as the change, so that a log forgets a mutant whose line is edited."""
-    lines, seen = path.read_text(encoding="utf-8").splitlines(), Counter[str]()
-    for mutant in mutants_of(path):
-        key = f"{mutant.place} | {lines[mutant.lines[0] - 1].strip()} | {mutant.change}"
-        seen[key] += 1
-        yield f"{key} | {seen[key]}", mutant
-
-
-def explanations() -> dict[tuple[str, str], list[str]]:
-    """For a place and a change, the class of each such survivor that survivors.toml lists."""
-    classes = defaultdict(list)
+def explanations() -> dict[tuple[str, str], str]:
+    """The class of each mutant that survivors.toml lists, by its place and label."""
+    classes = {}
     for kind, places in tomllib.loads(Path(__file__).with_name("survivors.toml").read_text(encoding="utf-8")).items():
         for place, entries in places.items():
-            for change in itertools.chain.from_iterable(entry["changes"] for entry in entries):
-                classes[place, change].append(kind)
+            for label in itertools.chain.from_iterable(entry["mutants"] for entry in entries):
+                if (place, label) in classes:
+                    sys.exit(f"survivors.toml lists this twice: {place}: {label}")
+                classes[place, label] = kind
     return classes
 
 
-def settled(mutants: dict[str, Mutant], log: Path | None) -> dict[str, bool]:
+def settled(log: Path | None) -> dict[tuple[str, ...], bool]:
     """The logged outcomes that need no new run: a kill, or a survival that is explained."""
     entries = map(json.loads, log.read_text(encoding="utf-8").splitlines()) if log and log.exists() else ()
-    logged = {entry["key"]: entry["killed"] for entry in entries if entry["key"] in mutants}
-    names, classes = {key: (mutants[key].place, mutants[key].change) for key in logged}, explanations()
-    alive = Counter(names[key] for key in logged if not logged[key])
-    return {key: killed for key, killed in logged.items() if killed or alive[names[key]] <= len(classes[names[key]])}
+    logged, explained = {tuple(entry["key"]): entry["killed"] for entry in entries}, explanations()
+    return {key: killed for key, killed in logged.items() if killed or key in explained}
 
 
-def report(outcomes: list[tuple[Mutant, bool]]) -> int:
+def report_stale(files: list[Path], keys: set[tuple[str, str]], fault: str) -> int:
+    """Print each entry of these files, or of one that is gone, that is not among ``keys``. 1 if there is any."""
+    paths = {key: PROOF / key[0].partition(":")[0] for key in explanations()}
+    stale = [key for key, path in paths.items() if key not in keys and (path in files or not path.exists())]
+    for place, label in stale:
+        print(f"{fault}: {place}: {label}")
+    return int(bool(stale))
+
+
+def report(files: list[Path], outcomes: list[tuple[Mutant, bool]]) -> int:
     classes, counts = explanations(), Counter({"mutants": len(outcomes)})
     for mutant, killed in outcomes:
-        left = classes[mutant.place, mutant.change]
-        verdict = "killed" if killed else left.pop() if left else "UNEXPLAINED"
+        verdict = "killed" if killed else classes.get(mutant.key, "UNEXPLAINED")
         counts[verdict] += 1
         if verdict == "UNEXPLAINED":
-            print(f"{mutant.place}, line {mutant.lines[0]}: {mutant.change}")
+            print(f"{mutant.place}, line {mutant.lines[0]}: {mutant.label}")
+    stale = report_stale(files, {mutant.key for mutant, killed in outcomes if not killed}, "listed, but no survivor")
     print(", ".join(f"{count} {verdict}" for verdict, count in counts.most_common()))
-    return int("UNEXPLAINED" in counts)
+    return int("UNEXPLAINED" in counts) or stale
 
 
 def main() -> int:
@@ -220,9 +218,12 @@ def main() -> int:
     parser.add_argument("files", nargs="*", help="files of arap_verify/proof; default all but steering.py")
     parser.add_argument("--log", type=Path, help="keep each outcome here, and resume from those that it holds")
     parser.add_argument("--seconds", type=float, default=math.inf, help="the most test time for one mutant")
+    parser.add_argument("--labels", action="store_true", help="only see that each listed survivor is still a mutant")
     arguments = parser.parse_args()
     # Nothing in steering.py needs to be right, and a test replaces it with arbitrary answers.
     files = [PROOF / name for name in arguments.files] or sorted(set(PROOF.rglob("*.py")) - {PROOF / "steering.py"})
+    if arguments.labels:
+        return report_stale(files, {mutant.key for path in files for mutant in mutants_of(path)}, "no such mutant")
     tester = Tester(files, arguments.log, arguments.seconds)
     options = [
         "-q",
@@ -235,7 +236,9 @@ def main() -> int:
         "-p",
         "no:xdist",
     ]
-    return int(pytest.main([str(ROOT / "tests" / "proof"), *options], plugins=[tester])) or report(tester.outcomes)
+    return int(pytest.main([str(ROOT / "tests" / "proof"), *options], plugins=[tester])) or report(
+        files, tester.outcomes
+    )
 
 
 if __name__ == "__main__":

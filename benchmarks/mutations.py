@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import ast
 import copy
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 # A comparison is loosened or tightened at its boundary, and turned round.
@@ -32,27 +33,55 @@ ACCOUNTING_NAMES = ("steps", "operations", "height", "strict", "frozen")
 
 @dataclass(frozen=True)
 class Mutant:
-    """``statement`` is the top-level statement of the file with the fault in it."""
+    """``statement`` is the top-level statement of the file with the fault in it.
+
+    ``label`` is the line, with ⟦ ⟧ around what is changed, and what that becomes. No other mutant of the same ``place``
+    has it: where a function has a line twice, it ends as in "(2 of 3)". So a label lapses when its line is edited.
+    """
 
     path: Path
     scope: str
     lines: range
-    change: str
+    label: str
     statement: ast.stmt
 
     @property
     def place(self) -> str:
         return f"{self.path.as_posix().split('/proof/')[-1]}:{self.scope}"
 
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.place, self.label
 
-def mutants_of(path: Path) -> Iterator[Mutant]:
-    for top in ast.parse(path.read_text(encoding="utf-8")).body:
+
+def mutants_of(path: Path) -> list[Mutant]:
+    source, mutants = path.read_bytes(), []
+    for top in ast.parse(source).body:
         for route, node, scope, lines in _sites(top, (), "", range(0)):
             for replacement in _faults(node):
                 statement = copy.deepcopy(top)
                 _put(statement, route, ast.copy_location(copy.deepcopy(replacement), node))
-                change = f"{_text(node)} → {_text(replacement)}"
-                yield Mutant(path, scope or "(top)", lines, change, ast.fix_missing_locations(statement))
+                label = f"{_marked(source, node)} → {_text(replacement)}"
+                mutants.append(Mutant(path, scope or "(top)", lines, label, ast.fix_missing_locations(statement)))
+    return _with_twins_numbered(mutants)
+
+
+def _marked(source: bytes, node: ast.AST) -> str:
+    """The node within its own lines; of an ``if``, only the test. The parser counts columns in bytes."""
+    inner = node.test if isinstance(node, ast.If) else node
+    lines = source.splitlines()[node.lineno - 1 : inner.end_lineno]
+    lines[-1] = lines[-1][: inner.end_col_offset] + "⟧".encode() + lines[-1][inner.end_col_offset :]
+    lines[0] = lines[0][: node.col_offset] + "⟦".encode() + lines[0][node.col_offset :]
+    return " ".join(b" ".join(lines).decode().split())
+
+
+def _with_twins_numbered(mutants: list[Mutant]) -> list[Mutant]:
+    totals, seen, numbered = Counter(mutant.key for mutant in mutants), Counter[tuple[str, str]](), []
+    for mutant in mutants:
+        seen[mutant.key] += 1
+        number = f" ({seen[mutant.key]} of {totals[mutant.key]})" if totals[mutant.key] > 1 else ""
+        numbered.append(replace(mutant, label=mutant.label + number))
+    return numbered
 
 
 Route = tuple[tuple[str, int | None], ...]
