@@ -173,6 +173,19 @@ def test_each_flag_that_a_refusal_prints_settles_it(cli, load, tmp_path, table, 
     assert is_same(essence_of(load_instance("out.toml")), expected)
 
 
+def test_a_vote_is_applied_however_the_counts_are_written(load):
+    for most in ("4", "4.0", "4e0"):
+        pump = load(with_notes("2oo3").replace("Max qty,4", f"Max qty,{most}")).subsystems[0]
+        assert (pump.needed, tuple(pump.count)) == (2, (2, 4))
+
+
+def test_thousands_typed_as_text_in_a_workbook_are_not_taken_for_decimals(tmp_path):
+    rows = as_numbers(rows_of(PLAIN))
+    rows[5][1] = "20.000"
+    with pytest.raises(InputError, match=r"'20\.000' is ambiguous"):
+        load_instance(write_workbook(tmp_path / "plant.xlsx", rows))
+
+
 def test_a_direction_with_a_slip_is_an_error(load):
     with pytest.raises(InputError, match=r"--column 'MTBf \(d\)': there is no such heading; did you mean"):
         load(PLAIN, columns={"MTBf (d)": "skip"})

@@ -33,9 +33,10 @@ def notation_of(cells: Iterable[str], separator: str | None) -> Notation:
         # Where the comma is the decimal mark, spreadsheets part cells by semicolons, and money is not in $ or £.
         if not marks and (separator == "," or any(unit and unit.base in ("USD", "GBP") for _, unit in amounts)):
             marks = {"."}
+        has_round_thousands = any(_EITHER_WAY.fullmatch(number) and number.endswith("0") for number in numbers)
         if len(marks) == 1:
             return [*numbers, "1,000,000.5" if marks == {"."} else "1.000.000,5"]
-        return [*numbers, *(["0.5", "0,5"] if separator == ";" else [])]
+        return [*numbers, *(["0.5", "0,5"] if separator == ";" or has_round_thousands else [])]
 
     return Notation(evidence)
 
@@ -72,6 +73,8 @@ class Amounts:
             unit = Unit("number", scale=Fraction(1, 100))
         if unit and heading.key != "limit" and (factor := self._factor(heading, target, unit, cell)) != 1:
             ends = [scaled(end, factor) for end in ends]
+        if heading.key in ("count", "needed"):  # 4.0 is 4
+            ends = [int(end) if end == int(end) else end for end in ends]
         return ends[0] if ends[0] == ends[-1] else ends
 
     def _factor(self, heading: Heading, target: Target, unit: Unit, cell: str) -> Fraction:
@@ -126,7 +129,9 @@ class Amounts:
         time = "hours" if len(of_parts) > 1 else next(iter(of_parts or stated), "hours")
         if bare and stated - {"hours"} and (len(stated) > 1 or not all(self._may_borrow(t, time) for t in bare)):
             raise self._no_unit(bare[0], timed, bases)
-        if bare and stated:
+        if len(bare) > 1 and not stated:
+            self._log.note("no time or rate states a unit, so all are taken to be in the same one")
+        elif bare and stated:
             words = " and ".join(dict.fromkeys(shown(timed[target].word) for target in bare))
             self._log.note(f"no unit is stated for {words}, so {time} are taken, as for the other times")
         return time

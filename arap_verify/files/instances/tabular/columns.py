@@ -58,7 +58,8 @@ _GROUPS = (LIVES, ("repair_rate", "mttr"))
 class Columns:
     """``types`` has the columns of each type that a row holds: one, unless they are side by side.
 
-    ``remarks`` are the columns that hold no value, each with the reason. ``units`` are those that hold units.
+    ``remarks`` are the columns that hold no value, each with the reason. ``units`` hold units, and
+    ``votes`` such shorthand as 2oo3.
     """
 
     subsystem: int | None = None
@@ -71,6 +72,7 @@ class Columns:
     names: dict[int, Heading] = field(default_factory=dict)
     remarks: dict[int, str] = field(default_factory=dict)
     units: dict[int, str] = field(default_factory=dict)
+    votes: set[int] = field(default_factory=set)
 
     def figures(self) -> dict[int, Heading]:
         return {index: heading for columns in self.types for index, heading in columns.items()}

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from arap_verify.files.instances.tabular.votes import NUMBER_WORDS
+from arap_verify.files.instances.tabular.votes import NUMBER_WORDS, counts_of
 from arap_verify.files.tables.table import STRUCK_OUT
 from arap_verify.problem.settings import REPAIR_KEYS
 
@@ -45,11 +46,9 @@ def is_repaired(subsystem: Values) -> bool:
     return any(part.keys() & REPAIR_KEYS for part in subsystem.get("component", [subsystem]))
 
 
-def _counts(subsystem: Values) -> tuple[Any, Any]:
-    """The least and the most. A missing count is a fault of its own, and so agrees with anything."""
-    count = subsystem.get("count", (99, 0))
-    low, high = (count[0], count[-1]) if isinstance(count, list | tuple) else (count, count)
-    return (low, high) if isinstance(low, int) and isinstance(high, int) else (99, 0)
+def _counts(subsystem: Values) -> tuple[float, float]:
+    """A missing count is a fault of its own, and so agrees with any bound."""
+    return counts_of(subsystem) or (math.inf, 0)
 
 
 def _is_stated(*keys: str) -> Agrees:

@@ -13,8 +13,8 @@ from arap_verify.files.cells import Numeric, is_blank, text_of
 from arap_verify.files.instances import general_words
 from arap_verify.files.instances.respelling import list_in
 from arap_verify.files.instances.tabular.amounts import Amounts, notation_of
+from arap_verify.files.instances.tabular.banners import remove_prose
 from arap_verify.files.instances.tabular.blocks import Block, Layout
-from arap_verify.files.instances.tabular.body import remove_prose, remove_totals
 from arap_verify.files.instances.tabular.columns import Columns, columns_of
 from arap_verify.files.instances.tabular.dialects import PAPER, Dialect
 from arap_verify.files.instances.tabular.headings import Heading, heading_of, resource_word
@@ -25,6 +25,7 @@ from arap_verify.files.instances.tabular.resources import ResourceNames
 from arap_verify.files.instances.tabular.setting_rows import LISTS, PROSE, Setting, settings_in_prose
 from arap_verify.files.instances.tabular.stated_units import StatedUnits, target_of, time_in, wanted_kind
 from arap_verify.files.instances.tabular.subsystems import SubsystemReader, set_text_aside, setting_value
+from arap_verify.files.instances.tabular.total_rows import remove_totals
 from arap_verify.files.numbers import Notation
 from arap_verify.files.tables.directions import quoted
 from arap_verify.files.tables.table import Table

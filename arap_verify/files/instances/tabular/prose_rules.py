@@ -84,7 +84,8 @@ class ProseRules:
 
     def _apply(self, vote: Vote, subsystem: Values, aside: Aside, *, may_change: bool) -> None:
         try:
-            self._log.note(f"{aside.place}: {apply_vote(vote, subsystem, may_change=may_change)}")
+            if change := apply_vote(vote, subsystem, may_change=may_change):
+                self._log.note(change)
         except InputError as error:
             sets = " ".join(f"--set {quoted(subsystem['name'] + key)}" for key in (".needed=K", ".count=LOW:HIGH"))
             raise InputError(f"{error}; state what is meant with {sets}, and then give {aside.flag}") from None

@@ -11,8 +11,8 @@ from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import is_blank, text_of
 from arap_verify.files.instances import general_words, vocabulary
 from arap_verify.files.instances.tabular.amounts import Amounts
+from arap_verify.files.instances.tabular.banners import is_lone
 from arap_verify.files.instances.tabular.blocks import Block
-from arap_verify.files.instances.tabular.body import is_lone
 from arap_verify.files.instances.tabular.columns import Columns
 from arap_verify.files.instances.tabular.headings import Heading, is_quoted, loose_name
 from arap_verify.files.instances.tabular.log import Aside, Log
@@ -171,7 +171,11 @@ def set_text_aside(block: Block, columns: Columns, log: Log, *, with_names: bool
     """Show the columns that hold no value as skipped, and have their text searched, and the names for votes."""
     table = block.table
     for index, reason in sorted(columns.remarks.items()):
-        log.skip(table.place(None, index), block.header.cell(index), reason)
+        cells = [cell for row in block.rows if not is_blank(cell := row.cell(index)) and len(row.filled()) > 1]
+        if cells and all((vote := vote_in(cell)) and vote.plain for cell in cells):
+            columns.votes.add(index)
+        else:
+            log.skip(table.place(None, index), block.header.cell(index), reason)
     prose = {index for index, reason in columns.remarks.items() if not reason.startswith("it ")}
     names = {columns.subsystem, columns.type_name} if with_names else set()
     for row in block.rows:

@@ -38,7 +38,9 @@ def _columns(document: Document) -> Iterator[tuple[tuple[int, int], ColumnReadin
     amounts = document.amounts
     for number, ((block, columns), has_captions) in enumerate(zip(document.headed, document.captioned, strict=True)):
         meanings = {columns.type_name: "type", columns.subsystem: "type" if has_captions else "subsystem"}
-        meanings |= {columns.kind: "kind"} | dict.fromkeys(columns.units, "units")
+        meanings |= (
+            {columns.kind: "kind"} | dict.fromkeys(columns.units, "units") | dict.fromkeys(columns.votes, "votes")
+        )
         for index, heading in (columns.figures() | columns.of_subsystem | columns.of_instance).items():
             meaning = document.names.of_column(heading) if heading.key == "data" else heading.key
             meanings[index] = (

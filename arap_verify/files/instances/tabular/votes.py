@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -59,30 +60,35 @@ def _number(word: str) -> int | None:
 
 
 def apply_vote(vote: Vote, subsystem: dict[str, Any], *, may_change: bool) -> str:
-    """Fill in what the subsystem leaves open, and say what was taken. Raises InputError where the two disagree."""
-    count, needed = subsystem.get("count"), vote.needed or subsystem.get("needed")
-    low, high = count if isinstance(count, list | tuple) else (count, count)
-    if needed is None and vote.spares is not None and isinstance(low, int) and low == high:
-        needed = low - vote.spares
-    if not isinstance(needed, int) or needed < 1 or not (vote.needed or vote.spares is not None):
-        raise InputError(f"{shown(vote.text)} doesn't say how many parts of {shown(subsystem['name'])} must be up")
-    fitted = vote.fitted if vote.spares is None else needed + vote.spares
+    """Fill in what the subsystem leaves open, and say what that changed. Raises InputError where the two disagree."""
+    name, text, counts = shown(subsystem["name"]), shown(vote.text), counts_of(subsystem)
+    needed = vote.needed or subsystem.get("needed")
+    if needed is None and vote.spares is not None and counts and counts[0] == counts[1]:
+        needed = counts[0] - vote.spares
+    if not isinstance(needed, int | float) or needed < 1 or not (vote.needed or vote.spares is not None):
+        raise InputError(f"{text} doesn't say how many parts of {name} must be up")
     if subsystem.get("needed", needed if may_change else 1) != needed:
-        raise InputError(
-            f"{shown(vote.text)} says that {needed} must be up, and {shown(subsystem['name'])} "
-            f"needs {subsystem.get('needed', 1)}"
-        )
-    if count is None and fitted and may_change:
-        subsystem["count"] = low = high = fitted
-    elif count is not None and not all(isinstance(end, int) for end in (low, high)):
-        return ""  # the count is faulty, which is reported elsewhere
-    elif count is not None and fitted and not (low <= fitted <= high and (vote.spares is None or low == fitted)):
-        raise InputError(
-            f"{shown(vote.text)} means {fitted} parts, and {shown(subsystem['name'])} may have {low} to {high}"
-        )
-    elif count is not None and may_change:
-        subsystem["count"] = [low := max(low, needed), high]
-    if may_change and (needed > 1 or vote.plain):
-        subsystem["needed"] = needed
-    chosen = f"of {low}" if low == high else f"and the count is still chosen from {low} to {high}"
-    return f"{shown(vote.text)} is taken to mean that {subsystem['name']} needs {needed} up {chosen}"
+        raise InputError(f"{text} says that {needed} must be up, and {name} needs {subsystem.get('needed', 1)}")
+    fitted = vote.fitted if vote.spares is None else needed + vote.spares
+    # N+1 promises a spare, so no smaller count may be allowed. 2oo3 beside a range is what is fitted today.
+    if counts and fitted and not (counts[0] <= fitted <= counts[1] and (vote.spares is None or counts[0] == fitted)):
+        raise InputError(f"{text} means {fitted} parts, and {name} may have {counts[0]} to {counts[1]}")
+    if not may_change:
+        return ""
+    changes = [f"needs {needed} up"] if needed != subsystem.get("needed", 1) else []
+    subsystem["needed"] = needed
+    if counts:
+        subsystem["count"] = [max(counts[0], needed), counts[1]]
+    elif fitted and "count" not in subsystem:
+        subsystem["count"] = fitted
+        changes.append(f"has {fitted} parts")
+    if counts and fitted and counts[0] != counts[1]:
+        changes.append("may still have any count in its range")
+    return f"{text} is taken to mean that {name} {' and '.join(changes)}" if changes else ""
+
+
+def counts_of(subsystem: Mapping[str, Any]) -> tuple[int, int] | None:
+    """The least and the most parts. None if they are missing or faulty, which is reported elsewhere."""
+    count = subsystem.get("count")
+    ends: Sequence[Any] = count if isinstance(count, list | tuple) else [count]
+    return (int(ends[0]), int(ends[-1])) if ends and all(isinstance(end, int | float) for end in ends) else None
