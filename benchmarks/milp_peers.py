@@ -10,6 +10,7 @@ import math
 import time
 from typing import Any, NamedTuple
 
+import moocore
 import numpy as np
 
 _SCALED_LOSS = 1e3  # losses are scaled to sum to about this, so that a solver's absolute tolerances don't matter
@@ -111,18 +112,5 @@ def _merged(first: np.ndarray, second: np.ndarray, in_series: bool) -> np.ndarra
     pairs = first[:, None] + second
     both_down = np.outer(first[:, 0], second[:, 0])
     pairs[:, :, 0] = pairs[:, :, 0] - both_down if in_series else both_down
-    return _unbeaten(pairs.reshape(-1, first.shape[1]))
-
-
-def _unbeaten(rows: np.ndarray) -> np.ndarray:
-    """Sweep by the first use, with a grid over the others that holds the least chance at no greater uses."""
-    rows = rows[np.lexsort((*rows.T[2:], rows[:, 0], rows[:, 1]))]
-    cells = (rows[:, 2:] - rows[:, 2:].min(axis=0)).astype(int)
-    least, kept = np.full(cells.max(axis=0) + 1, np.inf), []
-    for group in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(rows[:, 1])) + 1):
-        for row in group[rows[group, 0] < least[tuple(cells[group].T)]]:
-            if rows[row, 0] < least[tuple(cells[row])]:
-                beyond = least[tuple(slice(cell, None) for cell in cells[row])]
-                np.minimum(beyond, rows[row, 0], out=beyond)
-                kept.append(row)
-    return rows[kept]
+    rows = pairs.reshape(-1, first.shape[1])
+    return rows[moocore.is_nondominated(rows)]

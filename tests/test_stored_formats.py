@@ -27,8 +27,9 @@ def test_certificates_of_version_2(name, claim):
     assert (check.valid, check.claim) == (True, claim)
 
 
-def test_a_certificate_of_version_3_by_tables():
-    assert check_certificate(STORED / "v3-power-laws.cert.json").claim == "bounded"
+@pytest.mark.parametrize("name", ["power-laws", "branches", "nest"])
+def test_certificates_of_version_3(name):
+    assert check_certificate(STORED / f"v3-{name}.cert.json").claim == "bounded"
 
 
 def test_a_campaign_on_format_2_is_resumed(tmp_path):

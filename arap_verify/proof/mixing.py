@@ -20,6 +20,7 @@ from arap_verify.proof.units import Units
 
 # A partial mix: the chances that at most k − 1, …, 1, 0 are up, all times one whole number; its use; its counts.
 _Mix = tuple[tuple[int, ...], Units, tuple[int, ...]]
+_WORTH_PRUNING = 30  # fewer partial mixes than this are quicker to carry along than to compare
 
 
 def mix_down(fitted: Iterable[tuple[Number, Number, int]], needed: int) -> Number:
@@ -77,7 +78,9 @@ def best_mixes(
                     joined = tuple(tail // divisor for tail in _joined(tails, chances))
                 classes[min(count + n, alike_from)].append((joined, together, (*mix, n)))
         last = j == len(downs) - 1
-        mixes = [mix for members in classes.values() for mix in (members if last else _pruned(members, effort))]
+        mixes = []
+        for members in classes.values():
+            mixes += members if last or len(members) < _WORTH_PRUNING else _pruned(members, effort)
     whole_mixes = [(tails[0], use, mix) for tails, use, mix in mixes if sum(mix) >= low]
     return [(fmpq(tail, denominator), use, mix) for tail, use, mix in undominated(whole_mixes, effort)]
 

@@ -11,6 +11,7 @@ from flint import fmpq
 from arap_verify.proof.arithmetic import rational_below
 from arap_verify.proof.component import Life
 from arap_verify.proof.dominance import undominated
+from arap_verify.proof.formula import Formula
 from arap_verify.proof.mixing import best_mixes
 from arap_verify.proof.subsystem import Subsystem
 from arap_verify.proof.units import Units, in_units
@@ -36,7 +37,7 @@ class FixedOptions:
         for j, component in enumerate(subsystem.types):
             if not component.axes:
                 counts = range(1 if subsystem.rules.mixing else low, high + 1)
-                self.uses[j] = {n: tuple(map(in_units, subsystem.uses(j, n), scales)) for n in counts}
+                self.uses[j] = _uses_by_count(subsystem, j, counts, scales)
 
     def least_uses(self) -> list[Units]:
         """Every option uses, of each resource, at least the least of these."""
@@ -66,3 +67,20 @@ class FixedOptions:
                         down = sum(subsystem.down_terms(lives[j], subsystem.rules.group(n, spares)))
                         options.append(Option(rational_below(down, effort), use, subsystem.only(j, n), spares))
         return undominated(options, effort)
+
+
+def _uses_by_count(subsystem: Subsystem, j: int, counts: range, scales: Sequence[fmpq]) -> dict[int, Units]:
+    """Most uses are n times a whole number of units, and then need no formula."""
+    each = [_whole_units_each(formula, scale) for formula, scale in zip(subsystem.formulas[j], scales, strict=True)]
+    whole = [units for units in each if units is not None]
+    if len(whole) < len(each):
+        return {n: tuple(map(in_units, subsystem.uses(j, n), scales)) for n in counts}
+    subsystem.effort.spend(len(counts) * (1 + len(each) / 10))
+    return {n: tuple([n * units for units in whole]) for n in counts}
+
+
+def _whole_units_each(formula: Formula, scale: fmpq) -> int | None:
+    match formula:
+        case ("*", "n", fmpq() as each) if (units := each * scale).q == 1 and units.height_bits() < 100:
+            return int(units.p)
+    return None

@@ -12,7 +12,7 @@ from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.proof.arithmetic import ONE, Undefined, height_of, spend_on_rationals
 from arap_verify.proof.component import Component, Life
-from arap_verify.proof.formula import BUILT_IN_NAMES, Formula, names_in, size_of, substitute
+from arap_verify.proof.formula import BUILT_IN_NAMES, RATE_NAMES, Formula, names_in, size_of, substitute
 from arap_verify.proof.reading import Effort, Rejected, require
 from arap_verify.proof.schemes import active, scheme_for
 from arap_verify.proof.schemes.group import Group
@@ -73,7 +73,8 @@ class Subsystem:
         self.name, self.rules, self.types, self.effort = name, rules, types, effort
         self.steps = 2 * sum(map(size_of, formulas))  # the work of evaluating every formula once
         self.written = formulas
-        self.formulas = [self._with_data(formulas, component) for component in types]
+        names = set().union(*map(names_in, formulas))
+        self.formulas = [self._with_data(formulas, names, component) for component in types]
         most = rules.counts[1]
         for component in types:
             # Whatever a scheme refuses, it refuses at the greatest count.
@@ -88,11 +89,13 @@ class Subsystem:
                     modelled, f"{name!r} combines redundancy, repair, mixing or ranges in a way that is not modelled"
                 )
 
-    def _with_data(self, formulas: Sequence[Formula], component: Component) -> list[Formula]:
+    def _with_data(self, formulas: Sequence[Formula], names: set[str], component: Component) -> list[Formula]:
         self.effort.spend(20 + 3 * self.steps)
         numbers = {**component.data, "t": component.t, "pi": arb.pi()}
-        for missing in sorted(set().union(*map(names_in, formulas)) - BUILT_IN_NAMES - set(numbers)):
+        for missing in sorted(names - BUILT_IN_NAMES - set(numbers)):
             raise InputError(f"a component of {self.name!r} has no value for {shown(missing)}")
+        if names.isdisjoint(RATE_NAMES):
+            return self.substituted(formulas, numbers)
         fixed = Life(component, {}, self.effort).values()
         if "failure_rate" not in component.axes:
             numbers["lambda"] = fixed["lambda"]

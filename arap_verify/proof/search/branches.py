@@ -55,7 +55,7 @@ def close_by_branches(
             require(branch is None or _is_one_loser(branch, bound, effort), "a leaf of the branches is not closed")
             leaves += 1
             continue
-        threshold, first, middle, last = _take(all_splits, 4)
+        low, high, first, middle, last = _take(all_splits, 5)
         require(0 <= resource < len(prices) and 0 <= first <= middle <= last < len(order), "a split names no blocks")
         if branch is None:
             waiting += [None, None]
@@ -63,9 +63,9 @@ def close_by_branches(
         effort.spend(len(order) / 100 + (last - first) * len(branch.points[first]))
         alike = all(own == branch.points[first] for own in branch.points[first + 1 : last + 1])
         require(alike, "a split treats blocks as alike that are not")
-        low = [point for point in branch.points[middle] if point[1 + resource] <= threshold]
-        high = [point for point in branch.points[middle] if point[1 + resource] > threshold]
-        waiting += [_narrowed(branch, middle, last, high), _narrowed(branch, first, middle, low)]
+        inside = [point for point in branch.points[middle] if low <= point[1 + resource] <= high]
+        outside = [point for point in branch.points[middle] if not low <= point[1 + resource] <= high]
+        waiting += [_narrowed(branch, middle, last, outside), _narrowed(branch, first, middle, inside)]
     require(next(all_weights, None) is None and next(all_splits, None) is None, "the branches are complete, yet go on")
     return leaves
 

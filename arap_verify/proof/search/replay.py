@@ -16,9 +16,10 @@ from arap_verify.proof.reading import exact, items, non_negative, record, requir
 from arap_verify.proof.search.branches import close_by_branches
 from arap_verify.proof.search.curves import Piece
 from arap_verify.proof.search.items import Item
-from arap_verify.proof.search.nesting import Nesting, PricedNesting
+from arap_verify.proof.search.nesting import Nesting
 from arap_verify.proof.search.node import Entry, Node
 from arap_verify.proof.search.objectives import SeriesLoss, apply_cut, entry_of, objective_for, unit_prices
+from arap_verify.proof.search.priced_nesting import priced_choices
 from arap_verify.proof.search.space import LARGEST_MODULE, Merger, Space
 from arap_verify.proof.search.stages import surviving_designs
 from arap_verify.proof.search.symmetry import are_interchangeable, keep_in_order
@@ -175,9 +176,7 @@ class _Replay:
             nesting.merge(members)
         self.objective = objective = SeriesLoss(nesting.matters, self.bound)
         chances = [exact(q, f"a touch of {place}") for q in items(touches, place, len(nesting.tops), len(nesting.tops))]
-        choices = PricedNesting(nesting, self.node, self._prices(prices, place), objective.bits).choices(
-            objective, chances
-        )
+        choices = priced_choices(nesting, self.node, objective, self._prices(prices, place), chances)
         self._start(self.space.regrouped(nesting.diagram, dict(zip(nesting.tops, choices, strict=True))), capacities)
 
     def ordered(self, place: str, listed: object) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from arap_verify.proof.diagram import DOWN, ROOT, UP, Diagram
@@ -17,10 +17,10 @@ _FOR_SERIES, LARGEST_WINDOW, _LARGEST_DIAGRAM = 300_000, 6, 5_000
 _PRIME = 2**61 - 1
 
 
-def merge_modules(merger: Merger) -> list[list[int]]:
+def merge_modules(merger: Merger, is_enough: Callable[[], bool] = lambda: False) -> list[list[int]]:
     """Carry out the merges, and list them. Blocks in series with all the rest are merged last, if at all."""
     merges: list[list[int]] = []
-    while not _is_series(merger.diagram) and len(merger.diagram.questions) < _LARGEST_DIAGRAM:
+    while not is_series(merger.diagram) and len(merger.diagram.questions) < _LARGEST_DIAGRAM:
         vital, pairs = _series_and_parallel_pairs(merger)
         inner = [pair for pair in pairs if pair[0] not in vital]
         batch = _cheapest(merger, inner, _COMBINATIONS) or _cheapest(
@@ -33,12 +33,14 @@ def merge_modules(merger: Merger) -> list[list[int]]:
         if not (batch := batch or _cheapest(merger, pairs, _COMBINATIONS // 10)):
             break
         for members in batch:
+            if is_enough():
+                return merges
             merger.merge(members)
-        merges += batch
+            merges.append(members)
     return merges
 
 
-def _is_series(diagram: Diagram) -> bool:
+def is_series(diagram: Diagram) -> bool:
     return all(if_down == DOWN for *_, if_down in diagram.questions)
 
 

@@ -21,14 +21,15 @@ from arap_verify.proof.search.space import Merger, Space
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.efficient_rates import EfficientRates
-from arap_verify.solvers.branch_and_bound.modules import merge_modules
+from arap_verify.solvers.branch_and_bound.modules import is_series, merge_modules
 from arap_verify.solvers.branch_and_bound.ordering import good_order
 from arap_verify.solvers.branch_and_bound.pieces import Drawn, Outline
 from arap_verify.solvers.branch_and_bound.pinned import PinnedModel
-from arap_verify.solvers.series.nesting_plan import plan_nesting
+from arap_verify.solvers.series.nesting_plan import NestingPlan, plan_nesting
 
 _STEP = 2.0**-LOG_BITS
 _FEW_COMBINATIONS = 5_000  # which take about as long to list as it takes to price them
+_MERGING, _MERGING_FOR_MANY = 1_000_000, 2_000_000  # the checker's steps; no bound can come sooner than they end
 
 
 class Pool:
@@ -39,10 +40,10 @@ class Pool:
         instance: Instance,
         clock: Clock,
         pinned: Sequence[Option] | None = None,
-        merged_at_once: float = _FEW_COMBINATIONS,
+        many_budgets: bool = False,
         fine: bool = False,
     ) -> None:
-        """Nested modules are merged in full here only if they have at most ``merged_at_once`` combinations.
+        """With ``many_budgets``, more work is worth spending on merging modules in full.
 
         With ``fine`` the model has fine copies of its resources. Doubles can't hold those, so the table has 0 for them.
         """
@@ -52,11 +53,7 @@ class Pool:
             Model(instance_to_dict(instance), clock, fine) if pinned is None else PinnedModel(instance, pinned, clock)
         )
         self.order = good_order(self.model)
-        merger = Merger(self.model, self.order)
-        self.nesting = None if fine or any(merger.curves) else plan_nesting(merger, clock)
-        if self.nesting and self.nesting.combinations <= merged_at_once:
-            self.nesting = None
-        self.merges = [] if self.nesting else merge_modules(merger)
+        merger, self.merges, self.nesting = self._merged(many_budgets)
         self.space = Space(merger)
         self.setup_seconds = clock.now() - started  # which the check spends again
         self.size, self.series = len(self.space.items), self.space.series
@@ -146,6 +143,18 @@ class Pool:
     def options_of(self, items: Sequence[Item]) -> dict[int, Option]:
         """The option of each subsystem that these points stand for."""
         return {i: Option(o.components, o.spares) for item in items for i, o in _leaves(item.origin)}
+
+    def _merged(self, many_budgets: bool) -> tuple[Merger, list[list[int]], NestingPlan | None]:
+        """Either modules are merged in full, as far as that is quick; or none is, and there is a plan to nest them."""
+        merger, clock = Merger(self.model, self.order), self.clock
+        plan = None if self.model.fine_copies or any(merger.curves) else plan_nesting(merger, clock)
+        if plan and plan.combinations > _FEW_COMBINATIONS and not many_budgets:
+            return merger, [], plan
+        enough = clock.spent + (_MERGING_FOR_MANY if many_budgets else _MERGING)
+        merges = merge_modules(merger, lambda: clock.spent > enough)
+        if plan and not is_series(merger.diagram):
+            return Merger(self.model, self.order), [], plan
+        return merger, merges, None
 
     def _add(self, block: int, items: Sequence[Item]) -> list[int]:
         start, counted = len(self.items), block in self.space.matters

@@ -7,40 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from arap_verify.problem.arrays import Floats, Ints
+from arap_verify.proof.search.branches import LEAF
 from arap_verify.solvers.branch_and_bound.compiling import compiled, inner
-from arap_verify.solvers.series.dual_simplex import (
-    BANNED,
-    Nodes,
-    copy_node,
-    empty_nodes,
-    optimise,
-    set_key,
-    swap_with_key,
-    weighted,
-)
+from arap_verify.solvers.series.dual_simplex import Nodes, empty_nodes, optimise, weighted
+from arap_verify.solvers.series.splits import FRACTIONAL, RESOURCE, SPARE_ROWS, SPLIT_SIZE, Problem, branch
 
-SPARE_ROWS = 5  # of ``Nodes``, above the stack, for the two sides of the best split so far and of the one on trial
 _LARGEST_WEIGHT = 99_999  # more digits make the certificate longer, and the tree no smaller
 _ROUNDING = 1e-11  # of a cut, in doubles, for each unit of weight
-_FRACTIONAL = 1e-6
-_GROWTH = 3  # a subtree is taken to grow as this power of the gap at its root
-
-
-class Problem(NamedTuple):
-    """Items are listed block by block, each less its block's first key."""
-
-    table: Floats  # the loss, and then the uses, each scaled to about 1
-    uses: Floats  # as whole numbers
-    room: Floats  # for those
-    owner: Ints
-    starts: Ints
 
 
 class Log(NamedTuple):
     """A row for each node, in preorder."""
 
     weights: Ints
-    splits: Ints  # the resource, or −1 at a leaf; the threshold; the first, middle and last block
+    splits: Ints
     bounds: Floats  # the highest bound of any node above, and the node's own
     sizes: Ints  # how many items its cut priced
 
@@ -49,7 +29,7 @@ class Log(NamedTuple):
 
 
 def empty_log(rows: int, limits: int) -> Log:
-    weights, splits = np.empty((rows, limits + 1), dtype=np.int64), np.empty((rows, 5), dtype=np.int64)
+    weights, splits = np.empty((rows, limits + 1), dtype=np.int64), np.empty((rows, SPLIT_SIZE), dtype=np.int64)
     return Log(weights, splits, np.empty((rows, 2)), np.empty(rows, dtype=np.int64))
 
 
@@ -66,13 +46,13 @@ def explore(
         The new top, the number of rows written, and whether there is a design.
     """
     table, owner = problem.table, problem.owner
-    vector, scores, trial = np.empty(table.shape[1]), np.empty(len(table)), np.empty(5, dtype=np.int64)
+    vector, scores, trial = np.empty(table.shape[1]), np.empty(len(table)), np.empty(SPLIT_SIZE, dtype=np.int64)
     row = 0
     while 0 <= top < len(above) - SPARE_ROWS and row < len(log.sizes):
         optimise(table, owner, nodes, top, bar, vector)
         if _rounds_to_design(problem, nodes, top, best, design, vector):
             return top, row, True
-        log.sizes[row], log.splits[row, 0], log.bounds[row, 0] = nodes.counts[top], -1, above[top]
+        log.sizes[row], log.splits[row, RESOURCE], log.bounds[row, 0] = nodes.counts[top], LEAF, above[top]
         bound = _cut(problem, nodes, top, bar, vector, scores)
         for k in range(len(vector)):
             log.weights[row, k] = int(vector[k])
@@ -84,7 +64,7 @@ def explore(
             is_design = bound < bar
         log.bounds[row, 1] = bound
         if bound < bar and not is_design:
-            _branch(problem, nodes, top, bar, log.splits[row], trial, vector)
+            branch(problem, nodes, top, bar, log.splits[row], trial, vector)
             above[top] = above[top + 1] = max(above[top], bound)
             top += 2
         top, row = top - 1, row + 1
@@ -102,7 +82,7 @@ def _rounds_to_design(problem: Problem, nodes: Nodes, node: int, best: float, de
         for j in range(len(basis)):
             if basis[j] >= 0 and nodes.shares[node, j] > 0.5:
                 excess[k] += table[basis[j], k] - table[nodes.keys[node, problem.owner[basis[j]]], k]
-        if not excess[k] < (_FRACTIONAL if k else best):
+        if not excess[k] < (FRACTIONAL if k else best):
             return False
     for block in range(len(design)):
         design[block] = nodes.keys[node, block]
@@ -118,7 +98,7 @@ def _rounds_to_design(problem: Problem, nodes: Nodes, node: int, best: float, de
 @inner
 def _fits(problem: Problem, design: Ints) -> bool:
     for k in range(len(problem.room)):
-        used = 0.0
+        used = 0
         for item in design:
             used += problem.uses[item, k]
         if used > problem.room[k]:
@@ -166,100 +146,7 @@ def _cut(problem: Problem, nodes: Nodes, node: int, bar: float, weights: Floats,
     return min(total / weights[0], np.nextafter(bar, -np.inf)) if weights[0] else -np.inf
 
 
-@inner
-def _branch(problem: Problem, nodes: Nodes, top: int, bar: float, split: Ints, trial: Ints, vector: Floats) -> None:
-    """Try a split between each fractional item and its key, and put the best one's two sides on the stack."""
-    table, owner, width = problem.table, problem.owner, nodes.basis.shape[1]
-    bound = weighted(nodes.excess, top, nodes.prices[top])
-    smallest, best_rows, rows = np.inf, -1, top + 2
-    for j in range(width + 1):
-        if j < width and nodes.basis[top, j] >= 0 and _FRACTIONAL < nodes.shares[top, j] < 1 - _FRACTIONAL:
-            item = nodes.basis[top, j]
-        elif j == width and best_rows < 0:  # none is fractional, so any item but a key will do
-            first = nodes.alive[top, 0]
-            item = nodes.alive[top, 1] if first == nodes.keys[top, owner[first]] else first
-        else:
-            continue
-        _split_between(problem, nodes, top, item, trial)
-        size = 0.0
-        for side in range(2):
-            copy_node(nodes, top, rows + side)
-            _narrow(problem, nodes, rows + side, trial, side == 0)
-            left = (bar - optimise(table, owner, nodes, rows + side, bar, vector)) / max(bar - bound, 1e-300)
-            size += min(max(left, 0.0), 1.0) ** _GROWTH
-        if best_rows < 0 or size < smallest:
-            smallest, best_rows, rows = size, rows, 2 * top + 6 - rows
-            for k in range(len(split)):
-                split[k] = trial[k]
-            if size == 0:
-                break
-    copy_node(nodes, best_rows, top + 1)
-    copy_node(nodes, best_rows + 1, top)
-
-
-@inner
-def _split_between(problem: Problem, nodes: Nodes, node: int, item: int, split: Ints) -> None:
-    """On the resource in which the item and its key differ most. In an orbit, on how many of its blocks use little."""
-    table, owner, uses = problem.table, problem.owner, problem.uses
-    keys, orbits = nodes.keys[node], nodes.orbits[node]
-    key, resource, widest = keys[owner[item]], 0, -1.0
-    for k in range(uses.shape[1]):
-        width = abs(table[item, k + 1] - table[key, k + 1])
-        if width > widest:
-            resource, widest = k, width
-    threshold = np.floor((uses[item, resource] + uses[key, resource]) / 2)
-    first = last = orbits[owner[item]]
-    while last + 1 < len(orbits) and orbits[last + 1] == first:
-        last += 1
-    low_blocks = _FRACTIONAL
-    for block in range(first, last + 1):
-        low_blocks += uses[keys[block], resource] <= threshold
-    for j in range(nodes.basis.shape[1]):
-        other = nodes.basis[node, j]
-        if other >= 0 and first <= owner[other] <= last:
-            change = int(uses[other, resource] <= threshold) - int(uses[keys[owner[other]], resource] <= threshold)
-            low_blocks += change * nodes.shares[node, j]
-    middle = min(first + int(low_blocks), last) if 0 < low_blocks < len(orbits) + 1 else first
-    split[0], split[1], split[2], split[3], split[4] = resource, int(threshold), first, middle, last
-
-
-@inner
-def _narrow(problem: Problem, nodes: Nodes, node: int, split: Ints, is_low: bool) -> None:
-    """Keep one side of the split, with keys and a basis from which the LP can go on."""
-    table, owner, uses = problem.table, problem.owner, problem.uses
-    resource, threshold, middle = split[0], split[1], split[3]
-    first, last = (split[2], middle) if is_low else (middle, split[4])
-    for block in range(middle + is_low, split[4] + 1):
-        nodes.orbits[node, block] = middle + is_low
-    alive, basis, kept = nodes.alive[node], nodes.basis[node], 0
-    for j in range(len(basis)):
-        item = basis[j]
-        if item >= 0 and first <= owner[item] <= last:
-            if (uses[nodes.keys[node, owner[item]], resource] <= threshold) != is_low:
-                swap_with_key(table, owner, nodes, node, j)
-            if (uses[basis[j], resource] <= threshold) != is_low:
-                basis[j] = BANNED
-    for place in range(nodes.counts[node]):
-        item = alive[place]
-        if not first <= owner[item] <= last or (uses[item, resource] <= threshold) == is_low:
-            alive[kept], kept = item, kept + 1
-    nodes.counts[node] = kept
-    for block in range(first, last + 1):
-        if (uses[nodes.keys[node, block], resource] <= threshold) != is_low:
-            key, least = -1, np.inf
-            for place in range(kept):
-                item = alive[place]
-                if owner[item] == block:
-                    score = weighted(table, item, nodes.prices[node])
-                    if key < 0 or score < least:
-                        key, least = item, score
-            if key < 0:
-                nodes.excess[node, 0] = np.inf
-                return
-            set_key(table, nodes, node, block, key)
-
-
 def warm_up() -> None:
     whole = np.zeros(1, dtype=np.int64)
-    problem = Problem(np.zeros((1, 2)), np.zeros((1, 1)), np.zeros(1), whole, whole)
+    problem = Problem(np.zeros((1, 2)), whole.reshape(1, 1), whole, whole, whole)
     explore(problem, empty_nodes(1, 1, 1, 1), np.zeros(1), -1, empty_log(1, 1), 0.0, 0.0, whole)

@@ -12,7 +12,7 @@ from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.modules import LARGEST_WINDOW, series_and_parallel_groups
 
 _CORNERS_A_BLOCK = 3  # about how many a module's hull gains with each subsystem
-_MOST_CORNERS = 1_000_000  # of one merge's members, multiplied: about a second at each set of prices
+_MOST_CORNERS = 3_000_000  # of one merge's members, multiplied: about a tenth of a second at each set of prices
 _SMALL_NETWORK = 12  # subsystems; one that is a single vote or bridge is quicker in the tree search
 
 
@@ -27,13 +27,14 @@ def plan_nesting(merger: Merger, clock: Clock) -> NestingPlan | None:
     """None if the diagram is a series already, or has a part that is no small vote or bridge of modules."""
     nesting = Nesting(merger.diagram, len(merger.choices), clock)
     merges: list[list[int]] = []
+    tried: set[tuple[int, ...]] = set()
     sizes, work = dict.fromkeys(merger.choices, 1), 0.0
     combinations = {block: float(len(choices)) for block, choices in merger.choices.items()}
     while not nesting.is_series:
         vital, groups = series_and_parallel_groups(nesting.diagram, list(nesting.tops))
         # One block is added at a time: a long list of choices then only ever meets a short one.
         batch = [[group[0], block] for group in groups if group[0] not in vital for block in group[1:]]
-        if not (batch := batch or _votes_and_bridges(nesting, merger, vital, sizes)):
+        if not (batch := batch or _votes_and_bridges(nesting, merger, vital, sizes, tried)):
             return None
         spent = clock.spent
         for first, *others in batch:
@@ -46,8 +47,13 @@ def plan_nesting(merger: Merger, clock: Clock) -> NestingPlan | None:
     return NestingPlan(nesting, merges, work, total) if merges else None
 
 
-def _votes_and_bridges(nesting: Nesting, merger: Merger, vital: set[int], sizes: dict[int, int]) -> list[list[int]]:
-    """The smallest that there are, among blocks that the diagram asks about one after another."""
+def _votes_and_bridges(
+    nesting: Nesting, merger: Merger, vital: set[int], sizes: dict[int, int], tried: set[tuple[int, ...]]
+) -> list[list[int]]:
+    """The smallest that there are, among blocks that the diagram asks about one after another.
+
+    Parts that are no module never become one, so those in ``tried`` are passed over.
+    """
     asked = {block for block, *_ in nesting.diagram.questions}
     blocks = [block for block in merger.order if block in asked and block not in vital]
     largest = min(LARGEST_WINDOW, len(asked) - (len(merger.order) <= _SMALL_NETWORK))
@@ -56,10 +62,16 @@ def _votes_and_bridges(nesting: Nesting, merger: Merger, vital: set[int], sizes:
         start = 0
         while len(members := blocks[start : start + size]) == size:
             corners = math.prod(1 + _CORNERS_A_BLOCK * sizes[block] for block in members)
-            if corners <= _MOST_CORNERS and failing_states(nesting.diagram, members, nesting.effort):
+            parts = tuple(nesting.tops[block] for block in members)
+            if (
+                parts not in tried
+                and corners <= _MOST_CORNERS
+                and failing_states(nesting.diagram, members, nesting.effort)
+            ):
                 found.append(members)
                 start += size
             else:
+                tried.add(parts)
                 start += 1
         if found:
             break

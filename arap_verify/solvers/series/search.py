@@ -11,7 +11,8 @@ from arap_verify.errors import InputError
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.tree import END, Step
 from arap_verify.solvers.method import SMALLEST
-from arap_verify.solvers.series.cores import Core, Cores, NestedCores
+from arap_verify.solvers.series.cores import Core, Cores
+from arap_verify.solvers.series.nested_cores import NestedCores
 from arap_verify.solvers.series.stage_passes import stage_pass
 
 if TYPE_CHECKING:
@@ -19,8 +20,10 @@ if TYPE_CHECKING:
 
 # Work is in the checker's steps. The dynamic programme goes first, since a small problem is then solved in less time
 # than Numba takes to load. After that it gets a share of the trees' work: a large one only while it is ahead of them.
-_HEAD_START, _SHARE_IF_BEHIND, _SHARE_IF_AHEAD = 20_000, 0.1, 4.0
+_HEAD_START, _SHARE_IF_BEHIND, _SHARE_IF_AHEAD = 40_000, 0.1, 4.0
+_FEW_LIMITS = 3  # with more, the dynamic programme seldom closes even a small problem
 _DEAREST_STAGES = 12_000_000
+_MOST_NODES = caps.CERTIFICATE_VALUES // 2  # several times what a certificate holds, as a tree can be cut back
 _HIGHEST_LOSS = 30.0  # past it a double can't hold U, which all but the trees work from
 _CHEAP_PASS, _GROWTH = 10_000, 5.0  # a pass that is dearer than this should be followed by one so many times as dear
 
@@ -53,10 +56,10 @@ class SeriesSearch:
     def __init__(self, incumbent: Incumbent) -> None:
         self.incumbent, self.pool = incumbent, incumbent.pool
         self.gave_up, self.work, self._reached = False, 0.0, -math.inf
-        self.cores = (Cores if self.pool.series else NestedCores)(incumbent)
+        self.cores = NestedCores(incumbent, self.pool.nesting) if self.pool.nesting else Cores(incumbent)
         self._stages, self._trees = _Trials(self.cores), _Trials(self.cores)
         self._stages_wait_for = 0.0  # the work that the dynamic programme must be allowed before it tries again
-        self._tree: BranchPass | None = None
+        self._branching: BranchPass | None = None
         # Each has its bound, its first steps, and a function that gives the last step for that bound or a lower one.
         self._proofs: list[tuple[float, list[Step], Callable[[float], Step] | None]] = []
 
@@ -69,7 +72,8 @@ class SeriesSearch:
                 if self.gave_up or should_stop():
                     return False
                 share = _SHARE_IF_AHEAD if self._stages.reached > self._trees.reached else _SHARE_IF_BEHIND
-                credit = min(_HEAD_START + share * self._trees.spent - self._stages.spent, _DEAREST_STAGES)
+                head_start = _HEAD_START / (1 if len(self.cores.prices) <= _FEW_LIMITS else 10)
+                credit = min(head_start + share * self._trees.spent - self._stages.spent, _DEAREST_STAGES)
                 if credit > self._stages_wait_for:
                     self._run_stages(credit)
                 else:
@@ -117,28 +121,28 @@ class SeriesSearch:
     def _run_tree(self) -> None:
         from arap_verify.solvers.series.branch_pass import BranchPass  # Numba is slow to import
 
-        if self._tree is None:
-            if not self._trees.spent:
+        if self._branching is None:
+            if self._trees.reached == -math.inf:
                 self._trees.allowance = self._stages.allowance
             trial = self._trees.next(self.cores.bar)
             if trial > _HIGHEST_LOSS and not self.pool.series:
                 self.gave_up = True
                 return
             if not (core := self._core(trial)).items:
-                self._trees.passed(trial, 0)
+                self._trees.passed(trial, sum(step.work for step in core.steps))
                 return
-            self._tree, self._trial = BranchPass(self.cores, core, trial), trial
-        tree, before = self._tree, self._tree.work
-        self._tree = None  # so that a tree which Ctrl-C left in disorder is started again
-        tree.advance()
+            self._branching = BranchPass(self.cores, core, trial)
+        branching, self._branching = self._branching, None  # a tree that Ctrl-C leaves in disorder is started again
+        tree, before = branching.tree, branching.tree.work
+        branching.advance()
         self._trees.spent += tree.work - before
         if not tree.is_done:
-            self._tree = tree
-            self.gave_up = tree.is_stuck or tree.node_count * (len(tree.prices) + 4) > 4 * caps.CERTIFICATE_VALUES
+            self._branching = branching
+            self.gave_up = tree.is_stuck or tree.node_count > _MOST_NODES
             return
         self._keep(tree.bar, tree.core.steps, tree.step, tree.work)
-        self._trees.passed(self._trial, tree.work + sum(step.work for step in tree.core.steps[:-1]))
-        self.gave_up = tree.bar < min(self._trial, self.cores.bar)
+        self._trees.passed(branching.trial, tree.work + sum(step.work for step in tree.core.steps[:-1]))
+        self.gave_up = tree.bar < min(branching.trial, self.cores.bar)
 
     def _keep(self, bound: float, steps: list[Step], last_step: Callable[[float], Step] | None, work: float) -> None:
         if bound > self._reached:

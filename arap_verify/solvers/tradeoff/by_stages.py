@@ -24,6 +24,7 @@ from arap_verify.solvers.series.price_lp import PriceLP
 from arap_verify.solvers.tradeoff.stretches import Found, Stretch
 
 _CHEAP_RUN, _DEAREST_RUN = 1_500, 12_000_000  # in the checker's steps
+_DEAREST_UNDER_MORE_LIMITS = 300_000  # than two; a branch and bound for each point is then the quicker
 _NUDGE = 0.15  # further cuts, with one price moved by this share, see that a limit is being missed
 
 
@@ -55,7 +56,7 @@ class ByStages:
             if self.run and not tries:
                 self.span = (self.run.capacities[self.resource] - capacities[self.resource]) / self.sizes[self.resource]
             work = self.run.work if self.run else 0
-            if work > _DEAREST_RUN:
+            if work > (_DEAREST_RUN if len(capacities) <= 2 else _DEAREST_UNDER_MORE_LIMITS):
                 return None
             if tries:
                 self.allowance, self.span = self.allowance * (2 if work < 20 * _CHEAP_RUN else 1.3), 0.0

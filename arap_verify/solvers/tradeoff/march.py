@@ -69,7 +69,7 @@ class March:
 
     @cached_property
     def search(self) -> PooledSearch:
-        search = PooledSearch(self.instance, self.over, self.clock, self.fine)
+        search = PooledSearch(self.instance, self.over, self.clock, self.fine, for_front=True)
         self._check_seconds += search.pool.setup_seconds
         return search
 

@@ -59,9 +59,11 @@ class Prober(Protocol):
 class PooledSearch:
     """The general search. Options, modules and pieces of curves are worked out once for all budgets."""
 
-    def __init__(self, instance: Instance, over: str, clock: Clock, fine: bool = False) -> None:
+    def __init__(
+        self, instance: Instance, over: str, clock: Clock, fine: bool = False, for_front: bool = False
+    ) -> None:
         self.instance, self.over, self.clock = instance, over, clock
-        self.pool, self.needs_fine_units = Pool(instance, clock, fine=fine), False
+        self.pool, self.needs_fine_units = Pool(instance, clock, many_budgets=for_front, fine=fine), False
         self.resource = self.pool.model.resources.index(over)
         self._counted: set[int] = set()
 
