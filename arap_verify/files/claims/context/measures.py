@@ -46,18 +46,17 @@ class Measures:
         columns = instance.reading.columns if instance.reading else ()
         stated = {column.meaning: unit_of(column.unit) for column in columns if column.unit}
         self._own_units = {name: unit for name in instance.resources if (unit := stated.get(name))}
+        times = [unit for unit in stated.values() if unit and unit.kind in ("time", "rate")]
+        self._may_be_in_hours = all(unit.base == "hours" for unit in times)
         self._first_units: dict[str, Unit] = {}
 
     def measured(
         self, heading: Heading, value: Value, sayings: Sequence[Saying], doubts: list[Doubt]
     ) -> tuple[Heading, Value]:
         """The heading with its ``factor``, and the cell without its unit. What rests on a guess adds to ``doubts``."""
-        is_plain = (
-            isinstance(value, str) and value[-1].isdigit() and value[0].isdigit() and not getattr(value, "unit", "")
-        )
-        if (is_plain and not (sayings or heading.unit or heading.of == UNAVAILABILITY)) or not (
-            subject := subject_of(heading)
-        ):
+        is_bare = type(value) is str and value.replace(".", "", 1).isdecimal()  # nearly every cell
+        has_nothing_said = is_bare and not (sayings or heading.unit or heading.of == UNAVAILABILITY)
+        if has_nothing_said or not (subject := subject_of(heading)):
             self._omissions.use(heading)
             return heading, value
         stated: list[_Stated] = []
@@ -177,7 +176,7 @@ class Measures:
             return _shrinking(heading, stated)
         if heading.is_unit_told:
             return unit.factor_to(PER_HOUR) or unit.scale
-        if unit.base != "hours":
+        if unit.base != "hours" or not self._may_be_in_hours:
             message = (
                 f"{shown(heading.text)} is in {shown(unit.text)}; add {_flag(heading, unit.text)} if the instance's "
                 f"times are in hours, or {_flag(heading, _power(unit.scale))} if they are in {unit.base}"

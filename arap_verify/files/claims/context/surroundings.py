@@ -15,16 +15,16 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice, takewhile
 
-from arap_verify.files.claims.cell_kinds import is_unit_alone, is_value
+from arap_verify.files.claims.cell_kinds import is_value
 from arap_verify.files.claims.context.prose import ProseReader, Saying
+from arap_verify.files.claims.context.prose_rows import is_prose, prose_of, starts_header
 from arap_verify.files.claims.headings.lookup import Headings
-from arap_verify.files.claims.headings.vocabulary import CORNERS, SETTINGS, UNIT_HEADINGS
-from arap_verify.files.claims.layouts.columns import is_title_with_unit, setting_in
+from arap_verify.files.claims.headings.vocabulary import SETTINGS, UNIT_HEADINGS
+from arap_verify.files.claims.layouts.columns import setting_in
 from arap_verify.files.claims.layouts.finding import Layout
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.problems import Attribution, Standing
 from arap_verify.files.claims.records import Entry, Record
-from arap_verify.files.spelling import REMARKS, squash
 from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.statements import footnote_of, mark_on
 from arap_verify.files.tables.table import STRUCK_OUT, Row, Table, is_caption
@@ -145,26 +145,20 @@ class Surroundings:
                 settings.append(row)
                 continue
             has_values = len(texts) < len(row.cells) - row.cells.count("")
-            if self._is_prose(row, margin, has_values=has_values):
+            if is_prose(row, margin, self._header_line, self._headings, has_values=has_values):
                 waiting.append(row)
                 if len(set(filter(self._problems.is_name, row.cells))) < 2:  # or else it names the columns
                     continue
             elif waiting:
                 self._place_prose(waiting, row.line, is_title=not has_values, follows_figures=has_figures)
                 waiting = []
-            if follows_figures and not has_values and self._starts_header(texts):
+            if follows_figures and not has_values and starts_header(texts, self._headings):
                 self._headers.append(row.line)
                 roles = {}
             has_figures, follows_figures = has_figures or has_values, has_values
             settings = [] if has_values else settings
             self._note_cells(row, texts, roles)
         self._place_prose([*settings, *waiting, *reversed(comments)], None, is_title=False, follows_figures=True)
-
-    def _starts_header(self, texts: dict[int, str]) -> bool:
-        """In a turned table, a row with no number may as well hold strategies or remarks."""
-        first, *others = texts.values()
-        is_headed = self._headings.claiming(first) or squash(first) in (*REMARKS, *UNIT_HEADINGS)
-        return not is_headed or any(len(cell) > 1 and self._headings.find(cell) for cell in others)
 
     def _note_cells(self, row: Row, texts: dict[int, str], roles: dict[int, str]) -> None:
         """``roles`` has the columns that hold units, and those that the user skips. A row may be either, too."""
@@ -174,9 +168,8 @@ class Surroundings:
             elif cell.casefold() in UNIT_HEADINGS:
                 roles[index] = "units"
         first = next(iter(texts), 0)
-        is_named = first in roles and (
-            texts.get(first, "").casefold() in UNIT_HEADINGS or self._headings.told(texts.get(first, ""))
-        )
+        name = texts.get(first, "")
+        is_named = first in roles and (name.casefold() in UNIT_HEADINGS or self._headings.told(name))
         row_role = roles[first] if is_named and self._header_line != row.line and not any(row.cells[:first]) else ""
         if row_role:
             del roles[first]
@@ -201,23 +194,11 @@ class Surroundings:
                 self._by_mark[f"{line},{index}"].append((self._saying(Row(line, [text]), text), self._stretches[0]))
         return sorted(comments, reverse=True)
 
-    def _is_prose(self, row: Row, margin: int, *, has_values: bool) -> bool:
-        """A comma may have cut it into cells. A row of headings, labels or units is none."""
-        (first, text), *others = filled = row.filled()
-        if has_values:
-            return row.line < self._header_line and first <= margin and not is_value(text) and _is_unbroken(row)
-        if all(cell == text for _, cell in others):
-            return first <= margin or not is_unit_alone(text)
-        if is_caption(text) or footnote_of(text)[0] or (row.line < self._header_line and is_title_with_unit(row)):
-            return True
-        known = [heading for _, cell in filled if (heading := self._headings.find(cell)) and heading.key != "problem"]
-        return first <= margin and _is_unbroken(row) and not known and squash(text) not in CORNERS
-
     def _place_prose(self, rows: list[Row], next_line: int | None, *, is_title: bool, follows_figures: bool) -> None:
         """``next_line`` is that of the header or the figures that follow ``rows``, if any do."""
         last, heads = self._stretches[-1], list[Saying]()
         for row in rows:
-            text = _joined(row, self._table.separator)
+            text = prose_of(row, self._table.separator)
             is_note = footnote_of(text)[0] or (is_caption(text) and not _NUMBERED_CAPTION.match(text))
             if _NUMBERED_CAPTION.match(text) and self._is_under_its_table(follows_figures=follows_figures):
                 for stretch in takewhile(lambda each: not _NUMBERED_CAPTION.match(each.title), self._stretches[::-1]):
@@ -300,7 +281,7 @@ class Surroundings:
         if self._problems.standing(cell) or self._headings.is_assumed(cell):
             return True
         is_a_word = cell.isalnum() and not (len(cell) > 2 and unit_of(cell))  # GA, or M for mixed
-        return not is_a_word and not self._headings.find(cell) and self._prose.matters(cell)
+        return not is_a_word and self._prose.matters(cell) and not self._headings.find(cell)
 
     def _note_cell(self, row: Row, index: int, saying: Saying) -> None:
         place, undo = self._table.place(row.line, index), "skip its column with --column"
@@ -327,24 +308,6 @@ def attribution_by_title(title: str, standings: dict[str, Standing], headings: H
         if named == {Standing.OWN} and _NUMBERED_CAPTION.match(title):
             standing = Standing.LIKELY
     return Attribution(standing, title)
-
-
-def _is_unbroken(row: Row) -> bool:
-    filled = row.filled()
-    return filled[-1][0] - filled[0][0] + 1 == len(filled)
-
-
-def _joined(row: Row, separator: str | None) -> str:
-    """Prose as it was written, before its commas or spaces cut it up. A name beside a number sets it."""
-    text, *others = dict.fromkeys(filter(None, row.cells))
-    for cell in others:
-        if separator == "," and text[-1].isdigit() and re.match(r"[0-9]{3}\b", cell):
-            text += f",{cell}"
-        elif separator == " ":
-            text += f" {cell}"
-        else:
-            text += f" = {cell}" if is_value(cell) and not text[-1].isdigit() else f", {cell}"
-    return text
 
 
 def _results(record: Record) -> list[Entry]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from arap_verify.errors import InputError
@@ -21,22 +20,6 @@ _POINTS = Notation(lambda: ["0.5"])
 _MOST_TRIED = 200  # rows whose arithmetic is tried, so that a long table of "mean 1", "mean 2" stays linear
 _CONVINCING_DIGITS = 3
 _COMPARES = re.compile(r"sd|std\.?(?: ?dev)?|standard deviation|difference|(?:upper|lower) bound", re.IGNORECASE)
-_FEWEST_POINTS, _SPREAD = 3, 1.1  # of a front, and the ratio of its dearest point to its cheapest
-
-
-def _is_of_effort(label: str) -> bool:
-    return len(label) < 20 and not label[-1:].isdigit() and is_effort(label) and is_effort(label.split()[0])
-
-
-def rises_with(rows: Sequence[Row], index: int, result: int) -> bool:
-    """Whether a result moves in step with a column, as a front's does with its cost. A row's number is no such."""
-    pairs = [(rough_value(row.cell(index)), rough_value(row.cell(result))) for row in rows]
-    points = sorted((amount, value) for amount, value in pairs if amount is not None and value is not None)
-    if len(points) < _FEWEST_POINTS or points[-1][0] < _SPREAD * points[0][0]:
-        return False
-    steps = [(after[0] - before[0], after[1] - before[1]) for before, after in pairwise(points)]
-    is_in_step = all(rise > 0 for _, rise in steps) or all(rise < 0 for _, rise in steps)
-    return is_in_step and all(step > 0 for step, _ in steps) and any(step != 1 for step, _ in steps)
 
 
 def spread_down(written: Sequence[str], labels: Sequence[str]) -> list[str | None]:
@@ -125,3 +108,7 @@ class Totals:
             elif index not in self._settings or float(figure) not in values:
                 misses += 1
         return sums, means, misses
+
+
+def _is_of_effort(label: str) -> bool:
+    return len(label) < 20 and not label[-1:].isdigit() and is_effort(label) and is_effort(label.split()[0])

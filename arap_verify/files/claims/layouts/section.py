@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,15 +10,15 @@ from arap_verify.files.claims.cell_kinds import is_value
 from arap_verify.files.claims.claim import Doubt, Skipped
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
-from arap_verify.files.claims.headings.vocabulary import SETTINGS, STATISTICS, condition, is_effort, is_index, is_tally
+from arap_verify.files.claims.headings.vocabulary import SETTINGS, STATISTICS, condition, is_effort
 from arap_verify.files.claims.layouts.columns import assignment, columns_under, setting_in, with_setting
-from arap_verify.files.claims.layouts.header import Header, read_header
-from arap_verify.files.claims.layouts.row_groups import Totals, rises_with, spread_down
+from arap_verify.files.claims.layouts.header import read_header
+from arap_verify.files.claims.layouts.row_groups import Totals, spread_down
+from arap_verify.files.claims.layouts.unread_columns import doubts_of_columns
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.problems import Attribution, Standing
 from arap_verify.files.claims.records import Entry, Record
-from arap_verify.files.spelling import squash
-from arap_verify.files.tables.directions import column_flag, row_flag
+from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.statements import footnote_of
 from arap_verify.files.tables.table import Row, Table, is_caption, is_footnote
 
@@ -284,27 +283,6 @@ class Section:
             if (found := assignment(text, self.headings)) and found[0].key in SETTINGS:
                 return *found, self._line, min(self.header.groups[group])
         return None
-
-
-def doubts_of_columns(header: Header, rows: list[Row], headings: Headings) -> Iterator[Doubt]:
-    """A column that isn't known may be the budget of each row, or the cost along a front."""
-    fields, resources = header.fields, headings.instance.resources
-    stated = {each.of for each in fields.values() if each.key in ("budget", "total")}
-    is_points = not stated and all(each.key == "claimed" or each.may_be_system for each in fields.values())
-    for column in header.unread:
-        text = column.text
-        if not text or column.holds_text or headings.find(text) or is_effort(text) or is_tally(text):
-            continue
-        named = [name for name in resources if squash(name) in squash(text) and name not in stated and len(name) > 2]
-        is_limit = re.search("limit|budget|allow|constraint", text, re.IGNORECASE)
-        is_traded = is_points and not is_index(text) and rises_with(rows, column.position, min(fields, default=0))
-        if named or is_limit or is_traded:
-            resource = named[0] if named else headings.over
-            meaning = f"{resource} limit" if is_limit else f"total {resource}"
-            yield Doubt(
-                f"{shown(text)} was not read; add {column_flag(text, meaning)} if that is what it holds, in the "
-                f"instance's unit, or {column_flag(text, 'skip')} if it has no bearing"
-            )
 
 
 def _filler(table: Table) -> str:
