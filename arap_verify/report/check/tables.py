@@ -20,7 +20,7 @@ MEANINGS = {
     "infeasible": "the design breaks a constraint",
     "inconsistent": "a printed figure doesn't follow from the design, or no sample has these statistics",
     "impossible": "a value beats a proven bound, or the statistics need a run that does",
-    "undecided": "its digits are too few to tell, or no proof was reached",
+    "undecided": "its digits are too few to tell, no proof was reached, or its table leaves something open",
     "optimal": "its digits allow the optimum, and no gap above 1%",
     "suboptimal": "it stands, with the gap shown",
 }
