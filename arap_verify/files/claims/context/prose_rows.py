@@ -18,6 +18,8 @@ def is_prose(row: Row, margin: int, header_line: int, headings: Headings, *, has
     (first, text), *others = filled = row.filled()
     if has_values:
         return row.line < header_line and first <= margin and not is_value(text) and _is_unbroken(row)
+    if text.casefold() in UNIT_HEADINGS and len(others) > 1:  # a unit for each column
+        return False
     if all(cell == text for _, cell in others):
         return first <= margin or not is_unit_alone(text)
     if is_caption(text) or footnote_of(text)[0] or (row.line < header_line and is_title_with_unit(row)):
@@ -41,6 +43,8 @@ def _is_unbroken(row: Row) -> bool:
 def prose_of(row: Row, separator: str | None) -> str:
     """Prose as it was written, before its commas or spaces cut it up. A name beside a number sets it."""
     text, *others = dict.fromkeys(filter(None, row.cells))
+    if text.casefold() in UNIT_HEADINGS and len(others) == 1:
+        return f"{text} in {others[0]}"
     for cell in others:
         if separator == "," and text[-1].isdigit() and re.match(r"[0-9]{3}\b", cell):
             text += f",{cell}"
