@@ -73,6 +73,8 @@ class Measures:
             # What is said of all the figures doesn't bear on an SD that has a scale of its own.
             has_own = subject.kind == "sd" and heading.unit is not None
             stated += [] if has_own else self._said(subject, [saying for saying in sayings if not saying.is_of_row])
+        if not subject.resource and not heading.is_unit_told:
+            stated = [_as_a_shrinking(own) for own in stated]
         unit = _agreed(stated, heading)
         if subject.kind in ("limit", "amount"):
             factor = self._of_amount(heading, subject.resource, unit, doubts)
@@ -114,8 +116,12 @@ class Measures:
         if unit.kind != "number" or subject.kind == "other":
             return False
         if subject.kind == "sd" and "availability" in kinds:
-            has_own = any(Subject("sd") in each.subjects for other in sayings for each in other.units)
-            return not unit.is_percent and not has_own  # an SD beside percentages is tried both ways
+            has_own = any(
+                other.is_pinned or Subject("sd") in each.subjects for other in sayings for each in other.units
+            )
+            return not unit.is_percent and (
+                saying.is_pinned or not has_own
+            )  # an SD beside percentages is tried both ways
         return subject.kind in kinds or (not kinds and (unit.scale < 1 or "10" in unit.text))
 
     def _measures(self, unit: Unit, resource: str) -> bool:
@@ -266,6 +272,13 @@ def _agreed(stated: Sequence[_Stated], heading: Heading) -> _Stated | None:
             scaled = scaled._replace(is_firm=False)
         agreed = scaled._replace(unit=scaled.unit.completed_by(plain.unit))
     return agreed
+
+
+def _as_a_shrinking(stated: _Stated) -> _Stated:
+    """So that ×10⁴ agrees with ×10⁻⁴, and a hint names the scale that multiplies."""
+    if stated.unit.kind != "number" or stated.unit.scale <= 1:
+        return stated
+    return stated._replace(unit=Unit("number", scale=1 / stated.unit.scale, text=_power(1 / stated.unit.scale)))
 
 
 def _shrinking(heading: Heading, stated: _Stated) -> Fraction:
