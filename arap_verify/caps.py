@@ -50,3 +50,6 @@ WORKERS = 1_024
 def require_within(amount: float, cap: int, what: str) -> None:
     if amount > cap:
         raise InputError(f"too many {what}: {amount:,.0f}, and the limit is {cap:,}")
+
+
+WEIBULL_SHAPE = 50  # and 1/50 is the least. Fitted shapes lie well inside, and far beyond, powers leave the doubles

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from arap_verify import Component, Design, Instance, NamedLimits, Subsystem
 from tests.strategies import magnitudes, short
 
-SCHEMES = ("active", "mixing", "standby", "choice", "mixed", "crews", "repaired standby")
+SCHEMES = ("active", "mixing", "standby", "choice", "mixed", "warm", "common cause", "crews", "repaired standby")
+_ACTIVE = ("active", "mixing", "common cause")
 COUNT_FORMULAS = ("{0} * n^2", "{0} * (n + exp(n/4))", "{0} * sqrt(n)", "{0} * (1 + (n - 2)^2)", "{0} * n * (1 + r)")
 RATE_FORMULAS = (
     "cost * n * (0.01 / lambda)^0.7 * (1 + 5 * mu)",
@@ -23,7 +24,7 @@ RATE_FORMULAS = (
 
 @st.composite
 def components(draw, scheme, needed, resources, ranged):
-    repaired = scheme in ("crews", "repaired standby") or (scheme in ("active", "mixing") and draw(st.booleans()))
+    repaired = scheme in ("crews", "repaired standby") or (scheme in _ACTIVE and draw(st.booleans()))
     life = draw(st.sampled_from(["failure_rate", "mttf"] + ["reliability"] * 2 * (not repaired)))
     spread = ranged and draw(st.booleans())
     if life == "reliability":
@@ -32,7 +33,10 @@ def components(draw, scheme, needed, resources, ranged):
     else:
         low = draw(magnitudes(2e-4, 4e-3) if life == "failure_rate" else magnitudes(250, 5000))
         keys = {life: (low, short(4 * low)) if spread else low}
-        if not repaired and (needed == 1 or scheme in ("active", "mixing")):
+        if scheme in ("active", "mixing") and life == "mttf" and not (repaired or spread) and draw(st.booleans()):
+            keys = {draw(st.sampled_from(["mttf", "weibull_scale"])): low}
+            keys["weibull_shape"] = draw(st.sampled_from([1.8, 0.7]))
+        elif not repaired and scheme not in ("warm", "common cause") and (needed == 1 or scheme in _ACTIVE):
             keys["shape"] = draw(st.sampled_from([1, 2, 3]))
     if repaired:
         key, low = draw(st.sampled_from([("repair_rate", 0.05), ("repair_rate", 0.008), ("mttr", 12)]))
@@ -42,12 +46,18 @@ def components(draw, scheme, needed, resources, ranged):
 
 @st.composite
 def general_subsystems(draw, name, resources, ranged, steady, max_count):
-    scheme = draw(st.sampled_from(SCHEMES if steady else SCHEMES[:5]))
+    scheme = draw(st.sampled_from(SCHEMES if steady else SCHEMES[:-2]))
     needed = 1 if scheme == "mixed" else draw(st.sampled_from([1, 1, 2]))
     low = needed + draw(st.sampled_from([0, 0, 1]))
     keys = {"count": (low, max(low, max_count - draw(st.integers(0, 1)))), "needed": needed}
-    if scheme in ("standby", "choice", "mixed"):
-        keys["redundancy"] = ("active", "standby") if scheme == "choice" else scheme
+    if draw(st.sampled_from([False, False, False, True])):
+        keys["count"] = (0, keys["count"][1])
+    if scheme in ("warm", "repaired standby"):
+        keys["dormancy"] = draw(st.sampled_from([0.25, 1, 0.01] + [None] * 2 * (scheme != "warm")))
+    if scheme == "common cause":
+        keys["common_cause"] = draw(st.sampled_from([0.1, 0.02, 0.6]))
+    if scheme in ("standby", "choice", "mixed", "warm"):
+        keys["redundancy"] = {"choice": ("active", "standby"), "warm": "standby"}.get(scheme, scheme)
         keys["switch"] = draw(st.sampled_from([0.99, 1, 0.8]))
         keys["switch_fails"] = draw(st.sampled_from(["once", "each-changeover"]))
     if scheme in ("crews", "repaired standby"):
@@ -55,7 +65,7 @@ def general_subsystems(draw, name, resources, ranged, steady, max_count):
         keys["redundancy"] = (
             "active" if scheme == "crews" else draw(st.sampled_from(["standby", ("active", "standby")]))
         )
-    ranged = ranged and scheme not in ("mixing", "mixed")
+    ranged = ranged and scheme not in ("mixing", "mixed", "warm", "common cause")
     if ranged:
         keys["use"] = {"cost": draw(st.sampled_from(RATE_FORMULAS))}
     kinds = draw(st.integers(2, 3) if scheme == "mixing" else st.integers(1, 2))
@@ -103,9 +113,9 @@ def general_instances(draw, max_size=4, max_count=3, ranges=None, structures=Tru
         subsystems=[draw(general_subsystems(name, resources, ranged, steady, max_count)) for name in names],
         **keys,
     )
-    tables = [sampled_options(model, 3)[1] for model in instance.models]
-    some = sum(use[use.sum(axis=1).argmin()] for use in tables)
-    most = sum(use.max(axis=0) for use in tables)
+    tables = [sampled_options(model, 3) for model in instance.models]
+    some = sum(use[np.where(down < 1, use.sum(axis=1), np.inf).argmin()] for down, use in tables)
+    most = sum(use.max(axis=0) for _, use in tables)
     shares = [draw(st.sampled_from([0.3, 0.5, 0.1, 0.8, 1.1])) for _ in resources]
     limits = [
         float(f"{1.06 * low + share * (high - low):.2g}") for low, high, share in zip(some, most, shares, strict=True)

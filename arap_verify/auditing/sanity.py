@@ -26,12 +26,13 @@ def check_sanity(instance: Instance, points: Points, rng: np.random.Generator) -
     # The same options at other rates too, and most of all at the corners, with which the points begin.
     rows = (points.number * rng.random(_FITTINGS) ** 3).astype(int).tolist()
     fittings += [Fitting.at(instance, points, row, k % instance.size) for k, row in enumerate(rows)]
+    fittings = [fitting for fitting in fittings if fitting.has_enough]
     return [_range(figures, fittings), _time_limits(fittings), _monotone(figures, fittings, rng), _uses(figures)]
 
 
 def _range(figures: Figures, fittings: Sequence[Fitting]) -> AuditCheck:
     system = figures.values["unavailability"]
-    lives = [chance for fitting in fittings for part in fitting.types for chance in part.life()[3:]]
+    lives = [chance for fitting in fittings for part in fitting.types for chance in part.life()[3:5]]
     chances = np.concatenate([system, figures.down.ravel(), lives, [fitting.closed_form for fitting in fittings]])
     outside = int((~((chances >= 0) & (chances <= 1 + RELATIVE))).sum())
     return AuditCheck(
@@ -55,6 +56,10 @@ def _time_limits(fittings: Sequence[Fitting]) -> AuditCheck:
     worst = {"start": 0.0, "long_run": 0.0}
     for fitting in fittings:
         end = 500 * (fitting.count + 1) * max(group.shape / group.failure_rate for group in fitting.groups)
+        start = UNDERFLOW * 1e-12 * end
+        if (slowest := min(part.weibull_shape for part in fitting.types)) < 1:  # such a hazard rises steeply from 0
+            start, end = 0.0, end * (500 * (fitting.count + 1)) ** (1 / slowest - 1)
+        end /= 1 - fitting.rules.common_cause
         is_repaired = [part.repairable for part in fitting.types]
         if all(part.repairable and part.steady_state for part in fitting.types):
             expected = dict.fromkeys(worst, fitting.closed_form)
@@ -62,7 +67,7 @@ def _time_limits(fittings: Sequence[Fitting]) -> AuditCheck:
             expected = {"long_run": _at_time(fitting, end, steady=True).closed_form if any(is_repaired) else 1.0}
             expected |= {} if any(part.repairable and part.steady_state for part in fitting.types) else {"start": 0.0}
         for key, value in expected.items():
-            found = _at_time(fitting, UNDERFLOW * 1e-12 * end if key == "start" else end).closed_form
+            found = _at_time(fitting, start if key == "start" else end).closed_form
             worst[key] = max(worst[key], worst_relative(found, value) / fitting.count)
     return AuditCheck(
         "sanity.time-limits",
@@ -78,7 +83,8 @@ def _steps(fitting: Fitting, factors: Sequence[float]) -> Iterator[Step]:
     before, first = fitting.closed_form, fitting.option.fitted[0]
     more = tuple(n + (j == first) for j, n in enumerate(fitting.option.components))
     larger = replace(fitting, option=Option(more, fitting.spares + bool(fitting.spares)))
-    yield "a subsystem's chance of being down {} with n", -1, before, larger.closed_form
+    if larger.shares_a_cause == fitting.shares_a_cause:  # with slow repair, a second part may bring more than it saves
+        yield "a subsystem's chance of being down {} with n", -1, before, larger.closed_form
     for factor in factors:
         yield "a subsystem's chance of being down {} with λ", 1, before, _faster(fitting, factor, 1).closed_form
         yield "a subsystem's chance of being down {} with μ", -1, before, _faster(fitting, 1, factor).closed_form

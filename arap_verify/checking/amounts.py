@@ -83,7 +83,7 @@ class Amounts:
             for subsystem in model.subsystems:
                 low, high = subsystem.rules.counts
                 for j in range(len(subsystem.types)):
-                    for n in range(1 if subsystem.rules.mixing else low, high + 1):
+                    for n in range(1 if subsystem.rules.mixing else max(low, 1), high + 1):
                         divisors = list(map(_common_divisor, divisors, subsystem.uses(j, n)))
                         if not any(divisors):
                             return dict.fromkeys(model.resources)

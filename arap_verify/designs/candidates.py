@@ -75,8 +75,8 @@ def _turn_of(model: SubsystemModel, option: Option) -> int:
 
 def _options_to_try(model: SubsystemModel) -> list[Option]:
     low, high = model.count
-    spread = {*range(low, min(high, low + _COUNTS // 2) + 1), *np.geomspace(low, high, _COUNTS // 2).round()}
-    counts = sorted(map(int, spread))
+    spread = {*range(low, min(high, low + _COUNTS // 2) + 1), *np.geomspace(low or 1, high or 1, _COUNTS // 2).round()}
+    counts = sorted(int(n) for n in spread if n <= high)
     return [
         model.single(kind, n, s) for kind in range(len(model.types)) for n in counts for s in model.spares_allowed(n)
     ]

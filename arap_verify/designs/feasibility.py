@@ -97,7 +97,9 @@ def _is_feasible_in_general(instance: Instance, design: Design) -> bool:
         ):
             if model.breach(option):
                 return False
-            part = model.types[option.fitted[0]]
+            if not option.fitted:
+                continue
+            part = model.types[option.first_type]
             for rate, free, ends in zip(rates, part.free, (part.failure_rates, part.repair_rates), strict=True):
                 # A fixed rate needn't be stated. If it is, it must be the type's own.
                 if not free and rate is not None and not math.isclose(rate, ends.low, rel_tol=1e-12):

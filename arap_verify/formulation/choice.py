@@ -119,7 +119,7 @@ class Choice:
         """The logarithm of λ (0) or μ (1), which is linear. It is 0 for a type that has no such rate."""
 
         def at(option: Option, rates: Rates) -> float:
-            part = self.subsystem.types[next(iter(option.fitted), 0)]
+            part = self.subsystem.types[option.first_type]
             return math.log(rates[axis] or (part.failure_rates, part.repair_rates)[axis].low or 1)
 
         steps = (span * step for c in self.columns for own, (step, span) in c.steps.items() if own == axis)

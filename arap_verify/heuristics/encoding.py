@@ -80,8 +80,8 @@ class Encoding:
             own, given = [self.variables[place] for place in places], [coordinates[place] for place in places]
             options.append(option_of(model, own, given))
             rates = {(each.role, each.kind): value for each, value in zip(own, given, strict=True)}
-            failure_rates.append(rates.get(("failure_rate", options[-1].fitted[0])))
-            repair_rates.append(rates.get(("repair_rate", options[-1].fitted[0])))
+            failure_rates.append(rates.get(("failure_rate", options[-1].first_type)))
+            repair_rates.append(rates.get(("repair_rate", options[-1].first_type)))
         return Design.from_options(self.instance, options, failure_rates, repair_rates)
 
     def point(self, design: Design) -> Floats:
@@ -95,7 +95,7 @@ class Encoding:
             if role == "count":
                 point[place] = option.total
             elif role == "type":
-                point[place] = option.fitted[0] + 1
+                point[place] = option.first_type + 1
             elif role == "share":
                 point[place] = option.components[kind]
             elif role == "spares":

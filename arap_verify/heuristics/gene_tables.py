@@ -124,7 +124,7 @@ class _Builder:
             if option not in rows:
                 rows[option], first_step = len(rows), len(self.tape.steps)
                 self.results.append(self.tape.record(model, option))
-                failure, repair = (columns.get((role, option.fitted[0]), 0) for role in RATES)
+                failure, repair = (columns.get((role, option.first_type), 0) for role in RATES)
                 self.rows.append((first_step, len(self.tape.steps), failure, repair))
             self.keys.append(rows[option])
         return first_key

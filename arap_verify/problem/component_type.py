@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 from typing import NamedTuple
 
@@ -26,11 +26,15 @@ class Life(NamedTuple):
     shape: int
     up: Value
     down: Value
+    part: ComponentType
 
 
 @dataclass(frozen=True)
 class ComponentType:
-    """``free`` tells whether λ and μ are to be chosen. Every double of a free range is allowed; no repair is μ = 0."""
+    """``free`` tells whether λ and μ are to be chosen. Every double of a free range is allowed; no repair is μ = 0.
+
+    For a Weibull life, λ is 1/scale.
+    """
 
     name: str
     failure_rates: Range
@@ -41,19 +45,23 @@ class ComponentType:
     data: Mapping[str, float]
     mission_time: float
     steady_state: bool
+    weibull_shape: float = 1.0
 
     @classmethod
     def of(cls, component: Component, name: str, mission_time: float, steady_state: bool) -> ComponentType:
         def from_reliability(end: Decimal) -> Decimal:
             return _EXACT.divide(_EXACT.ln(end), Decimal(repr(-mission_time)))
 
-        life = component.reliability or component.mttf or component.failure_rate or 0.0
+        life = component.reliability or component.mttf or component.weibull_scale or component.failure_rate or 0.0
         repair = component.mttr or component.repair_rate or 0.0
-        failure_rates = _ends(life)
+        failure_rates, weibull_shape = _ends(life), component.weibull_shape or 1.0
         if component.reliability:
             failure_rates = _converted(life, from_reliability)
         elif component.mttf:
-            failure_rates = _converted(life, lambda end: _EXACT.divide(component.shape, end))
+            mean_at_rate_1 = component.shape * Decimal(math.gamma(1 + 1 / weibull_shape))
+            failure_rates = _converted(life, lambda end: _EXACT.divide(mean_at_rate_1, end))
+        elif component.weibull_scale:
+            failure_rates = _converted(life, lambda end: _EXACT.divide(1, end))
         return cls(
             name,
             failure_rates,
@@ -64,11 +72,21 @@ class ComponentType:
             component.data,
             mission_time,
             steady_state,
+            weibull_shape,
         )
 
     @property
     def repairable(self) -> bool:
         return self.repair_rates.high > 0
+
+    @property
+    def is_exponential(self) -> bool:
+        return self.shape == 1 and self.weibull_shape == 1
+
+    def with_share_of_rate(self, share: float) -> ComponentType:
+        """A type of fixed rates that fails at ``share`` of this one's λ, and is repaired as it is."""
+        rate = share * self.failure_rates.low
+        return replace(self, failure_rates=Range(rate, rate), reliabilities=None)
 
     def life(self, failure_rate: Value = None, repair_rate: Value = None, maths: Maths = NUMPY) -> Life:
         """A rate that isn't free has its fixed value, whatever is passed."""
@@ -78,26 +96,33 @@ class ComponentType:
         if self.repairable:
             total = failure + repair
             if self.steady_state:
-                return Life(failure, repair, 1, repair / total, failure / total)
+                return Life(failure, repair, 1, repair / total, failure / total, self)
             up = (repair + failure * maths.exp(-total * t)) / total
-            return Life(failure, repair, 1, up, failure / total * -maths.expm1(-total * t))
+            return Life(failure, repair, 1, up, failure / total * -maths.expm1(-total * t), self)
         if self.reliabilities and not self.free[0]:
             reliability = self.reliabilities.low
-            return Life(failure, repair, 1, reliability, float(1 - Decimal(repr(reliability))))
+            return Life(failure, repair, 1, reliability, float(1 - Decimal(repr(reliability))), self)
+        if self.weibull_shape != 1:
+            hazard = self._weibull_hazard()
+            return Life(failure, repair, 1, np.exp(-hazard), -np.expm1(-hazard), self)
         up = term = maths.exp(-failure * t)
         for stage in range(1, self.shape):
             term = term * (failure * t / stage)
             up = up + term
-        return Life(failure, repair, self.shape, up, maths.poisson_tail(self.shape, failure * t))
+        return Life(failure, repair, self.shape, up, maths.poisson_tail(self.shape, failure * t), self)
+
+    def _weibull_hazard(self) -> float:
+        with np.errstate(over="ignore", under="ignore"):
+            return float(np.float_power(self.failure_rates.low * self.mission_time, self.weibull_shape))
 
     def variables(
         self, n: Value, failure_rate: Value = None, repair_rate: Value = None, maths: Maths = NUMPY
     ) -> dict[str, Value]:
         """What each name in a formula stands for, with n of this type fitted."""
-        failure, repair, _, up, down = self.life(failure_rate, repair_rate, maths)
+        failure, repair, _, up, down, _ = self.life(failure_rate, repair_rate, maths)
         in_doubles = maths is NUMPY or not any(self.free)
         if self.shape == 1 and not self.repairable:
-            log_up = -failure * self.mission_time
+            log_up = -failure * self.mission_time if self.is_exponential else -self._weibull_hazard()
             if self.reliabilities and in_doubles:  # rounding must not carry r outside a formula's domain
                 up = np.clip(up, *self.reliabilities)
         elif in_doubles:

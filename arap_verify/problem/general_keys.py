@@ -23,8 +23,9 @@ _RIVALS = (LIFE_KEYS, REPAIR_KEYS, ("paths", "structure"))
 
 def set_value(data: dict[str, Any], key: str, value: object) -> None:
     """Change ``data`` in place. None removes the value, so that its default holds."""
+    own_words = data_names(data).intersection(COMPONENT_KEYS)
     for table, field in places_of(data, key):
-        for rivals in _RIVALS:
+        for rivals in (keys_in_force(keys, own_words) for keys in _RIVALS):
             for rival in rivals if field in rivals else ():
                 table.pop(rival, None)
         table[field] = value

@@ -48,7 +48,7 @@ class Instance:
         operating_time, interconnect_scale: format 1 only; T and s1.
         block_diagram: format 2 only; a file's ``structure``, as in "series(A, parallel(B, C))", in place of paths.
         use: format 2 only; a formula for each resource whose use is not n times the component's value.
-        mixing, redundancy, switch, switch_fails: format 2 only; defaults for every ``Subsystem``.
+        mixing, redundancy, switch, switch_fails, dormancy, common_cause: format 2 only; defaults for every subsystem.
         reading: how its table was read, if it came from one. It is no part of the problem, and is not saved.
 
     Raises:
@@ -73,6 +73,8 @@ class Instance:
     switch: float | None = None
     switch_fails: str | None = None
     reading: Reading | None = field(default=None, compare=False, repr=False)
+    dormancy: float | None = None
+    common_cause: float | None = None
 
     def __post_init__(self) -> None:
         prose = partial(values.text, may_be_empty=True)

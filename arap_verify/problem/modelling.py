@@ -41,7 +41,7 @@ def model_of(subsystem: Subsystem, context: Context) -> SubsystemModel:
     )
     texts = {**context.use, **subsystem.use}
     formulas = {key: parse_formula(texts[key]) if key in texts else linear_formula(key) for key in context.resources}
-    rules = rules._replace(mixing=rules.mixing and len(types) > 1)
+    rules = rules._replace(mixing=rules.mixing and len(types) > 1 and subsystem.count[1] > 0)
     return SubsystemModel(subsystem.name, CountRange(*subsystem.count), rules, types, NamedValues(formulas))
 
 
@@ -82,7 +82,7 @@ def _require_modelled(model: SubsystemModel) -> None:
             f"too many options: {len(model.types)} types and counts up to {model.count.high} make "
             f"{model.option_count:.3g}, and the limit is {cap:,}; lower the count, or list fewer types"
         )
-    counts = range(1 if model.rules.mixing else model.count.low, model.count.high + 1)
+    counts = range(1 if model.rules.mixing else max(model.count.low, 1), max(model.count.high, 1) + 1)
     for part in model.types:
         with located(f"component {shown(part.name)}" if len(model.types) > 1 else None):
             for scheme in SCHEMES:

@@ -28,10 +28,13 @@ def default_settings(subsystems: Sequence[Subsystem], models: Sequence[Subsystem
     for subsystem, model in zip(subsystems, models, strict=True):
         given = {*context.defaults, *given_settings(subsystem, OF_SUBSYSTEM)}
         active, may_mix = model.rules.redundancy == ("active",), model.rules.crews is None and not any(model.free)
+        may_mix = may_mix and not model.rules.common_cause
         if "mixing" not in given and len(model.types) > 1 and active and may_mix:
             notes["mixing"] = "mixing defaults to false, so a subsystem that doesn't allow it has one type of part"
         if "switch" not in given and not active and not model.types[0].repairable:
             notes["switch"] = "switch defaults to 1, so a spare is always switched in"
+        if active and subsystem.dormancy:
+            notes["dormancy"] = f"warning: dormancy changes nothing in {shown(model.name)}, whose redundancy is active"
         if not context.has_time and any(formula.names & {"t", "lambda"} for formula in model.formulas.values()):
             notes["time"] = "mission_time defaults to 1, so lambda in a formula is -log(r)"
     return list(notes.values())

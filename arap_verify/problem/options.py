@@ -36,6 +36,11 @@ class Option(NamedTuple):
         """The types of which there is at least one."""
         return [j for j, n in enumerate(self.components) if n]
 
+    @property
+    def first_type(self) -> int:
+        """The first of those, and so the only one unless types mix; 0 where the subsystem is left out."""
+        return next(iter(self.fitted), 0)
+
 
 @dataclass(frozen=True)
 class SubsystemModel:
@@ -57,12 +62,12 @@ class SubsystemModel:
         (low, high), kinds = self.count, len(self.types)
         if self.rules.mixing:
             return math.comb(high + kinds, kinds) - math.comb(low - 1 + kinds, kinds)
-        return kinds * sum(len(self.spares_allowed(n)) for n in range(low, high + 1))
+        return (low == 0) + kinds * sum(len(self.spares_allowed(n)) for n in range(max(low, 1), high + 1))
 
     def spares_allowed(self, count: int) -> list[int]:
         """How many of ``count`` components may wait, in rising order."""
         if "mixed" in self.rules.redundancy:
-            return list(range(count))
+            return list(range(max(count, 1)))
         return sorted({0 if word == "active" else max(count - self.rules.needed, 0) for word in self.rules.redundancy})
 
     def single(self, kind: int, count: int, spares: int = 0) -> Option:
@@ -74,7 +79,8 @@ class SubsystemModel:
         counts = range(self.count.low, self.count.high + 1)
         if self.rules.mixing:
             return (Option(mix) for n in counts for mix in _mixes(n, len(self.types)))
-        return (self.single(j, n, s) for j in range(len(self.types)) for n in counts for s in self.spares_allowed(n))
+        kinds_and_counts = ((j, n) for j in range(len(self.types)) for n in counts if n or j == 0)  # none, only once
+        return (self.single(j, n, spares) for j, n in kinds_and_counts for spares in self.spares_allowed(n))
 
     def breach(self, option: Option) -> str | None:
         """Why the subsystem doesn't allow ``option``, or None if it does."""
@@ -91,7 +97,9 @@ class SubsystemModel:
 
     def rate_ranges(self, option: Option) -> tuple[Range | None, Range | None]:
         """The ranges of the option's λ and μ; None for a rate that is not to be chosen."""
-        part = self.types[next(iter(option.fitted), 0)]
+        if not option.fitted:
+            return None, None
+        part = self.types[option.first_type]
         return part.failure_rates if part.free[0] else None, part.repair_rates if part.free[1] else None
 
     def scheme(self, option: Option) -> Scheme:
@@ -131,7 +139,7 @@ class SubsystemModel:
         """Claims may hold options that are not allowed. Most of those can still be evaluated."""
         parts, waiting = [self.types[j] for j in option.fitted], option.total - self.rules.needed
         if len(parts) > 1:
-            return not option.spares and self.rules.crews is None
+            return not option.spares and self.rules.crews is None and not self.rules.common_cause
         if not option.spares or option.spares in self.spares_allowed(option.total):
             return True
         word = "standby" if option.spares == waiting else "mixed"

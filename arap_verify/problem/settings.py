@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
 
+from arap_verify import caps
 from arap_verify.problem import values
 
 
@@ -50,6 +51,7 @@ _REDUNDANCIES = {"active": "A parallel hot", "standby": "S cold", "mixed": "M"}
 _SWITCH_READINGS = {"once": "", "each-changeover": "each every-changeover"}
 _chances = partial(values.number_or_range, end=values.probability)
 _amounts = partial(values.number_or_range, end=values.positive)
+_weibull_shapes = partial(values.between, 1 / caps.WEIBULL_SHAPE, caps.WEIBULL_SHAPE)
 _original = partial(Setting, reserved=True)
 
 # fmt: off
@@ -69,6 +71,17 @@ SETTINGS: tuple[Setting, ...] = (
     _original(
         "shape", "component", "number", values.erlang_shape, default=1, bears_on="life", phrase="{} stages",
         headings="stages erlang_shape erlang_k erlang_stages",
+    ),
+    Setting(
+        "weibull_shape", "component", "number", _weibull_shapes, default=1.0,
+        bears_on="life", phrase="Weibull shape {}", spellings="weibull_beta weibull_slope",
+        headings="weibull_shape_beta weibull_shape_parameter weibull_k weibull_modulus",
+    ),
+    Setting(
+        "weibull_scale", "component", "number", values.positive, bears_on="life",
+        spellings="weibull_eta characteristic_life",
+        headings="weibull_η weibull_scale_η weibull_scale_eta weibull_scale_parameter characteristic_life_η "
+        "weibull_characteristic_life",
     ),
     _original("repair_rate", "component", "range", _amounts, bears_on="repair", headings="mu repairs"),
     _original(
@@ -107,6 +120,17 @@ SETTINGS: tuple[Setting, ...] = (
         "crews", "subsystem", "number", values.whole_count, shared="copy", bears_on="scheme",
         phrase="{} repaired at a time", headings="crew repair_crews repair_crew repairmen repairers",
     ),
+    Setting(
+        "dormancy", "subsystem", "number", partial(values.between, 0, 1), default=0.0, shared="default",
+        bears_on="spares", phrase="dormancy {}", spellings="dormancy_factor",
+        headings="dormancy_ratio dormant_factor standby_factor warm_standby_factor",
+    ),
+    Setting(
+        "common_cause", "subsystem", "number", values.beta_factor, default=0.0, shared="default", bears_on="scheme",
+        phrase="β factor {}", spellings="beta_factor common_cause_factor",
+        headings="ccf ccf_beta ccf_factor ccf_beta_factor common_cause_beta common_cause_beta_factor "
+        "common_cause_failure common_cause_fraction common_cause_share",
+    ),
 )
 # fmt: on
 
@@ -115,7 +139,7 @@ OF_SUBSYSTEM = {setting.key: setting for setting in SETTINGS if setting.owner ==
 OF_INSTANCE = {s.key: s for s in SETTINGS if s.owner == "instance" or s.shared == "default"}
 
 # A component gives its life by exactly one of these, and its repair by at most one of those.
-LIFE_KEYS = ("reliability", "failure_rate", "mttf")
+LIFE_KEYS = ("reliability", "failure_rate", "mttf", "weibull_scale")
 REPAIR_KEYS = ("repair_rate", "mttr")
 # All that a file's table of each kind may hold, data apart.
 COMPONENT_KEYS = ("name", *OF_COMPONENT)

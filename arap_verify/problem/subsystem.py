@@ -28,7 +28,7 @@ class Subsystem:
 
     Args:
         name: its name in ``paths`` or the block diagram.
-        count: (least, most) components, of all types together.
+        count: (least, most) components, of all types together. From 0, the subsystem may be left out.
         components: its catalogue of types.
         needed: how many components must be up.
         mixing: whether several types may be fitted together; default False.
@@ -36,6 +36,8 @@ class Subsystem:
         switch: the reliability of the switch that brings in a spare; default 1.
         switch_fails: "once" or "each-changeover"; needed if ``switch`` is below 1.
         crews: how many components can be under repair at once; default all.
+        dormancy: the share of the running failure rate at which a waiting spare fails; default 0, which is cold.
+        common_cause: the β factor, the share of the failure rate that strikes all components at once; default 0.
         use: formulas for resources, for this subsystem alone.
 
     Raises:
@@ -52,12 +54,18 @@ class Subsystem:
     switch_fails: str | None = None
     crews: int | None = None
     use: Mapping[str, str] = field(default_factory=dict)
+    dormancy: float | None = None
+    common_cause: float | None = None
 
     def __post_init__(self) -> None:
         normalise(self, name=values.text)
         check_settings(self, OF_SUBSYSTEM)
         normalise(self, components=_catalogue, use=checked_formulas)
-        if self.count.low < self.needed:
+        if self.count.low == 0 < self.count.high < self.needed:
+            raise InputError(
+                f"count ends at {self.count.high}, but {self.needed} are needed; raise it, or lower needed"
+            )
+        if 0 < self.count.low < self.needed:
             raise InputError(
                 f"count starts at {self.count.low}, but {self.needed} are needed; "
                 f"write count = [{self.needed}, {max(self.needed, self.count.high)}], or lower needed"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import NamedTuple
 
 from arap_verify import caps
@@ -89,9 +90,9 @@ def between(low: float, high: float, key: str, value: object) -> float:
     return result
 
 
-def whole_count(key: str, value: object) -> int:
-    if not (result := number(key, value)).is_integer() or not 1 <= result <= caps.COUNT:
-        raise InputError(f"{key} is {value}; it must be a whole number from 1 to the limit of {caps.COUNT:,}")
+def whole_count(key: str, value: object, least: int = 1) -> int:
+    if not (result := number(key, value)).is_integer() or not least <= result <= caps.COUNT:
+        raise InputError(f"{key} is {value}; it must be a whole number from {least} to the limit of {caps.COUNT:,}")
     return int(result)
 
 
@@ -105,6 +106,12 @@ def switch_reliability(key: str, value: object) -> float:
     if not 0 < (chance := number(key, value)) <= 1:
         raise InputError(f"{key} is {value}; it is the switch's reliability, so it must be above 0 and at most 1")
     return chance
+
+
+def beta_factor(key: str, value: object) -> float:
+    if not 0 <= (share := number(key, value)) < 1:
+        raise InputError(f"{key} is {value}; it is a share of the failure rate, so it must be 0 or more, and below 1")
+    return share
 
 
 def truth(key: str, value: object) -> bool:
@@ -149,7 +156,9 @@ def count_range(key: str, value: object) -> CountRange:
 
 
 def count_or_range(key: str, value: object) -> CountRange:
-    return count_range(key, value if isinstance(value, list | tuple) else (value, value))
+    """In format 2, where a subsystem may be left out."""
+    ends = value if isinstance(value, list | tuple) else (value, value)
+    return CountRange(*map(int, value_range(key, ends, partial(whole_count, least=0))))
 
 
 def number_or_range(key: str, value: object, end: Callable[[str, object], float]) -> float | Range:

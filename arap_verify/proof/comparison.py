@@ -45,6 +45,8 @@ def _facts(subsystem: Subsystem, resources: list[str]) -> dict[str, Formula]:
             "mission_time": component.t,
             "availability": component.steady and component.repairable,
             "shape": component.shape,
+            "weibull_shape": component.weibull_shape,
+            "weibull_scale": component.by_mean,
             "reliability" if component.by_reliability else "failure_rate": component.quality,
             "repair_rate": component.repair_rates,
         }

@@ -16,7 +16,7 @@ from arap_verify.proof.settings import keys_of, read_settings
 from arap_verify.proof.system import Number
 
 AXES = ("failure_rate", "repair_rate")
-_LIFE_KEYS, _REPAIR_KEYS = ("reliability", "failure_rate", "mttf"), ("repair_rate", "mttr")
+_LIFE_KEYS, _REPAIR_KEYS = ("reliability", "failure_rate", "mttf", "weibull_scale"), ("repair_rate", "mttr")
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,12 @@ class Component:
     quality: tuple[fmpq, fmpq]  # the range of the reliability if ``by_reliability``, and otherwise of λ
     repair_rates: tuple[fmpq, fmpq]  # (0, 0) without repair
     data: dict[str, Number]
+    weibull_shape: fmpq = ONE
+    by_mean: bool = False  # a Weibull life's λ is 1/scale, which is then ``quality`` times Γ(1 + 1/shape)
+
+    @property
+    def is_exponential(self) -> bool:
+        return bool(self.shape == 1 and self.weibull_shape == 1)
 
     @property
     def repairable(self) -> bool:
@@ -47,6 +53,9 @@ class Component:
             return self.repair_rates
         if self.by_reliability:
             return -arb(self.quality[1]).log() / self.t, -arb(self.quality[0]).log() / self.t
+        if self.by_mean:
+            rate = self.quality[0] * arb(1 + 1 / self.weibull_shape).gamma()
+            return rate, rate
         return self.quality
 
 
@@ -86,6 +95,8 @@ class Life:
             return self.failure_rate / both * (ONE if component.steady else -arb(-both * component.t).expm1())
         if component.by_reliability and not self.rates:
             return 1 - component.quality[0]
+        if component.weibull_shape != 1:
+            return -(-self._weibull_hazard()).expm1()
         return -(-self.exposure()).expm1() if component.shape == 1 else self.reached(component.shape)
 
     @cached_property
@@ -97,7 +108,17 @@ class Life:
         if component.repairable:
             fresh = ZERO if component.steady else arb(-both * component.t).exp()
             return (self.repair_rate + self.failure_rate * fresh) / both
+        if component.weibull_shape != 1:
+            return (-self._weibull_hazard()).exp()
         return self._tail(component.shape, 1, at_least=False)
+
+    def _weibull_hazard(self) -> arb:
+        return self.exposure() ** arb(self.component.weibull_shape)
+
+    def with_share_of_rate(self, share: fmpq) -> Life:
+        """An exponential life at ``share`` of this one's λ, which is repaired as this one is."""
+        rates = {"failure_rate": share * self.failure_rate, "repair_rate": self.repair_rate}
+        return Life(self.component, rates, self.effort)
 
     def values(self) -> dict[str, Number]:
         """What the names of rates stand for in a formula."""
@@ -113,7 +134,15 @@ def read_component(row: object, t: fmpq, steady: bool, place: str, own_words: Co
     if len(life) != 1 or len(repair) > 1:
         raise InputError(f"{place} needs one of {', '.join(_LIFE_KEYS)}, and at most one of {', '.join(_REPAIR_KEYS)}")
     given = read_settings("component", own, place)
-    shape, quality = given["shape"], given[life[0]]
+    shape, weibull_shape, quality = given["shape"], given["weibull_shape"], given[life[0]]
+    if "weibull_scale" in own:
+        require(
+            "weibull_shape" in own and shape == 1, f"{place} has a Weibull scale, and no Weibull shape or two shapes"
+        )
+        quality = (1 / quality, 1 / quality)
+    if weibull_shape != 1:
+        is_modelled = life[0] in ("mttf", "weibull_scale") and quality[0] == quality[1] and shape == 1 and not repair
+        require(is_modelled, f"{place} has a Weibull life with a rate, a reliability, a range, stages or repair")
     require(shape == 1 or not (repair or "reliability" in own), f"{place} has a shape, with repair or a reliability")
     require("reliability" not in own or quality[1] < 1, f"the reliability of {place} is not below 1")
     if "mttf" in own:
@@ -122,4 +151,5 @@ def read_component(row: object, t: fmpq, steady: bool, place: str, own_words: Co
     if "mttr" in own:
         repair_rates = (1 / repair_rates[1], 1 / repair_rates[0])
     data = {key: exact(value, f"{key!r} of {place}") for key, value in row.items() if key not in (*own, "name")}
-    return Component(t, steady, shape, "reliability" in own, quality, repair_rates, data)
+    by_mean = weibull_shape != 1 and "mttf" in own
+    return Component(t, steady, shape, "reliability" in own, quality, repair_rates, data, weibull_shape, by_mean)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from arap_verify import caps
-from arap_verify.proof.arithmetic import height_of, spend_on_rationals, total
+from arap_verify.proof.arithmetic import ONE, ZERO, height_of, spend_on_rationals, total
 from arap_verify.proof.component import AXES, Life
 from arap_verify.proof.mixing import mix_down
 from arap_verify.proof.reading import exact, items, record, require, whole
@@ -25,11 +25,15 @@ class Fitted(NamedTuple):
     lives: dict[int, Life]
 
     def uses(self) -> list[Number]:
+        if not self.lives:
+            return [ZERO] * len(self.subsystem.formulas[0])
         each = [self.subsystem.uses(j, self.components[j], life) for j, life in self.lives.items()]
         return [total(column) for column in zip(*each, strict=True)]
 
     def down(self) -> Number:
         rules, count = self.subsystem.rules, sum(self.components)
+        if count < rules.needed:
+            return ONE
         if len(self.lives) == 1:
             (life,) = self.lives.values()
             return sum(self.subsystem.down_terms(life, rules.group(count, self.spares)))
@@ -54,12 +58,15 @@ def _fitted(subsystem: Subsystem, count: object, counts: object, waiting: object
     require(rules.counts[0] <= n <= rules.counts[1], f"the count of {name} is outside its range")
     require(spares in rules.spares(n), f"the spares of {name} are not what its redundancy allows")
     fitted = [j for j in range(size) if components[j]]
-    require(rules.mixing or len(fitted) == 1, f"{name} mixes types, which it may not")
-    component = subsystem.types[fitted[0]]  # where types mix, none has a free rate
+    require(rules.mixing or len(fitted) <= 1, f"{name} mixes types, which it may not")
+    component = subsystem.types[fitted[0] if fitted else 0]  # where types mix, none has a free rate
     free = {}
     for axis, written in zip(AXES, rates, strict=True):
         what = f"the {axis.replace('_', ' ')} of {name}"
-        require((written is None) == (axis not in component.axes), f"{what} must be given exactly if it is free")
+        require(
+            (written is None) == (not fitted or axis not in component.axes),
+            f"{what} must be given exactly if it is free",
+        )
         if written is not None:
             free[axis], (low, high) = exact(written, what), component.ends(axis)
             require(low <= free[axis] and free[axis] <= high, f"{what} is not shown to be within its range")

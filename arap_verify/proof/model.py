@@ -135,7 +135,7 @@ class Model:
     @cached_property
     def _options(self) -> list[list[Option]]:
         fixed = [FixedOptions(subsystem, self.scales) for subsystem in self.subsystems]
-        if not any(own.uses for own in fixed):
+        if not any(own.uses or own.left_out for own in fixed):
             return [[] for _ in fixed]
         least = []
         for own, rated in zip(fixed, self.rated_options(), strict=True):

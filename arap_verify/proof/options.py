@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from arap_verify.proof.arithmetic import rational_below
+from arap_verify.proof.arithmetic import ONE, rational_below
 from arap_verify.proof.component import Life
 from arap_verify.proof.dominance import undominated
 from arap_verify.proof.formula import Formula
@@ -32,18 +32,20 @@ class FixedOptions:
     def __init__(self, subsystem: Subsystem, scales: Sequence[fmpq]) -> None:
         self.subsystem = subsystem
         low, high = subsystem.rules.counts
+        # Left out, it is down and uses nothing.
+        self.left_out = [Option(ONE, (0,) * len(scales), subsystem.only(0, 0), 0)] if low == 0 else []
         # What n components of type j use, for each n that it can have.
         self.uses: dict[int, dict[int, Units]] = {}
         for j, component in enumerate(subsystem.types):
             if not component.axes:
-                counts = range(1 if subsystem.rules.mixing else low, high + 1)
+                counts = range(1 if subsystem.rules.mixing else max(low, 1), high + 1)
                 self.uses[j] = _uses_by_count(subsystem, j, counts, scales)
 
     def least_uses(self) -> list[Units]:
         """Every option uses, of each resource, at least the least of these."""
         uses = [use for table in self.uses.values() for use in table.items()]
         if not self.subsystem.rules.mixing:
-            return [use for _, use in uses]
+            return [use for _, use in uses] + [option.use for option in self.left_out]
         low, high = self.subsystem.rules.counts
         least = []
         for k in range(len(uses[0][1])):
@@ -59,7 +61,7 @@ class FixedOptions:
             downs = [rational_below(life.down, effort) for life in lives.values()]
             uses = [[(0,) * len(room), *table.values()] for table in self.uses.values()]
             return [Option(*mix, 0) for mix in best_mixes(downs, uses, subsystem.rules, room, effort)]
-        options = []
+        options = [option for option in self.left_out if all(map(le, option.use, room))]
         for j, table in self.uses.items():
             for n, use in table.items():
                 if all(map(le, use, room)):

@@ -25,7 +25,7 @@ Sum = list[Monomial]
 def as_posynomial(formula: Formula, component: Component) -> Sum | None:
     """The terms of a formula in r, λ and μ, or None if it is not seen to be one. A constant term may be negative."""
     values = {"lambda": [Monomial(ONE, ONE, ZERO)], "mu": [Monomial(ONE, ZERO, ONE)]}
-    if component.shape == 1 and not component.repairable:
+    if component.is_exponential and not component.repairable:
         formula = _with_log_r(formula, ("*", -component.t, "lambda"))
     try:
         terms: Sum = evaluate(formula, values, _SUMS)

@@ -72,7 +72,8 @@ class PowerLawSystem(CountSystem):
 
 def _ranges(subsystem: Subsystem) -> Ranges:
     component, counts = subsystem.types[0], subsystem.rules.counts
-    is_plain = len(subsystem.types) == 1 and component.shape == 1 and subsystem.rules == Rules(counts)
+    is_plain = len(subsystem.types) == 1 and component.is_exponential and subsystem.rules == Rules(counts)
+    require(counts[0] > 0, f"{subsystem.name!r} may be left out")
     require(is_plain, f"{subsystem.name!r} is not components of one exponential type in active parallel")
     return Ranges(subsystem.name, component.repairable, counts, component.ends("failure_rate"), component.repair_rates)
 

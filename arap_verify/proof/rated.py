@@ -149,7 +149,7 @@ class RatedOption:
             if len(self._log_terms) > _REMEMBERED:
                 self._log_terms.clear()
             terms = self._kind.subsystem.down_terms(self._kind.life(point), self._group)
-            self._log_terms[point] = [term.log() for term in terms]
+            self._log_terms[point] = [arb(term).log() for term in terms]
         return self._log_terms[point]
 
     @cached_property

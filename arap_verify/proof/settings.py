@@ -11,7 +11,7 @@ from flint import fmpq
 
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
-from arap_verify.proof.arithmetic import ONE
+from arap_verify.proof.arithmetic import ONE, ZERO
 from arap_verify.proof.reading import items, non_negative, positive, require, whole
 
 Owner = Literal["component", "subsystem", "instance"]
@@ -41,7 +41,7 @@ def _range(value: object, place: str) -> tuple[fmpq, fmpq]:
 
 
 def _counts(value: object, place: str) -> tuple[int, int]:
-    low, high = (whole(end, place, 1, caps.COUNT) for end in items(value, place, 2, 2))
+    low, high = (whole(end, place, 0, caps.COUNT) for end in items(value, place, 2, 2))
     return low, high
 
 
@@ -53,6 +53,12 @@ def _share(value: object, place: str) -> fmpq:
     share = non_negative(value, place)
     require(share <= 1, f"{place} is above 1")
     return share
+
+
+def _weibull_shape(value: object, place: str) -> fmpq:
+    shape, most = positive(value, place), caps.WEIBULL_SHAPE
+    require(fmpq(1, most) <= shape <= most, f"{place} is not from 1/{most} to {most}")
+    return shape
 
 
 def _truth(value: object, place: str) -> bool:
@@ -79,6 +85,8 @@ SETTINGS = (
     Setting("failure_rate", "component", _range),
     Setting("mttf", "component", _range),
     Setting("shape", "component", partial(_whole_up_to, caps.SHAPE), 1),
+    Setting("weibull_shape", "component", _weibull_shape, ONE, since=3),
+    Setting("weibull_scale", "component", positive, since=3),
     Setting("repair_rate", "component", _range),
     Setting("mttr", "component", _range),
     Setting("count", "subsystem", _counts),
@@ -88,6 +96,8 @@ SETTINGS = (
     Setting("switch", "subsystem", _share, ONE, inherited=True),
     Setting("switch_fails", "subsystem", _switch_reading, inherited=True),
     Setting("crews", "subsystem", partial(_whole_up_to, caps.CHOICES), caps.COUNT),
+    Setting("dormancy", "subsystem", _share, ZERO, inherited=True, since=3),
+    Setting("common_cause", "subsystem", _share, ZERO, inherited=True, since=3),
 )
 INHERITED = tuple(setting.key for setting in SETTINGS if setting.inherited)
 
@@ -122,6 +132,8 @@ def least_version(instance: object) -> int:
     if not isinstance(instance, dict) or instance.get("format") != 2:
         return 1
     rows = _tables(instance.get("subsystem"))
+    if any(isinstance(counts := row.get("count"), list) and 0 in counts for row in rows):
+        return 3
     keys = {key for row in rows for part in _tables(row.get("component")) for key in part} - own_words(instance)
     keys.update(instance, *rows)
     return max([2, *(setting.since for setting in SETTINGS if setting.key in keys)])

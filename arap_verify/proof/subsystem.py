@@ -10,7 +10,7 @@ from flint import arb, fmpq
 
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
-from arap_verify.proof.arithmetic import ONE, Undefined, height_of, spend_on_rationals
+from arap_verify.proof.arithmetic import ONE, ZERO, Undefined, height_of, spend_on_rationals
 from arap_verify.proof.component import Component, Life
 from arap_verify.proof.formula import BUILT_IN_NAMES, RATE_NAMES, Formula, names_in, size_of, substitute
 from arap_verify.proof.reading import Effort, Rejected, require
@@ -31,24 +31,31 @@ class Rules:
     crews: int = caps.COUNT
     switch: fmpq = ONE
     each_changeover: bool = False
+    dormancy: fmpq = ZERO
+    common_cause: fmpq = ZERO
 
     def spares(self, n: int) -> Sequence[int]:
         """How many of n components may wait in standby, in rising order."""
         if "mixed" in self.strategies:
-            return range(n)
-        return sorted({0 if strategy == "active" else n - self.needed for strategy in self.strategies})
+            return range(max(n, 1))
+        return sorted({0 if strategy == "active" else max(n - self.needed, 0) for strategy in self.strategies})
 
     def group(self, n: int, spares: int) -> Group:
-        return Group(n, spares, self.needed, self.crews, self.switch, self.each_changeover)
+        return Group(
+            n, spares, self.needed, self.crews, self.switch, self.each_changeover, self.dormancy, self.common_cause
+        )
 
 
 def read_rules(data: dict[str, Any], types: int, place: str) -> Rules:
     """``data`` holds a subsystem's keys over the instance's defaults. What has no effect is left at its default."""
     given = read_settings("subsystem", data, place)
     (low, high), needed, strategies = given["count"], given["needed"], given["redundancy"]
-    require(needed <= low <= high, f"the count of {place} is not a range that starts at needed or above")
+    require(
+        low <= high and not 0 < low < needed, f"the count of {place} is not a range from 0, or from needed or above"
+    )
+    require(given["common_cause"] < 1, f"the common_cause of {place} is not below 1")
     require("mixed" not in strategies or needed == 1, f"{place} has the mixed strategy, and needs more than one up")
-    if high == needed:
+    if high <= needed:
         strategies = frozenset({"active"})
     switch = ONE if strategies == {"active"} else given["switch"]
     if switch < 1 and given["switch_fails"] is None:
@@ -56,11 +63,13 @@ def read_rules(data: dict[str, Any], types: int, place: str) -> Rules:
     return Rules(
         counts=(low, high),
         needed=needed,
-        mixing=given["mixing"] and types > 1,
+        mixing=given["mixing"] and types > 1 and high > 0,
         strategies=strategies,
         crews=given["crews"] if given["crews"] < high else caps.COUNT,
         switch=switch,
         each_changeover=switch < 1 and given["switch_fails"] == "each-changeover",
+        dormancy=ZERO if strategies == {"active"} else given["dormancy"],
+        common_cause=given["common_cause"] if high > 1 else ZERO,
     )
 
 
@@ -122,11 +131,13 @@ class Subsystem:
         return (0,) * j + (n,) + (0,) * (len(self.types) - j - 1)
 
     def groups(self) -> Iterator[Group]:
-        """Every count, and within it every number of spares."""
+        """Every count from 1 up, and within it every number of spares."""
         low, high = self.rules.counts
-        return (self.rules.group(n, spares) for n in range(low, high + 1) for spares in self.rules.spares(n))
+        return (self.rules.group(n, spares) for n in range(max(low, 1), high + 1) for spares in self.rules.spares(n))
 
     def down_terms(self, life: Life, group: Group) -> list[Number]:
+        if group.n < group.needed:
+            return [ONE]
         scheme = scheme_for(life.component, group)
         operations = group.needed if scheme is active else group.n
         height = height_of(life.down) + group.each_changeover * height_of(group.switch)

@@ -95,7 +95,7 @@ def design_rows(instance: Instance, design: Design) -> tuple[list[str], list[lis
     down = figures_of(instance, design).down.tolist()
     rates = zip(design.failure_rates, design.repair_rates, down, strict=True)
     for model, option, (failure, repair, chance) in zip(instance.models, design.options(instance), rates, strict=True):
-        part = model.types[option.fitted[0]]
+        part = model.types[option.first_type]
         parts = " + ".join(f"{option.components[j]} × {model.types[j].name}" for j in option.fitted)
         shows_reliability = failure is not None and not part.repairable
         rows.append(

@@ -36,7 +36,9 @@ def _components(instance: Instance, points: Points) -> Iterator[Case]:
     for k in range(_COMPONENTS):
         i = k * instance.size // _COMPONENTS
         whole = Fitting.at(instance, points, k % points.number, i)
-        alone = Fitting(whole.model, whole.model.single(whole.option.fitted[0], 1))
+        if not whole.count:
+            continue
+        alone = Fitting(whole.model, whole.model.single(whole.option.first_type, 1))
         alone = alone.with_rules(whole.rules._replace(needed=1, crews=None))
         for fitting in (alone, alone.stressed(1)):
             yield fitting, fitting.closed_form
@@ -52,7 +54,8 @@ def _check(name: str, cases: Sequence[Case]) -> AuditCheck:
             exact = story_of(fitting).chain(fitting).chance_down()
             solved.append((worst_relative(closed, exact), closed, exact, fitting))
     if not solved:
-        return AuditCheck(name, "skipped", f"every chain has more than {MOST_STATES} states")
+        reason = f"every chain has more than {MOST_STATES} states" if cases else "every subsystem is left out"
+        return AuditCheck(name, "skipped", reason)
     worst, closed, exact, fitting = max(solved, key=lambda entry: entry[0])
     details = []
     if worst > RELATIVE:

@@ -30,6 +30,7 @@ class Group(NamedTuple):
     repair_rate: float
     shape: int
     horizon: float
+    weibull_shape: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,15 @@ class Fitting:
         return self.option.total
 
     @property
+    def has_enough(self) -> bool:
+        """Whether it could be up. Where counts start at 0, it may have too few components, or none."""
+        return self.count >= self.rules.needed
+
+    @property
+    def shares_a_cause(self) -> bool:
+        return self.rules.common_cause > 0 and self.count > 1
+
+    @property
     def spares(self) -> int:
         return self.option.spares
 
@@ -67,7 +77,7 @@ class Fitting:
             if repair:
                 settled = FORGOTTEN / (failure + repair)
                 horizon = settled if part.steady_state else min(horizon, settled)
-            found.append(Group(self.option.components[j], failure, repair, part.shape, horizon))
+            found.append(Group(self.option.components[j], failure, repair, part.shape, horizon, part.weibull_shape))
         return found
 
     @cached_property
@@ -101,7 +111,7 @@ class Fitting:
 
         def change(part: ComponentType) -> ComponentType:
             unlike = 1.3 ** self.model.types.index(part) if len(self.types) > 1 else 1
-            return pinned(part, exposure * unlike * part.shape / t, 1 / t)
+            return pinned(part, (exposure * unlike) ** (1 / part.weibull_shape) * part.shape / t, 1 / t)
 
         switch = self.rules.switch if self.rules.switch == 1 else _WEAK_SWITCH
         return self.with_types(change).with_rules(self.rules._replace(switch=switch))
@@ -130,9 +140,11 @@ def varied_fittings(instance: Instance, points: Points, most: int) -> list[Fitti
     by_sort: dict[object, list[tuple[int, int]]] = {}
     for i, model in enumerate(instance.models):
         options = np.column_stack([points.components[:, i], points.spares[:, i]])
-        lives = [(part.shape > 1, part.repairable) for part in model.types]
+        lives = [(part.shape > 1, part.weibull_shape != 1, part.repairable) for part in model.types]
         for row in np.sort(np.unique(options, axis=0, return_index=True)[1])[::-1].tolist():
             option = points.option(instance, row, i)
+            if option.total < model.rules.needed:  # it is simply down, and no scheme has a say
+                continue
             shape = (
                 min(option.spares, 2),
                 min(option.total - option.spares - model.rules.needed, 1),

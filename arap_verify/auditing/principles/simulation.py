@@ -57,7 +57,7 @@ def _few_spares(instance: Instance, rng: np.random.Generator) -> Points:
 
 
 def _missions(fittings: Sequence[Fitting], lives: int) -> int:
-    effort = sum(story_of(fitting).effort(fitting) for fitting in fittings)
+    effort = sum(story_of(fitting).effort(fitting) for fitting in fittings) or 1
     return int(max(lives / effort, min(_USUAL_MISSIONS, _MOST_LIVES / effort)))
 
 
@@ -74,7 +74,8 @@ def _system(
     fittings = [Fitting.at(instance, design, 0, i) for i in range(instance.size)]
     if is_stressed:
         fittings = half_down(fittings, unavailability, rng.uniform(0.7, 1.4, instance.size).tolist())
-        design = design.with_rates(np.array([fitting.groups[0][1:3] for fitting in fittings]).T[:, None])
+        rates = [fitting.groups[0][1:3] if fitting.count else (1.0, 0.0) for fitting in fittings]
+        design = design.with_rates(np.array(rates).T[:, None])
     if (missions := _missions(fittings, _LIVES)) < _FEWEST_MISSIONS:
         return AuditCheck(name, "skipped", f"{design.counts.sum():,} components are too many to simulate")
     down, each, pools = [], [], dict[str, list[_Tally]]()
@@ -104,7 +105,7 @@ def _alone(name: str, fittings: Sequence[Fitting], rng: np.random.Generator) -> 
     # One spare can't tell ρ from ρʲ, and among many components the chance of one hardly shows.
     nearest = sorted(fittings, key=lambda one: (one.spares == 1, abs(one.count - one.rules.needed - 3)))
     for fitting in nearest:
-        lives = frozenset((part.repairable, part.shape > 1) for part in fitting.types)
+        lives = frozenset((part.repairable, part.shape > 1, part.weibull_shape != 1) for part in fitting.types)
         by_sort.setdefault((fitting.rules, lives, len(fitting.types) > 1), fitting)
     telling = [*by_sort.values(), *(fitting for fitting in nearest if fitting not in by_sort.values())]
     for fitting in (half_down([fitting], sum, [1])[0] for fitting in telling[:_ALONE]):

@@ -110,7 +110,7 @@ def _roundest(instance: Instance, best: bool, in_reliabilities: bool) -> Points:
 def _round_rates(part: ComponentType, axis: int, rate: float, in_reliabilities: bool) -> Iterator[float]:
     """λ or μ, ever less rounded, within its range. The last of them is the rate itself."""
     low, high = part.repair_rates if axis else part.failure_rates
-    if in_reliabilities and not axis and not part.repairable and part.shape == 1:
+    if in_reliabilities and not axis and not part.repairable and part.is_exponential:
         for chance in _roundings(math.exp(-rate * part.mission_time)):
             rounded = -math.log(chance) / part.mission_time if chance else math.inf
             if low * (1 - 1e-9) <= rounded <= high * (1 + 1e-9):

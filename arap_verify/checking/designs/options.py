@@ -52,7 +52,7 @@ class OptionExaminer:
         if listed is not None:
             findings += self._types(i, count, listed)
         amounts = [number.value for number in listed or [count]]
-        fitted = [j for j, n in enumerate(amounts) if n] or [0] * (len(model.types) == 1)
+        fitted = [j for j, n in enumerate(amounts) if n] or [0] * (len(model.types) == 1 and model.count.low > 0)
         kind = fitted[0] if len(fitted) == 1 and fitted[0] < len(model.types) else None
         if any(amounts[len(model.types) :]) or not all(_is_whole(n) and 0 <= n <= _LARGEST_COUNT for n in amounts):
             return Fitting(None, kind, tuple(findings))

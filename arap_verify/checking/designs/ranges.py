@@ -23,6 +23,7 @@ from arap_verify.proof.system import precision
 COUNT, QUALITY, REPAIR = range(3)
 RULES = {COUNT: ("count", 13), QUALITY: ("failure-rate", 15), REPAIR: ("repair-rate", 16)}
 _EVERY_DIGIT = 15
+_GAMMA_ULPS = 64  # rounding 1 + 1/shape moves Γ by up to 200 ulps at the least shape, and ULPS is several
 
 
 class RateRanges:
@@ -151,10 +152,12 @@ class RangeExaminer:
         if row == REPAIR or as_reliability == (part.reliabilities is not None):
             return Interval(low, high)
         time, ulps = rational(float(self.instance.mission_time)), rational(ULPS) * part.shape
+        ulps *= 1 if part.weibull_shape == 1 else _GAMMA_ULPS
         ends = (high * (1 + ulps), low * (1 - ulps))
         with precision():
             if as_reliability:
-                least, most = (arb(end * time).gamma_upper(part.shape, regularized=1) for end in ends)
+                hazards = (arb(end * time) ** arb(rational(part.weibull_shape)) for end in ends)
+                least, most = (hazard.gamma_upper(part.shape, regularized=1) for hazard in hazards)
             else:
                 least, most = (-arb(end).log() / time for end in ends)
             return Interval(_end((least * (1 - ulps)).lower()), _end((most * (1 + ulps)).upper()))

@@ -19,6 +19,8 @@ class Rules(NamedTuple):
     switch_fails: str | None
     crews: int | None
     mission_time: float
+    dormancy: float = 0.0
+    common_cause: float = 0.0
 
 
 class Scheme(Protocol):

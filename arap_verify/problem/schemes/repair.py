@@ -41,7 +41,8 @@ class RepairQueue:
         with np.errstate(over="ignore"):  # infinite odds give the right answer
             for j in reversed(range(count)):
                 running = min(count - spares, count - j)
-                odds = running / min(j + 1, rules.crews or count) * load * (1 + odds)
+                failing = running + rules.dormancy * (count - j - running)
+                odds = failing / min(j + 1, rules.crews or count) * load * (1 + odds)
                 if j <= count - rules.needed:
                     down = down / (1 + 1 / odds)
         return down

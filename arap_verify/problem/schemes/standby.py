@@ -23,6 +23,8 @@ class ColdStandby:
             return None
         if rules.mixing:
             return "mixing with standby spares is not modelled; set mixing = false, or redundancy = 'active'"
+        if part.weibull_shape != 1:
+            return "a Weibull life with standby spares is not modelled; set redundancy = 'active', or no weibull_shape"
         if part.shape > 1 and rules.needed > 1:
             return f"standby with shape = {part.shape} is modelled only for needed = 1; change one of them"
         if rules.switch < 1 and rules.switch_fails is None and not part.repairable:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Protocol
 
 from arap_verify.proof.component import Component, Life
-from arap_verify.proof.schemes import active, mixed, repair, standby
+from arap_verify.proof.schemes import active, common_cause, mixed, repair, standby, warm
 from arap_verify.proof.schemes.group import Group
 from arap_verify.proof.system import Number
 
@@ -25,8 +25,12 @@ class Scheme(Protocol):
 
 
 def scheme_for(component: Component, group: Group) -> Scheme:
+    if group.common_cause > 0 and group.n > 1:
+        return common_cause
     if component.repairable and (group.spares > 0 or group.crews < group.n):
         return repair
     if group.spares == 0:
         return active
+    if group.dormancy > 0:
+        return warm
     return standby if group.spares == group.n - group.needed else mixed

@@ -16,6 +16,8 @@ class Group(NamedTuple):
     crews: int
     switch: fmpq
     each_changeover: bool
+    dormancy: fmpq
+    common_cause: fmpq
 
     def fatal_failures(self) -> list[tuple[int, fmpq]]:
         """Each number of changeovers that may succeed before the group is lost, with its chance if that is not 0."""

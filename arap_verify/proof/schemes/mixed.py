@@ -18,7 +18,7 @@ from arap_verify.proof.system import Number
 
 
 def allows(component: Component, group: Group) -> bool:
-    return group.needed == 1 and not component.axes
+    return group.needed == 1 and not component.axes and component.weibull_shape == 1
 
 
 def down_terms(life: Life, group: Group) -> list[Number]:

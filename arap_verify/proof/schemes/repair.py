@@ -18,5 +18,6 @@ def down_terms(life: Life, group: Group) -> list[Number]:
     weights = [ONE]  # in proportion to the chances that 0, 1, … components are down
     for down in range(group.n):
         running = min(group.n - down, group.n - group.spares)
-        weights.append(weights[-1] * load * running / min(down + 1, group.crews))
+        failing = running + group.dormancy * (group.n - down - running)
+        weights.append(weights[-1] * load * failing / min(down + 1, group.crews))
     return [sum(weights[group.n - group.needed + 1 :]) / sum(weights)]

@@ -8,7 +8,7 @@ from arap_verify.proof.system import Number
 
 
 def allows(component: Component, group: Group) -> bool:
-    return component.shape == 1 or group.needed == 1
+    return component.weibull_shape == 1 and (component.shape == 1 or group.needed == 1)
 
 
 def down_terms(life: Life, group: Group) -> list[Number]:

@@ -61,7 +61,7 @@ def percent(share: float) -> str:
 
 
 def _lines(model: SubsystemModel, option: Option, failure: float | None, repair: float | None) -> list[str]:
-    first = model.types[option.fitted[0]]
+    first = model.types[option.first_type]
     if len(model.types) == 1 and first.name in ("", "1", "T1", model.name):
         lines = [f"{option.total} component{'s' * (option.total > 1)}"]
     else:

@@ -8,7 +8,7 @@ import numpy as np
 
 from arap_verify.auditing.principles.fitting import Fitting
 from arap_verify.auditing.principles.markov import Chain
-from arap_verify.auditing.principles.schemes import active, mixed, repair, standby
+from arap_verify.auditing.principles.schemes import active, common_cause, mixed, repair, standby
 from arap_verify.auditing.principles.schemes.lives import Missions
 
 
@@ -27,9 +27,11 @@ class Story(Protocol):
         """The work of one mission, in lives of a component."""
 
 
-STORIES: tuple[Story, ...] = (active, standby, mixed, repair)
+STORIES: tuple[Story, ...] = (active, standby, mixed, repair, common_cause)
 
 
 def story_of(fitting: Fitting) -> Story:
+    if not fitting.has_enough:  # whatever their scheme would be, too few of those that are there are up
+        return active
     (story,) = (story for story in STORIES if story.applies(fitting))
     return story

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,11 +13,12 @@ from arap_verify.auditing.principles.schemes.lives import Missions, Stages, agei
 from arap_verify.problem.arrays import Bools
 
 NAME = "active"
+_CERTAIN = 7.0  # the logarithm of a hazard that no life in doubles outlasts
 State = tuple[Stages, ...]
 
 
 def applies(fitting: Fitting) -> bool:
-    return not fitting.spares and fitting.rules.crews is None
+    return not fitting.spares and fitting.rules.crews is None and not fitting.shares_a_cause
 
 
 def chain(fitting: Fitting) -> Chain[State]:
@@ -25,15 +27,24 @@ def chain(fitting: Fitting) -> Chain[State]:
             repaired = with_one_new(stages), (group.number - sum(stages)) * group.repair_rate
             for after, rate in (*ageing(stages, group.failure_rate), repaired):
                 # The types don't affect each other, so each can run on a clock that reaches its horizon at 1.
-                yield (*state[:j], after, *state[j + 1 :]), rate * group.horizon
+                yield (*state[:j], after, *state[j + 1 :]), rate * _time_passed(group)
 
     start = tuple(new(group.number, group) for group in fitting.groups)
     return Chain({start: 1.0}, moves, lambda state: sum(map(sum, state)) < fitting.rules.needed, 1.0)
 
 
+def _time_passed(group: Group) -> float:
+    """A Weibull life is an exponential one on a clock that shows (λt)^shape / λ at the time t."""
+    if group.weibull_shape == 1:
+        return group.horizon
+    return (
+        math.exp(min(group.weibull_shape * math.log(group.failure_rate * group.horizon), _CERTAIN)) / group.failure_rate
+    )
+
+
 def simulate(fitting: Fitting, missions: int, rng: np.random.Generator) -> Missions:
-    down = [_down(group, group.number * missions, rng).reshape(-1, missions) for group in fitting.groups]
-    working = fitting.count - np.concatenate(down).sum(axis=0)
+    down = [are_down(group, group.number * missions, rng).reshape(-1, missions) for group in fitting.groups]
+    working = fitting.count - sum((own.sum(axis=0) for own in down), np.zeros(missions, dtype=int))
     return Missions(working < fitting.rules.needed, tuple(int(own.sum()) for own in down))
 
 
@@ -41,7 +52,7 @@ def effort(fitting: Fitting) -> float:
     return fitting.count
 
 
-def _down(group: Group, number: int, rng: np.random.Generator) -> Bools:
+def are_down(group: Group, number: int, rng: np.random.Generator) -> Bools:
     """Whether each of ``number`` new components is down at the horizon, from its times to failure and to repair."""
     down = np.zeros(number, dtype=bool)
     changing, clock, fails = np.arange(number), np.zeros(number), True

@@ -39,6 +39,8 @@ def ageing(stages: Stages, failure_rate: float) -> Iterator[tuple[Stages, float]
 
 
 def lives(group: Group, shape: tuple[int, ...], rng: np.random.Generator) -> Floats:
+    if group.weibull_shape != 1:
+        return rng.weibull(group.weibull_shape, shape) / group.failure_rate
     return rng.gamma(group.shape, 1 / group.failure_rate, shape)
 
 

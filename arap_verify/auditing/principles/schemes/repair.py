@@ -10,6 +10,7 @@ import numpy as np
 from arap_verify.auditing.principles.fitting import Fitting
 from arap_verify.auditing.principles.markov import Chain, TooManyStates
 from arap_verify.auditing.principles.schemes.lives import Missions
+from arap_verify.problem.arrays import Floats
 
 NAME = "repair"
 State = tuple[int, int, int, int]
@@ -23,6 +24,7 @@ def applies(fitting: Fitting) -> bool:
 
 def chain(fitting: Fitting) -> Chain[State]:
     (group,), places, crews = fitting.groups, fitting.count - fitting.spares, fitting.rules.crews or fitting.count
+    waiting_rate = fitting.rules.dormancy * group.failure_rate
 
     def settled(running: int, waiting: int, mending: int, queuing: int) -> State:
         """A spare takes a free place at once, and a free crew takes the next in the queue."""
@@ -32,26 +34,39 @@ def chain(fitting: Fitting) -> Chain[State]:
     def moves(state: State) -> Iterator[tuple[State, float]]:
         running, waiting, mending, queuing = state
         yield settled(running - 1, waiting, mending, queuing + 1), running * group.failure_rate
+        if waiting:
+            yield settled(running, waiting - 1, mending, queuing + 1), waiting * waiting_rate
         yield settled(running, waiting + 1, mending - 1, queuing), mending * group.repair_rate
 
     return Chain({(places, fitting.spares, 0, 0): 1.0}, moves, lambda state: state[0] < fitting.rules.needed, None)
 
 
 def simulate(fitting: Fitting, missions: int, rng: np.random.Generator) -> Missions:
-    """Each place that runs and each crew has a clock for when its component fails, or is mended; none if idle."""
+    """Each place that runs and each crew has a clock for when its component fails, or is mended; none if idle.
+
+    The last clock is for the first of the waiting spares to fail. Their lives have no memory, so it is drawn afresh.
+    """
     (group,), horizon = fitting.groups, _horizon(fitting)
     places, crews = fitting.count - fitting.spares, min(fitting.rules.crews or fitting.count, fitting.count)
-    clocks = np.full((missions, places + crews), np.inf)
+    clocks = np.full((missions, places + crews + 1), np.inf)
     clocks[:, :places] = rng.exponential(1 / group.failure_rate, (missions, places))
     waiting, queuing, busy = np.full(missions, fitting.spares), np.zeros(missions, dtype=int), np.arange(missions)
+
+    def draw_for_spares(now: Floats) -> None:
+        if rate := fitting.rules.dormancy * group.failure_rate:
+            with np.errstate(divide="ignore"):
+                clocks[busy, -1] = now + rng.exponential(1 / rate, busy.size) / waiting[busy]
+
+    draw_for_spares(np.zeros(missions))
     while (busy := busy[clocks[busy].min(axis=1) <= horizon]).size:
         which = clocks[busy].argmin(axis=1)
         now, clocks[busy, which] = clocks[busy, which], np.inf
-        queuing[busy] += which < places
-        waiting[busy] += which >= places
+        is_spare = which == places + crews
+        queuing[busy] += (which < places) | is_spare
+        waiting[busy] += np.where(is_spare, -1, which >= places)
         for first, last, line, rate in (
             (0, places, waiting, group.failure_rate),
-            (places, None, queuing, group.repair_rate),
+            (places, -1, queuing, group.repair_rate),
         ):
             idle = np.isinf(clocks[busy, first:last])
             starts = idle.any(axis=1) & (line[busy] > 0)
@@ -59,12 +74,14 @@ def simulate(fitting: Fitting, missions: int, rng: np.random.Generator) -> Missi
                 1 / rate, starts.sum()
             )
             line[busy[starts]] -= 1
+        draw_for_spares(now)
     return Missions(np.isfinite(clocks[:, :places]).sum(axis=1) < fitting.rules.needed)
 
 
 def effort(fitting: Fitting) -> float:
     (group,), crews = fitting.groups, fitting.rules.crews or fitting.count
-    pace = 2 * min((fitting.count - fitting.spares) * group.failure_rate, crews * group.repair_rate)
+    failing = fitting.count - (1 - fitting.rules.dormancy) * fitting.spares
+    pace = 2 * min(failing * group.failure_rate, crews * group.repair_rate)
     return fitting.count * (1 + (pace * _horizon(fitting) + fitting.count) / 8)
 
 

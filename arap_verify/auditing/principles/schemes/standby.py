@@ -1,4 +1,4 @@
-"""Cold standby with no repair: k components run, and as each fails the switch puts a new one in its place."""
+"""Standby with no repair: k components run, and as each fails the switch puts in a spare, if one is still sound."""
 
 from __future__ import annotations
 
@@ -24,6 +24,7 @@ def chain(fitting: Fitting) -> Chain[State]:
 
     def moves(state: State) -> Iterator[tuple[State, float]]:
         stages, spares, is_sound = state or ((), 0, False)
+        yield (stages, spares - 1, is_sound), spares * rules.dormancy * group.failure_rate
         for after, rate in lives.ageing(stages, group.failure_rate):
             if sum(after) == rules.needed:
                 yield (after, spares, is_sound), rate
@@ -44,8 +45,12 @@ def simulate(fitting: Fitting, missions: int, rng: np.random.Generator) -> lives
     down = np.zeros(missions, dtype=bool)
     for succeeds in lives.changeovers_succeed(fitting.rules, fitting.spares, missions, rng):
         first = ends.argmin(axis=1)
-        down |= (ends[each, first] <= group.horizon) & ~succeeds
-        ends[each, first] += lives.lives(group, (missions,), rng)
+        called = ends[each, first]
+        is_sound = np.ones(missions, dtype=bool)  # a spare that failed as it waited is passed over
+        if fitting.rules.dormancy:
+            is_sound = lives.lives(group, (missions,), rng) / fitting.rules.dormancy > called
+        down |= (called <= group.horizon) & is_sound & ~succeeds
+        ends[each, first] += lives.lives(group, (missions,), rng) * is_sound
     return lives.Missions(down | (ends.min(axis=1) <= group.horizon))
 
 

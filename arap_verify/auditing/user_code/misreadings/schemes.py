@@ -169,6 +169,27 @@ _SLIPS = (
         lambda fitted: fitted.slowed(lambda part: 1 / part.shape),
     ),
     _slip(
+        "weibull exponential",
+        "life",
+        "a Weibull life misread: it is taken as exponential, at the rate 1/scale",
+        lambda model: any(part.weibull_shape != 1 for part in model.types),
+        lambda fitted: fitted.typed(weibull_shape=1.0),
+    ),
+    _slip(
+        "cold-for-warm",
+        "dormancy",
+        "cold for warm spares: the dormancy is left out, so spares never fail while they wait",
+        lambda model: _waits(model) and model.rules.dormancy > 0,
+        lambda fitted: fitted.ruled(dormancy=0.0),
+    ),
+    _slip(
+        "independent",
+        "common cause",
+        "the common cause left out: the components are taken to fail independently",
+        lambda model: model.rules.common_cause > 0,
+        lambda fitted: fitted.ruled(common_cause=0.0),
+    ),
+    _slip(
         "one-running",
         "life",
         "λ for kλ: in k-out-of-n standby k components run, so failures come k times as fast",

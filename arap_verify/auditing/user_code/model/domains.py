@@ -83,7 +83,7 @@ def _may_fit(bounds: UseBounds, binding: Binding, values: Range, is_top: bool) -
     i, instance = binding.subsystem, bounds.instance
     if binding.role in ("n", "components") and is_top and values.low >= 0:
         return bool(bounds.may_fit(i, np.arange(math.floor(values.low) + 1, int(values.high) + 1)).any())
-    is_exponential = all(part.shape == 1 and not part.repairable for part in instance.models[i].types)
+    is_exponential = all(part.is_exponential and not part.repairable for part in instance.models[i].types)
     if binding.role == "r" and is_exponential and values.low > 0 and values.high < 1:
         values = Range(*(-math.log(end) / instance.mission_time for end in reversed(values)))
     elif binding.role not in ("lambda", "mu") or values.low <= 0:
