@@ -69,8 +69,10 @@ def design_length(model: Model) -> int:
 
 
 def new_designs(model: Model, *shape: int) -> Floats:
-    """No count is 0, so ``set_point`` finds every gene changed at first."""
-    return np.zeros((*shape, design_length(model)))
+    """Each gene starts with a chance below 0, so that ``set_point`` works it out even if its point is all zeros."""
+    designs = np.zeros((*shape, design_length(model)))
+    designs[..., :: design_length(model) // len(model.ranges)] = -1
+    return designs
 
 
 def new_search(model: Model, limits: Floats, penalty: float, evaluations: int, room: int) -> Search:

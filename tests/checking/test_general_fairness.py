@@ -18,7 +18,7 @@ def published(instance, design, show, show_figure, as_reliability, shift=0.0):
     """As an author would print it, with r, the value, the totals and the slacks computed in doubles."""
     figures, quality = evaluate(instance, design), {"lam": [], "r": []}
     for own, option, rate in zip(instance.models, design.options(instance), design.failure_rates, strict=True):
-        part = own.types[option.fitted[0]]
+        part = own.types[option.first_type]
         by_r = as_reliability and not part.repairable and len(option.fitted) == 1
         quality["lam"].append(None if by_r else show(rate))
         quality["r"].append(show(part.life(rate).up) if by_r else None)
@@ -54,7 +54,7 @@ def test_faults_a_little_beyond_the_digits_are_caught(data, instance, as_reliabi
     one = published(just_enough(instance, design), design, show, show, as_reliability, shift)
     found = faults(first_pass(just_enough(instance, design, 1 - 1e-7), one))
     expected = {("wrong-value", "claimed"), *(("wrong-slack", name) for name in instance.limits)}
-    expected |= {("cost" if name == "cost" else "limit", name) for name in instance.limits}
+    expected |= {("cost" if name == "cost" else "limit", name) for name in instance.limits if any(design.counts)}
     assert found - {("negative", "claimed")} == expected
 
 

@@ -88,7 +88,9 @@ def test_instances_and_designs_survive_their_plain_forms(data):
     design = data.draw(general_designs(instance))
     assert instance_from_dict(instance_to_dict(instance)) == instance == pickle.loads(pickle.dumps(instance))
     assert Design.from_json(design.to_json()) == design
-    assert 0 < evaluate(instance, design).unavailability < 1
+    has_enough = all(n >= model.rules.needed for n, model in zip(design.counts, instance.models, strict=True))
+    down = evaluate(instance, design).unavailability
+    assert 0 < down < 1 or (down == 1 and not has_enough)
     assert enumerated_optimum(instance, 3) < 1
 
 

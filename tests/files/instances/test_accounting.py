@@ -85,7 +85,6 @@ def test_known_optima(cli, name, flags, unavailability):
         ("per-106-h.csv", {}, "'per 106 h' is not a unit"),
         ("thousands.csv", {}, r"cost is in k\$, and its limit has no unit"),
         ("two-currencies.csv", {}, "in USD .* and in JPY"),
-        ("count-from-zero.csv", {"count": "0:2"}, "the low end of count is 0"),
     ],
 )
 def test_what_is_ambiguous_is_refused(name, overrides, cause):
@@ -268,3 +267,8 @@ def test_the_reading_is_no_part_of_the_problem(load):
     assert "Notes" not in solve(instance).certificate
     assert instance.with_budget(9).reading is instance.reading is not None
     assert load_instance("fyffe").reading is None
+
+
+def test_a_count_from_zero_lets_a_subsystem_be_left_out():
+    best = solve(load_instance(TABLES / "count-from-zero.csv", {"count": "0:2"}))
+    assert (best.status, best.design.counts, best.availability) == ("optimal", (2, 0), pytest.approx(0.9975))
