@@ -10,7 +10,7 @@ from flint import arb, fmpq
 
 from arap_verify import caps
 from arap_verify.errors import shown
-from arap_verify.proof.arithmetic import spend_on_rationals, total
+from arap_verify.proof.arithmetic import double_below, spend_on_rationals, total
 from arap_verify.proof.blocks import BlockDiagram, subsystems_in
 from arap_verify.proof.design import Fitted, read_design
 from arap_verify.proof.diagram import DOWN, Diagram
@@ -127,6 +127,17 @@ class Model:
         Each such option of a design within ``capacities`` is matched or beaten, in ``down`` and every use, by one here.
         """
         return self._options
+
+    @cached_property
+    def never_up_from(self) -> fmpq:
+        """A bound on U which, once proved of some designs, shows that each of them has U = 1 (Lemma M14)."""
+        is_optional = any(subsystem.rules.counts[0] == 0 for subsystem in self.subsystems)
+        if not is_optional or any(component.axes for s in self.subsystems for component in s.types):
+            return fmpq(1)
+        least_up = arb(1)
+        for options in self.options():
+            least_up *= 1 - max((option.down for option in options if option.down < 1), default=0)
+        return 1 - fmpq(*max(double_below(least_up / 2), 0.0).as_integer_ratio())
 
     def rated_options(self) -> list[list[RatedOption]]:
         """For each subsystem, every option with a free rate: by type, then by count, then by spares."""

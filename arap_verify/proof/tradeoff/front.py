@@ -52,7 +52,8 @@ def check_front(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     # Below each point's edge, the point before it must be the best. The last point must be the best up to the limit.
     bounds: list[fmpq | None] = [None]
     for _, down in points:
-        bounds.append(down if claim["complete"] and isinstance(down, fmpq) else rational_above((1 - gap) * down))
+        bound = down if claim["complete"] and isinstance(down, fmpq) else rational_above((1 - gap) * down)
+        bounds.append(min(bound, model.never_up_from))
     steps = [
         Step(capacities_below(model, resource, edge), edge, bound)
         for edge, bound in zip(edges, bounds, strict=False)

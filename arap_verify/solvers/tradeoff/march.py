@@ -150,7 +150,8 @@ class March:
         is_new = (
             point.use < self.steps[-1].point.use if self.steps else point.use <= reader.model.limits[reader.resource]
         )
-        return Step(found.design, record, point, edge, found.bound, found.stretch) if is_new else None
+        bound = fmpq(1) if found.bound >= reader.model.never_up_from else found.bound
+        return Step(found.design, record, point, edge, bound, found.stretch) if is_new else None
 
     def _take(self, step: Step) -> None:
         """A point that is no more available than this cheaper one gives way to it."""
