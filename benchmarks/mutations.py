@@ -7,6 +7,7 @@ import copy
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 # A comparison is loosened or tightened at its boundary, and turned round.
@@ -33,7 +34,7 @@ ACCOUNTING_NAMES = ("steps", "operations", "height", "strict", "frozen")
 
 @dataclass(frozen=True)
 class Mutant:
-    """``statement`` is the top-level statement of the file with the fault in it.
+    """The fault is ``replacement``, put at the end of ``route`` from ``top``, a top-level statement of the file.
 
     ``label`` is the line, with ⟦ ⟧ around what is changed, and what that becomes. No other mutant of the same ``place``
     has it: where a function has a line twice, it ends as in "(2 of 3)". So a label lapses when its line is edited.
@@ -43,7 +44,16 @@ class Mutant:
     scope: str
     lines: range
     label: str
-    statement: ast.stmt
+    top: ast.stmt
+    route: Route
+    replacement: ast.AST
+
+    @cached_property
+    def statement(self) -> ast.stmt:
+        """``top``, with the fault in it."""
+        statement = copy.deepcopy(self.top)
+        _put(statement, self.route, self.replacement)
+        return ast.fix_missing_locations(statement)
 
     @property
     def place(self) -> str:
@@ -59,10 +69,9 @@ def mutants_of(path: Path) -> list[Mutant]:
     for top in ast.parse(source).body:
         for route, node, scope, lines in _sites(top, (), "", range(0)):
             for replacement in _faults(node):
-                statement = copy.deepcopy(top)
-                _put(statement, route, ast.copy_location(copy.deepcopy(replacement), node))
+                placed = ast.copy_location(copy.deepcopy(replacement), node)
                 label = f"{_marked(source, node)} → {_text(replacement)}"
-                mutants.append(Mutant(path, scope or "(top)", lines, label, ast.fix_missing_locations(statement)))
+                mutants.append(Mutant(path, scope or "(top)", lines, label, top, route, placed))
     return _with_twins_numbered(mutants)
 
 
