@@ -42,13 +42,11 @@ class Choice:
         self.term: UseTerm | None = None
         for j in self._kinds:
             self._add_uses(j)
-        self._is_plain = any_count or (self.is_enclosed and self.has_free_rate and self._is_plain_parallel())
-        self._remembered = lru_cache(_REMEMBERED)(self._anywhere)
+        is_plain = any_count or (self.is_enclosed and self.has_free_rate and self._is_plain_parallel())
+        self._remembered = lru_cache(_REMEMBERED)(self._in_parallel if is_plain else self._anywhere)
 
     def at(self, point: Point) -> tuple[arb, Number]:
         """The chance of being down, and the value of ``term``. A ball that isn't finite means that there is none."""
-        if self._is_plain and self.has_free_rate:
-            return self._in_parallel(point)
         return self._remembered(point if self.has_free_rate else NO_RATES)
 
     def _add_uses(self, j: int) -> None:
@@ -71,24 +69,23 @@ class Choice:
         return rules.needed == 1 and component.shape == 1 and are_independent and is_sum_of_powers
 
     @cached_property
-    def _constants(self) -> tuple[arb | None, arb | None, arb | None]:
-        """λ and μ where they are fixed, and −t where the system is not in its steady state."""
+    def _constants(self) -> tuple[arb | None, arb | None, arb | None, float]:
+        """λ and μ where they are fixed, −t where the system is not in its steady state, and the count."""
         component = self._subsystem.types[self._kinds[0]]
         failure, repair = (None if axis in component.axes else arb(component.ends(axis)[0]) for axis in AXES)
-        return failure, repair, None if component.steady and component.repairable else arb(-component.t)
+        minus_time = None if component.steady and component.repairable else arb(-component.t)
+        return failure, repair, minus_time, self._option.total
 
     def _in_parallel(self, point: Point) -> tuple[arb, Number]:
-        """Eq. 9, for exponential lives of which one must be up. It is three times as fast as ``Fitted``."""
-        failure, repair, minus_time = self._constants
+        """Eq. 9, for exponential lives of which one must be up. It spares a large table the making of a ``Life``."""
+        failure, repair, minus_time, count = self._constants
         failure = arb(point[0]) if failure is None else failure
         repair = arb(point[1]) if repair is None else repair
         both = failure + repair
         down = failure / both if minus_time is None else -failure / both * (both * minus_time).expm1()
-        return down**self._option.total, 0 if self.term is None else self.term.of_powers(failure, repair)
+        return down**count, 0 if self.term is None else self.term.of_powers(failure, repair)
 
     def _anywhere(self, point: Point) -> tuple[arb, Number]:
-        if self._is_plain:
-            return self._in_parallel(point)
         option = self._option
         lives = {j: life_at(self._subsystem.types[j], point) for j in self._kinds}
         down, use = NO_VALUE, 0 if self.term is None else NO_VALUE

@@ -160,24 +160,20 @@ class DesignExaminer:
         if math.isnan(amounts[PRINTED]):
             fact = f"the {name} can't be computed closely, and may be above the {what} {in_full(limit.limit)}"
         keys = [*self.use_rests_on(design, name), *[f"limits.{name}"] * (name not in conditions.own)]
-        most = conditions.exact_limit(name) * (1 + self.allowances[name])
         varies = amounts[WORST] != amounts[BEST] and not self.rounding.exact
         fitting = [amount for amount in amounts if amount <= limit.limit * self._plain_rooms[name]]
-        above: bool | None = False
-        if not fitting:
-            try:
-                use = self.use_over_box(design, name)
-            except Undefined:
-                return [] if lost else [Finding("unsettled", fact, name, limit.equation)]
-            above = use.always_above(most + rational(limit.limit * _MOST_FROM_R))
-            above = above or use.always_above(most + self.excused_by_r(design.options, design.box, name, limit.limit))
-            if above and (doubtful := self._assumed_uses(design, name)):
-                known = float(amounts[PRINTED]) - float(sum(doubtful.values()))
-                if use.always_above(most + sum(doubtful.values())):
-                    fact += f"; it is {known:.10g} even with the assumed {', '.join(doubtful)} at 0"
-                    keys = [key for key in keys if key not in doubtful]
-            if above and varies:
-                fact += f"; it is at least {amount_text(use.least(), ROUND_FLOOR)}{self.rounding.however}"
+        try:
+            above, least = (False, 0.0) if fitting else self._is_always_above(design, limit, conditions)
+        except Undefined:
+            return [] if lost else [Finding("unsettled", fact, name, limit.equation)]
+        if above and (doubtful := self._assumed_uses(design, name)):
+            most = conditions.exact_limit(name) * (1 + self.allowances[name])
+            if self.use_over_box(design, name).always_above(most + sum(doubtful.values())):
+                known = amounts[PRINTED] - float(sum(doubtful.values()))
+                fact += f"; it is {known:.10g} even with the assumed {', '.join(doubtful)} at 0"
+                keys = [key for key in keys if key not in doubtful]
+        if above and varies:
+            fact += f"; it is at least {amount_text(least, ROUND_FLOOR)}{self.rounding.however}"
         about = (name, limit.equation, finite(slack), self.assumptions.among(keys))
         if above is None:
             return [Finding("unsettled", f"{fact}, and whether other rates within its digits fit is unsettled", *about)]
@@ -187,6 +183,18 @@ class DesignExaminer:
             return []
         allowed = f": the digits allow {min(fitting):.10g}" if fitting and min(fitting) <= limit.limit else ""
         return [Finding("within-rounding", f"{fact}, but within rounding{allowed}", *about)]
+
+    def _is_always_above(
+        self, design: RecomputedDesign, limit: Constraint, conditions: Conditions
+    ) -> tuple[bool | None, float]:
+        """Whether the whole box is over the limit and its allowances; and if so, a lower bound on the use."""
+        name, at_worst = limit.name, design.uses[limit.name][WORST] * (1 - ULPS)
+        is_far_over = at_worst > limit.limit * (self._plain_rooms[name] + 2 * _MOST_FROM_R)
+        if is_far_over and design.options and self.evaluator.is_least_at_worst(design.options, name):
+            return True, at_worst
+        use, most = self.use_over_box(design, name), conditions.exact_limit(name) * (1 + self.allowances[name])
+        above = use.always_above(most + self.excused_by_r(design.options, design.box, name, limit.limit))
+        return above, use.least() if above else 0.0
 
     def _assumed_uses(self, design: RecomputedDesign, name: str) -> dict[str, Number]:
         """The terms of the use that would be 0 if an assumed value were, by that value's key."""

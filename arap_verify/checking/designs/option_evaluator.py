@@ -63,12 +63,12 @@ class OptionEvaluator:
         else:
             rows = [self._rated_figures(choices, [NO_RATES] * len(choices))] * 3
         uses = {}
-        for k, (name, limit) in enumerate(self.instance.limits.items()):
+        for k, name in enumerate(self.instance.limits):
             fixed = sum([choice.fixed_uses[k] for choice in choices])
             if k == self.model.rate_resource:
-                uses[name] = tuple(_to_the_last_bit(fixed + rated, limit) for _, rated in rows)
+                uses[name] = tuple(_to_the_last_bit(fixed + rated) for _, rated in rows)
             else:
-                uses[name] = (_to_the_last_bit(fixed, limit),) * 3
+                uses[name] = (_to_the_last_bit(fixed),) * 3
         return Figures((float_above(rows[WORST][0]), float(rows[PRINTED][0]), float_below(rows[BEST][0])), uses)
 
     def at_rates(self, choices: Sequence[Choice], points: Sequence[Point]) -> tuple[arb, Number]:
@@ -99,6 +99,12 @@ class OptionEvaluator:
                 terms.append((choice.term, _cell(box, i, choice.term)))
         return UseOverBox([choice.fixed_uses[k] for choice in choices], terms)
 
+    def is_least_at_worst(self, options: Sequence[Option], name: str) -> bool:
+        """Whether a use is shown to be least at the worst corner of any box."""
+        if self.model.resources.index(name) != self.model.rate_resource:
+            return True
+        return all(choice.term is None or choice.term.better_uses_more for choice in self.choices(options))
+
     def error_from_r(self, options: Sequence[Option] | None, box: RateBox | None, name: str) -> fmpq:
         """How far the use moves with the last bits of r, which an author's program would have held as a double."""
         error, k = arb(0), self.model.resources.index(name)
@@ -124,11 +130,11 @@ class OptionEvaluator:
         return Choice(self.instance.models[i], self.model.subsystems[i], option, any_count=self.instance.format == 1)
 
 
-def _to_the_last_bit(use: Number, limit: float) -> float:
+def _to_the_last_bit(use: Number) -> float:
     """NaN for a ball that has lost its digits, so that nothing is concluded from its middle."""
     ball = arb(use)
     middle = float(ball)
-    return middle if float(ball.rad()) <= _LAST_BIT * max(abs(middle), limit) else math.nan
+    return middle if float(ball.rad()) <= _LAST_BIT * abs(middle) else math.nan
 
 
 def _cell(box: RateBox, i: int, term: UseTerm) -> Cell:
