@@ -9,6 +9,7 @@ from arap_verify.auditing.use_bounds import UseBounds
 from arap_verify.designs.feasibility import cheapest_design, infeasibility, is_feasible
 from arap_verify.errors import InputError
 from arap_verify.problem.evaluation import evaluate
+from arap_verify.problem.flow import Flow
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.solution import Solution
 
@@ -21,7 +22,7 @@ def check_data(instance: Instance, certified: object = None) -> list[AuditCheck]
         idle = [AuditCheck(f"instance.{name}", "skipped", "no design is feasible") for name in ("limits", "counts")]
     else:
         idle = [_limits(bounds), _counts(bounds)]
-    return [feasible, *idle, _paths(instance)]
+    return [feasible, *idle, _demand(instance.flow) if instance.flow else _paths(instance)]
 
 
 def _feasible(bounds: UseBounds, certified: Solution | None) -> AuditCheck:
@@ -73,6 +74,25 @@ def _counts(bounds: UseBounds) -> AuditCheck:
         if unusable
         else f"none of the {allowed:,} allowed counts breaks a limit by itself",
         {"unusable": unusable},
+    )
+
+
+def _demand(flow: Flow) -> AuditCheck:
+    """Whether each level can be met at all, with the most and the largest parts, and all of them up."""
+    demand, fullest = flow.demand, []
+    for model in flow.models:
+        largest = demand.amount(max(part.capacity or 0 for part in model.types))
+        fullest.append({min(model.count.high * largest, demand.ceiling) if model.carries_flow else demand.ceiling: 1})
+    (most,) = flow.delivered(fullest)
+    beyond = [float(level * demand.unit) for level in demand.levels if level > most]
+    return AuditCheck(
+        "instance.demand",
+        "note" if beyond else "passed",
+        f"no design delivers more than {float(most * demand.unit):g}, so these levels are never met: "
+        + listed([f"{level:g}" for level in beyond])
+        if beyond
+        else "the allowed counts can deliver every level of the demand",
+        {"never_met": beyond},
     )
 
 

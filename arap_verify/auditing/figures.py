@@ -12,7 +12,7 @@ import numpy as np
 from arap_verify.auditing.points import Points, space_of
 from arap_verify.auditing.rounding import EPSILON, careful_tolerance, chance_tolerance
 from arap_verify.problem.arrays import Bools, Floats
-from arap_verify.problem.batches import evaluate_designs
+from arap_verify.problem.batches import evaluate_designs, system_unavailability
 from arap_verify.problem.evaluation import subsystem_terms
 from arap_verify.problem.instance import Instance
 
@@ -79,7 +79,7 @@ class Figures:
 
     @cached_property
     def values(self) -> dict[str, Floats]:
-        unavailability = self.instance.structure.unavailability(self.down)
+        unavailability = system_unavailability(self.instance, self.points.components, self.down)
         return self.totals | {"availability": 1 - unavailability, "unavailability": unavailability}
 
     @cached_property

@@ -50,6 +50,7 @@ def view_of(instance: Instance, formulation: str, points: Points, exact: Floats)
         columns.append([unavailability_of(model), *totals])
         faults += _refusals(model, constraints) if instance.format == 2 and row <= EXTREMES + 4 else ()
     tolerance, is_absolute = careful_tolerance(points, exact), formulation == "literal" or origin_of(model).logarithmic
+    is_absolute |= instance.flow is not None
     if instance.format == 2 and not instance.is_discrete:
         tolerance += _IN_LOGARITHMS * np.abs(exact)
         rated = [

@@ -30,6 +30,8 @@ def chance_tolerance(instance: Instance, points: Points) -> Floats:
 
 
 def _paths_counted(instance: Instance) -> int:
+    if instance.flow:  # whose terms are all positive
+        return 1
     if instance.structure.given_paths is not None:
         return min(len(instance.structure.given_paths), _MOST_PATHS)
     routes = [1, 0]  # a block diagram's paths may be too many to list, and it has at least as many routes to success

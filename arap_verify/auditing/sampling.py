@@ -17,7 +17,8 @@ _FEWEST_POINTS = 40
 
 def affordable(instance: Instance, most: int, work: int) -> int:
     """How many points to try, where the effort for each grows with the subsystems and with the structure."""
-    return max(_FEWEST_POINTS, min(most, work // max(instance.size, len(instance.structure.nodes))))
+    nodes = len(instance.flow.demand.levels) * instance.size if instance.flow else len(instance.structure.nodes)
+    return max(_FEWEST_POINTS, min(most, work // max(instance.size, nodes)))
 
 
 def sample(instance: Instance, rng: np.random.Generator, number: int, optimum: Design | None = None) -> Points:
@@ -68,7 +69,7 @@ def _probes(instance: Instance, rng: np.random.Generator, most: int) -> Floats:
     steps = rng.permutation(int(spans.max()))[:most]
     groups = np.array_split(np.arange(instance.size), min(instance.size, most // len(steps)))
     turns = rng.integers(4, size=(len(groups), len(steps)))
-    backgrounds = (_BEST, 1 - _BEST) if instance.structure.is_series else (1 - _BEST, _BEST)
+    backgrounds = (_BEST, 1 - _BEST) if instance.is_series else (1 - _BEST, _BEST)
     rows = []
     for visit, g, s in list(np.ndindex(8, *turns.shape))[:most]:
         shares = np.repeat(backgrounds[visit // 4], instance.size, axis=1)

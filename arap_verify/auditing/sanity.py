@@ -13,6 +13,7 @@ from arap_verify.auditing.points import Points
 from arap_verify.auditing.principles.fitting import Fitting, pinned, varied_fittings
 from arap_verify.auditing.result import AuditCheck, listed, verdict
 from arap_verify.auditing.rounding import RELATIVE, UNDERFLOW, worst_relative
+from arap_verify.problem.batches import system_unavailability
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 
@@ -54,7 +55,7 @@ def _at_time(fitting: Fitting, time: float, steady: bool = False) -> Fitting:
 def _time_limits(fittings: Sequence[Fitting]) -> AuditCheck:
     """All is up at t = 0, unless in the steady state. In the long run, what is never repaired is down."""
     worst = {"start": 0.0, "long_run": 0.0}
-    for fitting in fittings:
+    for fitting in (own for own in fittings if own.is_enough([group.number for group in own.groups])):
         end = 500 * (fitting.count + 1) * max(group.shape / group.failure_rate for group in fitting.groups)
         start = UNDERFLOW * 1e-12 * end
         if (slowest := min(part.weibull_shape for part in fitting.types)) < 1:  # such a hazard rises steeply from 0
@@ -100,7 +101,8 @@ def _system_steps(figures: Figures, rng: np.random.Generator) -> Iterator[Step]:
     """U rises with each subsystem's chance of being down. Only in format 1 must the cost be monotone too."""
     instance, points = figures.instance, figures.points
     worse = np.minimum(figures.down * (1 + 10 ** rng.uniform(-3, 0, figures.down.shape)), 1)
-    for before, after in zip(figures.values["unavailability"], instance.structure.unavailability(worse), strict=True):
+    when_worse = system_unavailability(instance, points.components, worse)
+    for before, after in zip(figures.values["unavailability"], when_worse, strict=True):
         yield "the unavailability {} with the subsystems' chances of being down", 1, before, after
     for key, symbol, sign in (("components", "n", 1), ("failure_rates", "λ", -1), ("repair_rates", "μ", 1)):
         if instance.format == 1:

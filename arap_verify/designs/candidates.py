@@ -11,6 +11,7 @@ import numpy as np
 from arap_verify.designs.greedy import frugal_choice, greedy_choice
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.design import Design
+from arap_verify.problem.flow import Flow
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option, SubsystemModel
 
@@ -43,6 +44,8 @@ def importance_in(instance: Instance, down: Floats) -> Floats:
 
     Where two subsystems are sure to be down, neither would seem worth improving. So none is taken to be.
     """
+    if instance.flow:  # for which ``down`` is a subsystem's own shortfall
+        return np.ones_like(down)
     if instance.structure.is_series:
         return 1 / np.maximum(1 - down, 1e-300)
     return instance.structure.importance(np.minimum(down, 1 - 1e-9))
@@ -59,7 +62,10 @@ def candidates_of(instance: Instance, should_stop: Callable[[], bool] = lambda: 
         if turns[k] and should_stop():
             break
         rates = rate_grid(model, option)
-        found[k] = np.array(np.broadcast_arrays(*rates, model.down(option, *rates), *model.use(option, *rates)))
+        down = model.down(option, *rates)
+        if instance.flow:
+            down = _shortfall(instance.flow, listed[k][0], option, down)
+        found[k] = np.array(np.broadcast_arrays(*rates, down, *model.use(option, *rates)))
     tables = [found[k] for k in sorted(found)]
     owner, options = zip(*(listed[k] for k in sorted(found) for _ in range(found[k].shape[1])), strict=True)
     table = np.concatenate(tables, axis=1).T
@@ -80,6 +86,13 @@ def _options_to_try(model: SubsystemModel) -> list[Option]:
     return [
         model.single(kind, n, s) for kind in range(len(model.types)) for n in counts for s in model.spares_allowed(n)
     ]
+
+
+def _shortfall(flow: Flow, subsystem: int, option: Option, down: float) -> float:
+    """The demand that the subsystem would leave unmet on its own. A near miss counts for less, to guide the greed."""
+    demand, spread = flow.demand, flow.spread(subsystem, option.components, down)
+    weights = {amount: (demand.unmet(amount) + 1 - amount / demand.ceiling) / 2 for amount in spread}
+    return float(sum(chance * weights[amount] for amount, chance in spread.items()))
 
 
 def rate_grid(model: SubsystemModel, option: Option) -> Floats:

@@ -32,10 +32,9 @@ class BundledModel:
 
     @property
     def structure(self) -> str:
-        structure = self.instance.structure
-        if structure.is_series:
+        if self.instance.is_series:
             return "series"
-        return "block diagram" if self.instance.block_diagram else f"{len(structure.paths)} paths"
+        return "block diagram" if self.instance.block_diagram else f"{len(self.instance.structure.paths)} paths"
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -43,7 +43,7 @@ def best_rates(ranges: Ranges) -> tuple[float | None, float | None]:
 
 def adds_up_by_type(model: SubsystemModel) -> bool:
     """Whether types mix and the subsystem is down only when all are, so that log q is a sum over the types."""
-    return model.rules.mixing and model.rules.needed == 1
+    return model.rules.mixing and model.rules.needed == 1 and not model.has_capacities
 
 
 def every_candidate(model: SubsystemModel) -> list[Candidate] | None:

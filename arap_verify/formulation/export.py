@@ -117,7 +117,10 @@ def _renamed(instance: Instance, names: dict[str, str]) -> Instance:
 def _diagram(block: Block, names: list[str]) -> str:
     if isinstance(block, int):
         return names[block]
-    return f"vote({block.needed},{','.join(_diagram(member, names) for member in block.members)})"
+    members = ",".join(_diagram(member, names) for member in block.members)
+    if block.needed == len(block.members):
+        return f"series({members})"
+    return f"parallel({members})" if block.needed == 1 else f"vote({block.needed},{members})"
 
 
 def _rename_limits(model: pyo.ConcreteModel, names: dict[str, str]) -> None:

@@ -84,7 +84,7 @@ def _add_design_variables(model: pyo.ConcreteModel, instance: Instance, choices:
 
 def is_logarithmic(instance: Instance, choices: list[list[Choice]], scale: float) -> bool:
     """Whether to minimise K·Σ −log(1 − q). Unless every q is a number, that needs a large U, and each q below 1."""
-    if not instance.structure.is_series:
+    if instance.flow or not instance.structure.is_series:
         return False
     if not (varying := [own for own in choices if not _is_listed_in_numbers(own)]):
         return True

@@ -15,8 +15,10 @@ from arap_verify.formulation import FORMULATIONS, general
 from arap_verify.formulation.candidates import every_candidate
 from arap_verify.formulation.choice import Choice, read_choices, set_choices
 from arap_verify.formulation.conditioned import add_conditioned, is_logarithmic, set_rates
+from arap_verify.formulation.flow import FlowObjective, flow_candidates
 from arap_verify.formulation.literal import add_literal
 from arap_verify.formulation.presolve import presolved
+from arap_verify.problem.batches import spreads_of, stack_designs
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate, figures_of
 from arap_verify.problem.instance import Instance
@@ -110,10 +112,16 @@ def _add_general(
 ) -> Origin:
     figures = figures_of(instance, start)
     cutoff = float(figures.unavailability) if figures.feasible else 1.0
-    lists = presolved(instance, cutoff) if presolve else list(map(every_candidate, instance.models))
+    if instance.flow:
+        lists = flow_candidates(instance, presolve)
+    else:
+        lists = presolved(instance, cutoff) if presolve else list(map(every_candidate, instance.models))
     choices = general.add_choices(model, instance, lists)
     logarithmic = formulation == "conditioned" and general.is_logarithmic(instance, choices, scale)
-    if logarithmic:
+    if instance.flow:
+        typical = spreads_of(instance.flow, stack_designs(instance, [start])[0][0], figures.down)
+        objective = FlowObjective(model, instance.flow, choices, scale).expression(typical)
+    elif logarithmic:
         objective = general.scaled_log_objective(choices, scale)
     else:
         objective = general.scaled_unavailability(model, instance, choices, figures.down.tolist(), scale)

@@ -87,7 +87,7 @@ def _shared_tables(
         first_row, first_type = len(builder.rows), len(builder.types)
         if not model.rules.mixing:
             first_key = builder.list_options(model, own, digits)
-        elif math.prod(map(len, digits)) <= _MOST_KEYS and len(models) <= _MOST_SUBSYSTEMS:
+        elif math.prod(map(len, digits)) <= _MOST_KEYS and len(models) <= _MOST_SUBSYSTEMS and not model.has_capacities:
             first_key = builder.list_mixes(model, digits)
         else:
             first_key = builder.list_types(model)

@@ -6,6 +6,8 @@ import math
 
 import numpy as np
 
+from arap_verify.heuristics.capacity_tables import CapacityTables
+from arap_verify.heuristics.deliveries import deliver
 from arap_verify.heuristics.gene_tables import UNLISTED, OptionTables, PaperTables, Records
 from arap_verify.heuristics.jit import inner
 from arap_verify.heuristics.tape import FAILURE_RATE, REPAIR_RATE, Operation
@@ -14,9 +16,14 @@ from arap_verify.problem.arrays import Floats
 
 @inner
 def work_out(
-    paper: PaperTables | None, options: OptionTables | None, ranges: Records, gene: Floats, subsystem: int
+    paper: PaperTables | None,
+    options: OptionTables | None,
+    capacities: CapacityTables | None,
+    ranges: Records,
+    gene: Floats,
+    subsystem: int,
 ) -> None:
-    """One of the two tables is None, and Numba compiles only the other's branch."""
+    """One of the first two tables is None, and Numba compiles only the other's branch."""
     if paper is not None:
         _paper_terms(paper, gene, subsystem)
     if options is not None:
@@ -25,6 +32,8 @@ def work_out(
             _unlisted_mix_terms(options, layout, gene)
         else:
             _option_terms(options, layout, ranges[subsystem], gene)
+        if capacities is not None:
+            deliver(capacities, options, gene, subsystem)
 
 
 @inner

@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from arap_verify.heuristics.capacity_tables import CapacityTables, capacity_tables
+from arap_verify.heuristics.deliveries import unmet_demand
 from arap_verify.heuristics.encoding import Encoding
 from arap_verify.heuristics.gene_tables import OptionTables, PaperTables, Records, option_tables, paper_tables
 from arap_verify.heuristics.genes import work_out
@@ -28,6 +30,7 @@ class Model(NamedTuple):
 
     paper: PaperTables | None
     options: OptionTables | None
+    capacities: CapacityTables | None
     ranges: Records  # one _RANGE for each subsystem and coordinate of its gene; an unused one is from 0 to 0
     columns: NDArray[np.uint64]  # for each coordinate of a point, where it and its gene stand in a design
     divisors: Floats  # of each resource's total
@@ -50,18 +53,21 @@ def compiled_model(encoding: Encoding) -> Model:
     instance, by_subsystem = encoding.instance, encoding.by_subsystem
     figures = 1 + len(instance.limits)
     coordinates = _PAPER_COORDINATES if instance.format == 1 else max(map(len, by_subsystem))
+    capacities = capacity_tables(instance)
+    coordinates += capacities.width if capacities else 0  # what a gene delivers stands in coordinates that are unused
     ranges, columns = np.zeros((instance.size, coordinates), _RANGE), np.empty((len(encoding.lower), 2), np.uint64)
     for subsystem, places in enumerate(by_subsystem):
         start = subsystem * (figures + coordinates)
         for coordinate, place in enumerate(places):
             ranges[subsystem, coordinate] = encoding.lower[place], encoding.upper[place], place < encoding.whole
             columns[place] = start + figures + coordinate, start
-    nodes = np.array(instance.structure.nodes, dtype=np.int64)
+    nodes = np.array(() if instance.flow else instance.structure.nodes, dtype=np.int64).reshape(-1, 3)
     chances = np.append([0.0, 1.0], np.zeros(len(nodes)))
     if instance.format == 1:
         divisors = np.array([1.0, 1.0, instance.arrays.volume_divisor])
-        return Model(paper_tables(instance), None, ranges, columns, divisors, nodes, chances)
-    return Model(None, option_tables(encoding), ranges, columns, np.ones(len(instance.limits)), nodes, chances)
+        return Model(paper_tables(instance), None, None, ranges, columns, divisors, nodes, chances)
+    divisors = np.ones(len(instance.limits))
+    return Model(None, option_tables(encoding), capacities, ranges, columns, divisors, nodes, chances)
 
 
 def design_length(model: Model) -> int:
@@ -129,7 +135,7 @@ def redraw(model: Model, design: Floats, subsystem: int, rng: np.random.Generato
     for coordinate in range(width - 1 - resources):
         span = model.ranges[subsystem, coordinate]
         gene[1 + resources + coordinate] = between(span.low, span.high, rng.random(), span.whole)
-    work_out(model.paper, model.options, model.ranges, gene, subsystem)
+    work_out(model.paper, model.options, model.capacities, model.ranges, gene, subsystem)
 
 
 @inner
@@ -143,12 +149,15 @@ def set_point(model: Model, design: Floats, point: Floats) -> None:
     for subsystem in range(len(model.ranges)):
         gene = design[subsystem * width : (subsystem + 1) * width]
         if gene[0] < 0:
-            work_out(model.paper, model.options, model.ranges, gene, subsystem)
+            work_out(model.paper, model.options, model.capacities, model.ranges, gene, subsystem)
 
 
 @inner
-def _unavailability(model: Model, design: Floats) -> float:
-    """As ``Structure.fold``."""
+def _unavailability(capacities: CapacityTables | None, model: Model, design: Floats) -> float:
+    """As ``Structure.fold``, unless the system has a demand."""
+    if capacities is not None:  # noqa: SIM102  # Numba drops a branch only on a plain test for None
+        if capacities.width:
+            return unmet_demand(capacities, design)
     _, width = _shape(model.paper, model)
     nodes, chances, chance = model.nodes, model.chances, 0.0
     for node in range(len(nodes)):
@@ -174,7 +183,7 @@ def assess(search: Search, design: Floats) -> float:
     if progress.spent == progress.limit:
         return math.inf
     progress.spent += 1
-    unavailability, excess = _unavailability(model, design), 0.0
+    unavailability, excess = _unavailability(model.capacities, model, design), 0.0
     for resource in range(_shape(model.paper, model)[0]):
         used, limit = _total(model, design, resource), search.limits[resource]
         excess += 0.0 if used <= limit else (used - limit) / (limit if limit > 0 else 1.0)
@@ -199,6 +208,6 @@ def evaluate_points(model: Model, points: Floats, design: Floats, unavailability
     """Fill in the figures of each point, which must lie in the box. ``design`` is scratch."""
     for row in range(len(points)):
         set_point(model, design, points[row])
-        unavailability[row] = _unavailability(model, design)
+        unavailability[row] = _unavailability(model.capacities, model, design)
         for resource in range(use.shape[1]):
             use[row, resource] = _total(model, design, resource)

@@ -8,9 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from arap_verify import caps
 from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Bools, Floats, Ints
+from arap_verify.problem.demand import Spread
 from arap_verify.problem.design import Design
+from arap_verify.problem.flow import Flow
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.maths import NUMPY
 from arap_verify.problem.options import Option, SubsystemModel
@@ -91,8 +94,22 @@ def evaluate_designs(
         room = [limit * (1 + SUMMING * (name != instance.rate_resource)) for name, limit in instance.limits.items()]
         feasible = allowed.all(axis=-1) & (totals <= room).all(axis=-1)
         np.minimum(down, 1, out=down)
-        figures = (instance.structure.unavailability(down), totals, feasible, down, use, allowed)
+        figures = (system_unavailability(instance, counts, down), totals, feasible, down, use, allowed)
     return Figures._make(array.reshape(shape[:-1] + array.shape[1:]) for array in figures)
+
+
+def system_unavailability(instance: Instance, components: Ints, down: Floats) -> Floats:
+    """U, from counts of shape (..., subsystems, types), and each subsystem's chance of being down."""
+    if instance.flow is None:
+        return instance.structure.unavailability(down)
+    unavailability = instance.flow.unavailability(spreads_of(instance.flow, components, down))
+    return np.where(np.isnan(down).any(axis=-1), np.nan, np.minimum(unavailability, 1))
+
+
+def spreads_of(flow: Flow, components: Ints, down: Floats) -> list[Spread]:
+    """What each subsystem delivers. The arrays are those of ``system_unavailability``."""
+    by_type = np.moveaxis(components, (-2, -1), (0, 1))
+    return [flow.spread(i, list(by_type[i, : len(model.types)]), down[..., i]) for i, model in enumerate(flow.models)]
 
 
 def subsystem_figures(
@@ -107,7 +124,12 @@ def subsystem_figures(
             use += np.where(n > 0, np.array(np.broadcast_arrays(n, *model.type_use(j, n))[1:]), 0).T
         total = components.sum(axis=-1)
         allowed = (components >= 0).all(axis=-1) & (model.count.low <= total) & (total <= model.count.high)
-        return np.where(spares == 0, Active().down(model.rules, fitted, 0, NUMPY), np.nan), use, allowed & (spares == 0)
+        if model.demand:
+            down = model.demand.unavailability(model.delivered(model.demand, list(components.T)))
+        else:
+            down = Active().down(model.rules, fitted, 0, NUMPY)
+        is_modelled = (spares == 0) & ((total <= caps.COUNT) | (not model.has_capacities))
+        return np.where(is_modelled, down, np.nan), use, allowed & (spares == 0)
     groups: dict[tuple[int, ...], list[int]] = {}
     for row, key in enumerate(np.column_stack([components, spares]).tolist()):
         groups.setdefault(tuple(key), []).append(row)

@@ -25,6 +25,7 @@ class Component:
         shape: the number of stages of an Erlang life, each at ``failure_rate``; ``mttf`` is the mean of all of them.
         weibull_shape, weibull_scale: a Weibull life, with its scale or else its mean ``mttf``. Shape 1 is exponential.
         repair_rate, mttr: give one to make it repairable.
+        capacity: what it delivers while it is up, towards a ``demand`` of its subsystem or of the system.
         data: its figures for the resources and their formulas, as in ``{"cost": 2, "weight": 5}``.
 
     Raises:
@@ -38,6 +39,7 @@ class Component:
     shape: int = 1
     repair_rate: Amount | None = None
     mttr: Amount | None = None
+    capacity: float | None = None
     data: Mapping[str, float] = field(default_factory=dict)
     weibull_shape: float | None = None
     weibull_scale: float | None = None

@@ -46,6 +46,7 @@ class ComponentType:
     mission_time: float
     steady_state: bool
     weibull_shape: float = 1.0
+    capacity: float | None = None
 
     @classmethod
     def of(cls, component: Component, name: str, mission_time: float, steady_state: bool) -> ComponentType:
@@ -73,6 +74,7 @@ class ComponentType:
             mission_time,
             steady_state,
             weibull_shape,
+            component.capacity,
         )
 
     @property

@@ -11,7 +11,9 @@ from arap_verify.errors import InputError, located, shown, suggestion
 from arap_verify.problem import assumed, modelling, notes, paper, values
 from arap_verify.problem.arrays import Arrays, arrays_of
 from arap_verify.problem.block_diagram import Block, parse_block_diagram
+from arap_verify.problem.demand import Curve
 from arap_verify.problem.diagram_structure import structure_of
+from arap_verify.problem.flow import Flow, flow_of
 from arap_verify.problem.limits import Limits as Limits, NamedLimits
 from arap_verify.problem.options import SubsystemModel
 from arap_verify.problem.paths import checked_paths
@@ -49,6 +51,7 @@ class Instance:
         block_diagram: format 2 only; a file's ``structure``, as in "series(A, parallel(B, C))", in place of paths.
         use: format 2 only; a formula for each resource whose use is not n times the component's value.
         mixing, redundancy, switch, switch_fails, dormancy, common_cause: format 2 only; defaults for every subsystem.
+        demand: format 2 only; what the system must deliver. A number, or a list of ``{"level": …, "share": …}``.
         reading: how its table was read, if it came from one. It is no part of the problem, and is not saved.
 
     Raises:
@@ -72,6 +75,7 @@ class Instance:
     redundancy: str | Sequence[str] | None = None
     switch: float | None = None
     switch_fails: str | None = None
+    demand: float | Curve | None = None
     reading: Reading | None = field(default=None, compare=False, repr=False)
     dormancy: float | None = None
     common_cause: float | None = None
@@ -84,6 +88,11 @@ class Instance:
         normalise(self, use=checked_formulas)
         values.one_of(AVAILABILITIES, "availability", self.availability)
         if self.paths is not None:
+            if self.demand is not None:
+                raise InputError(
+                    "paths with a demand on the system are not modelled; write a structure of series(…) and "
+                    "parallel(…), or give the demand to subsystems"
+                )
             normalise(self, paths=partial(checked_paths, names=self.names))
             with located("paths"):
                 _ = self.structure
@@ -139,11 +148,23 @@ class Instance:
         return None if self.block_diagram is None else parse_block_diagram(self.block_diagram, self.names)
 
     @cached_property
+    def flow(self) -> Flow | None:
+        """How subsystems make up the system if that has a demand, in place of ``structure``."""
+        return None if self.demand is None else flow_of(self.demand, self.models, self.block_diagram, self.blocks)
+
+    @cached_property
     def structure(self) -> Structure:
+        """Raises InputError with a demand, so that nothing which knows only up and down can overlook one."""
+        if self.demand is not None:
+            raise InputError(f"{self.name} has a demand on the system, which this can't take into account; remove it")
         if self.blocks is not None:
             return structure_of(self.size, self.blocks)
         index = {name: i for i, name in enumerate(self.names)}
         return build_structure(self.size, [[index[name] for name in path] for path in self.paths or [self.names]])
+
+    @property
+    def is_series(self) -> bool:
+        return len(self.flow.by_level) == self.size if self.flow else self.structure.is_series
 
     @cached_property
     def paper_subsystems(self) -> tuple[PaperSubsystem, ...]:
@@ -222,7 +243,7 @@ class Instance:
             is_repaired = any(part.repairable for model in self.models for part in model.types)
             subsystems, context = self._in_context()
             said += notes.default_settings(subsystems, self.models, context)
-            said += notes.left_out(self.names, self.structure)
+            said += [] if self.flow else notes.left_out(self.names, self.structure)
         if is_repaired and isinstance(self.availability, UnstatedWord):
             said.append(notes.POINT_BY_DEFAULT)
         return said
@@ -231,8 +252,8 @@ class Instance:
         use, subsystems = self._as_format_2()
         defaults = given_settings(self, keys_where(shared="default"))
         steady = self.availability == "steady-state"
-        context = modelling.Context(self.resources, use, defaults, float(self.mission_time), self.has_time, steady)
-        return subsystems, context
+        time, has_demand = float(self.mission_time), self.demand is not None
+        return subsystems, modelling.Context(self.resources, use, defaults, time, self.has_time, steady, has_demand)
 
     def _as_format_2(self) -> tuple[Mapping[str, str], tuple[Subsystem, ...]]:
         if self.format == 2:
@@ -270,10 +291,10 @@ class Instance:
                 raise InputError("both paths and structure are given; keep one")
             values.text("structure", self.block_diagram)
             with located("structure"):
-                _ = self.structure
+                _ = self.structure if self.demand is None else self.blocks
         subsystems, context = self._in_context()
         modelling.require_all_modelled(subsystems, self.models, context)
-        _ = self.rate_resource
+        _ = self.rate_resource, self.flow
 
 
 def _time(key: str, value: object) -> float:

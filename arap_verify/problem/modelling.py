@@ -28,6 +28,7 @@ class Context(NamedTuple):
     mission_time: float
     has_time: bool
     steady_state: bool
+    has_demand: bool
 
 
 def model_of(subsystem: Subsystem, context: Context) -> SubsystemModel:
@@ -57,6 +58,7 @@ def require_all_modelled(subsystems: Sequence[Subsystem], models: Sequence[Subsy
         with located(f"subsystem {shown(model.name)}"):
             require_resources(subsystem.use, context.resources)
             _require_one_meaning(subsystem, own_words)
+            _require_capacities_modelled(model, context.has_demand)
             _require_modelled(model)
             if not context.has_time:
                 _require_timeless(model)
@@ -72,11 +74,36 @@ def _require_one_meaning(subsystem: Subsystem, own_words: Collection[str]) -> No
             raise InputError(f"{key} is set, and also names a resource or a value in a formula; rename that one")
 
 
+def _require_capacities_modelled(model: SubsystemModel, system_has_demand: bool) -> None:
+    """Parts with capacities are active and independent, and serve a demand."""
+    rules, without = model.rules, [part.name for part in model.types if part.capacity is None]
+    if len(without) == len(model.types) and rules.demand is None:
+        return
+    if without:
+        why = "other types have one" if rules.demand is None else "the subsystem has a demand"
+        raise InputError(f"component {shown(without[0])} has no capacity, and {why}; add capacity = ...")
+    if rules.demand is None and not system_has_demand:
+        raise InputError(
+            "nothing uses 'capacity': add a demand to the subsystem or to the system, add a limit on it, or remove it"
+        )
+    faults = {
+        f"needed = {rules.needed}": (rules.needed > 1, "remove needed, which the demand replaces"),
+        "spares in standby": (rules.redundancy != ("active",), "set redundancy = 'active' here"),
+        "crews": (rules.crews is not None, "remove crews"),
+        "common_cause": (rules.common_cause > 0, "set common_cause = 0 here"),
+        "a range of rates": (any(model.free), "give one value"),
+    }
+    for what, (found, fix) in faults.items():
+        if found:
+            raise InputError(f"a capacity with {what} is not modelled; {fix}, or remove the capacities")
+
+
 def _require_modelled(model: SubsystemModel) -> None:
     """Raises InputError for a combination that no scheme models, too many options, or a fault in the data."""
     if "mixed" in model.rules.redundancy:
         caps.require_within(model.count.high, caps.MIXED_STRATEGY_COUNT, "components for the mixed strategy")
-    cap = caps.MIXES if model.rules.mixing and model.rules.needed == 1 else caps.OPTIONS
+    is_listed = not model.rules.mixing or model.rules.needed > 1 or model.has_capacities
+    cap = caps.OPTIONS if is_listed else caps.MIXES
     if model.option_count > cap:
         raise InputError(
             f"too many options: {len(model.types)} types and counts up to {model.count.high} make "

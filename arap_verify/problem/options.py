@@ -4,12 +4,15 @@ resource, and at most two free rates."""
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import add
 from typing import NamedTuple
 
+from arap_verify import caps
 from arap_verify.problem.component_type import ComponentType
+from arap_verify.problem.demand import Demand, Spread
 from arap_verify.problem.formula import Formula
 from arap_verify.problem.maths import NUMPY, Maths, Value
 from arap_verify.problem.schemes import SCHEMES, Rules, Scheme
@@ -64,6 +67,38 @@ class SubsystemModel:
             return math.comb(high + kinds, kinds) - math.comb(low - 1 + kinds, kinds)
         return (low == 0) + kinds * sum(len(self.spares_allowed(n)) for n in range(max(low, 1), high + 1))
 
+    @property
+    def has_capacities(self) -> bool:
+        return self.types[0].capacity is not None
+
+    @property
+    def carries_flow(self) -> bool:
+        """Whether its parts count towards the system's demand. It is then down only while it delivers nothing."""
+        return self.has_capacities and self.rules.demand is None
+
+    @cached_property
+    def demand(self) -> Demand | None:
+        """Its own, if it has one."""
+        capacities = (part.capacity or 0 for part in self.types)
+        return None if self.rules.demand is None else Demand.of(self.rules.demand, capacities)
+
+    def delivered(self, demand: Demand, components: Sequence[Value]) -> Spread:
+        """By so many parts of each type, which must have capacities. The numbers may be arrays."""
+        lives = (part.life() for part in self.types)
+        parts = zip(components, self.types, lives, strict=True)
+        return demand.delivered((n, part.capacity or 0, life.up, life.down) for n, part, life in parts)
+
+    def sums(self, demand: Demand) -> list[int]:
+        """What the parts of any of its options may add up to, and the ceiling, in rising order."""
+        capacities = [demand.amount(part.capacity or 0) for part in self.types]
+        found = {demand.ceiling}
+        for together in [capacities] if self.rules.mixing else [[capacity] for capacity in capacities]:
+            reached = {0: 0}
+            for _ in range(self.count.high):
+                reached = demand.joined(reached, dict.fromkeys([0, *together], 0), add)
+            found.update(reached)
+        return sorted(found)
+
     def spares_allowed(self, count: int) -> list[int]:
         """How many of ``count`` components may wait, in rising order."""
         if "mixed" in self.rules.redundancy:
@@ -114,6 +149,8 @@ class SubsystemModel:
             return 1.0
         if not self._is_modelled(option):
             return math.nan
+        if self.demand:
+            return self.demand.unavailability(self.delivered(self.demand, option.components))
         maths = maths if any(self.rate_ranges(option)) else NUMPY
         fitted = [(option.components[j], self.types[j].life(failure_rate, repair_rate, maths)) for j in option.fitted]
         return self.scheme(option).down(self.rules, fitted, option.spares, maths)
@@ -138,7 +175,9 @@ class SubsystemModel:
     def _is_modelled(self, option: Option) -> bool:
         """Claims may hold options that are not allowed. Most of those can still be evaluated."""
         parts, waiting = [self.types[j] for j in option.fitted], option.total - self.rules.needed
-        if len(parts) > 1:
+        if self.has_capacities and option.total > caps.COUNT:  # its parts are added one at a time
+            return False
+        if len(parts) > 1 or self.has_capacities:
             return not option.spares and self.rules.crews is None and not self.rules.common_cause
         if not option.spares or option.spares in self.spares_allowed(option.total):
             return True

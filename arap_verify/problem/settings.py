@@ -13,6 +13,7 @@ from typing import Any, Literal
 
 from arap_verify import caps
 from arap_verify.problem import values
+from arap_verify.problem.demand import checked_demand
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,10 @@ SETTINGS: tuple[Setting, ...] = (
         "mttr", "component", "range", _amounts, bears_on="repair", spellings="mean_time_to_repair",
         headings="repair_time mean_repair_time mdt mean_down_time",
     ),
+    Setting(
+        "capacity", "component", "number", values.positive, bears_on="life", phrase="capacity {}",
+        headings="rated_capacity nominal_capacity unit_capacity performance nominal_performance",
+    ),
     _original(
         "count", "subsystem", "range", values.count_or_range, shared="copy",
         headings="n qty quantity number units copies components parts redundancy_level installed qty_installed "
@@ -131,6 +136,8 @@ SETTINGS: tuple[Setting, ...] = (
         headings="ccf ccf_beta ccf_factor ccf_beta_factor common_cause_beta common_cause_beta_factor "
         "common_cause_failure common_cause_fraction common_cause_share",
     ),
+    Setting("demand", "subsystem", "number", values.positive, bears_on="scheme", phrase="demand {}"),
+    Setting("demand", "instance", "text", checked_demand),
 )
 # fmt: on
 

@@ -38,6 +38,7 @@ class Subsystem:
         crews: how many components can be under repair at once; default all.
         dormancy: the share of the running failure rate at which a waiting spare fails; default 0, which is cold.
         common_cause: the β factor, the share of the failure rate that strikes all components at once; default 0.
+        demand: in place of ``needed``, where its parts have capacities: it is up while they deliver this much.
         use: formulas for resources, for this subsystem alone.
 
     Raises:
@@ -53,6 +54,7 @@ class Subsystem:
     switch: float | None = None
     switch_fails: str | None = None
     crews: int | None = None
+    demand: float | None = None
     use: Mapping[str, str] = field(default_factory=dict)
     dormancy: float | None = None
     common_cause: float | None = None

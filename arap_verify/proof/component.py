@@ -32,6 +32,7 @@ class Component:
     data: dict[str, Number]
     weibull_shape: fmpq = ONE
     by_mean: bool = False  # a Weibull life's λ is 1/scale, which is then ``quality`` times Γ(1 + 1/shape)
+    capacity: fmpq | None = None
 
     @property
     def is_exponential(self) -> bool:
@@ -152,4 +153,5 @@ def read_component(row: object, t: fmpq, steady: bool, place: str, own_words: Co
         repair_rates = (1 / repair_rates[1], 1 / repair_rates[0])
     data = {key: exact(value, f"{key!r} of {place}") for key, value in row.items() if key not in (*own, "name")}
     by_mean = weibull_shape != 1 and "mttf" in own
-    return Component(t, steady, shape, "reliability" in own, quality, repair_rates, data, weibull_shape, by_mean)
+    by_reliability, capacity = "reliability" in own, given["capacity"]
+    return Component(t, steady, shape, by_reliability, quality, repair_rates, data, weibull_shape, by_mean, capacity)

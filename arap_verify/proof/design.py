@@ -8,6 +8,7 @@ from typing import NamedTuple
 from arap_verify import caps
 from arap_verify.proof.arithmetic import ONE, ZERO, height_of, spend_on_rationals, total
 from arap_verify.proof.component import AXES, Life
+from arap_verify.proof.delivery import Demand, Spread, with_part
 from arap_verify.proof.mixing import mix_down
 from arap_verify.proof.reading import exact, items, record, require, whole
 from arap_verify.proof.subsystem import Subsystem
@@ -34,12 +35,30 @@ class Fitted(NamedTuple):
         rules, count = self.subsystem.rules, sum(self.components)
         if count < rules.needed:
             return ONE
+        if demand := self.subsystem.demand:
+            return demand.unavailability(self._delivered(demand))
         if len(self.lives) == 1:
             (life,) = self.lives.values()
             return sum(self.subsystem.down_terms(life, rules.group(count, self.spares)))
         height = max(height_of(life.down) for life in self.lives.values())
         spend_on_rationals(self.subsystem.effort, len(self.lives) * rules.needed**2, height * count)
         return mix_down([(life.down, life.up, self.components[j]) for j, life in self.lives.items()], rules.needed)
+
+    def spread(self, demand: Demand) -> Spread:
+        """What it delivers towards the system's demand. Unless it carries flow, it passes any while it is up."""
+        if self.subsystem.carries_flow:
+            return self._delivered(demand)
+        down = self.down()
+        return {0: down, demand.ceiling: 1 - down}
+
+    def _delivered(self, demand: Demand) -> Spread:
+        spread: Spread = {0: ONE}
+        for j, life in self.lives.items():
+            capacity = int(self.subsystem.capacities[j] / demand.unit)
+            for _ in range(self.components[j]):
+                spend_on_rationals(self.subsystem.effort, 3 * len(spread), max(map(height_of, spread.values())))
+                spread = with_part(spread, capacity, life.down, life.up, demand.ceiling)
+        return spread
 
 
 def read_design(subsystems: Sequence[Subsystem], value: object) -> list[Fitted]:

@@ -11,10 +11,11 @@ from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.proof.blocks import Block, Vote, parse_structure
 from arap_verify.proof.component import read_component
+from arap_verify.proof.delivery import Demand, is_series_parallel
 from arap_verify.proof.diagram import absorbed
 from arap_verify.proof.formula import BUILT_IN_NAMES, Formula, names_in, parse_formula
 from arap_verify.proof.reading import Effort, items, non_negative, positive, record, require, whole, words
-from arap_verify.proof.settings import INHERITED, keys_of, own_words
+from arap_verify.proof.settings import INHERITED, keys_of, own_words, read_settings
 from arap_verify.proof.subsystem import Rules, Subsystem, read_rules
 from arap_verify.proof.system import LIMITS, System
 
@@ -33,6 +34,7 @@ class Instance:
     limits: dict[str, fmpq]
     subsystems: list[Subsystem]
     structure: Block | frozenset[int]
+    demand: Demand | None = None
 
 
 def read_instance(value: object, effort: Effort) -> Instance:
@@ -51,7 +53,20 @@ def read_instance(value: object, effort: Effort) -> Instance:
     subsystems = _subsystems(data, effort)
     index = {subsystem.name: i for i, subsystem in enumerate(subsystems)}
     require(len(index) == len(subsystems), "two subsystems have the same name")
-    return Instance(name, assumed, limits, subsystems, _structure(data, index, effort))
+    structure = _structure(data, index, effort)
+    return Instance(name, assumed, limits, subsystems, structure, _demand(data, subsystems, structure))
+
+
+def _demand(data: dict[str, Any], subsystems: list[Subsystem], structure: object) -> Demand | None:
+    capacities = [capacity for own in subsystems if own.carries_flow for capacity in own.capacities]
+    curve = read_settings("instance", data, "the instance")["demand"]
+    require(bool(curve) == bool(capacities), "a demand on the system needs capacities, and capacities need a demand")
+    if not curve:
+        return None
+    is_modelled = isinstance(structure, Vote | int) and is_series_parallel(structure, len(subsystems))
+    require(is_modelled, "with a demand on the system, series and parallels must name each subsystem once")
+    require(not any(kind.axes for own in subsystems for kind in own.types), "a demand on the system needs fixed rates")
+    return Demand.of(curve, capacities)
 
 
 def _subsystems(data: dict[str, Any], effort: Effort) -> list[Subsystem]:

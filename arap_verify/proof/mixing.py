@@ -56,7 +56,7 @@ def best_mixes(
     spend_on_rationals(effort, 1, height)
     denominator = common**most
     mixes: list[_Mix] = [((denominator,) * rules.needed, (0,) * len(room), ())]
-    for j, within in enumerate(_rooms(uses, room)):
+    for j, within in enumerate(rooms_by_type(uses, room)):
         spend_on_rationals(effort, (len(mixes) + 1) * (most + 1) * (1 + rules.needed**2), height // 4)
         top, bottom = int(downs[j].p), int(downs[j].q)
         additions = [
@@ -92,7 +92,7 @@ def _pruned(mixes: list[_Mix], effort: Effort) -> list[_Mix]:
     return [entry[2] for entry in undominated([(mix[0][0], mix[0][1:] + mix[1], mix) for mix in mixes], effort)]
 
 
-def _rooms(uses: Sequence[Sequence[Units]], room: Units) -> list[Units]:
+def rooms_by_type(uses: Sequence[Sequence[Units]], room: Units) -> list[Units]:
     """What a partial mix may use once each type is in. It is more than ``room`` only where later uses are negative."""
     refunds = [tuple(-min(column) for column in zip(*table, strict=True)) for table in reversed(uses[1:])]
     return list(accumulate(refunds, lambda after, refund: tuple(map(add, after, refund)), initial=room))[::-1]

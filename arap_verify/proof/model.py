@@ -10,8 +10,9 @@ from flint import arb, fmpq
 
 from arap_verify import caps
 from arap_verify.errors import shown
-from arap_verify.proof.arithmetic import double_below, spend_on_rationals, total
+from arap_verify.proof.arithmetic import double_below, height_of, spend_on_rationals, total
 from arap_verify.proof.blocks import BlockDiagram, subsystems_in
+from arap_verify.proof.delivery import Spread, delivered_by
 from arap_verify.proof.design import Fitted, read_design
 from arap_verify.proof.diagram import DOWN, Diagram
 from arap_verify.proof.formula import RATE_NAMES, names_in, size_of
@@ -38,7 +39,7 @@ class Model:
         self.effort = effort or Effort()
         read = read_instance(instance, self.effort)
         self.name, self.assumed = read.name, read.assumed
-        self.subsystems, self.structure = read.subsystems, read.structure
+        self.subsystems, self.structure, self.demand = read.subsystems, read.structure, read.demand
         self.names = [subsystem.name for subsystem in self.subsystems]
         self.resources, self.limits = list(read.limits), list(read.limits.values())
         self.scales = [scale_for(limit) for limit in self.limits]
@@ -83,6 +84,7 @@ class Model:
 
     def diagram(self, order: Sequence[int]) -> Diagram:
         """The reduced decision diagram that asks about the subsystems in ``order``, a permutation of their indices."""
+        require(self.demand is None, "this kind of proof is not about a system with a demand")
         order = tuple(order)
         if order not in self._diagrams:
             require(sorted(order) == list(range(len(self.names))), "an order does not list each subsystem once")
@@ -109,10 +111,27 @@ class Model:
         return [total(column) for column in zip(*(fitted.uses() for fitted in design), strict=True)]
 
     def unavailability(self, design: Design) -> arb:
+        if self.demand:
+            spreads = [fitted.spread(self.demand) for fitted in design]
+            return arb(self.unmet_demand([{amount: arb(p) for amount, p in own.items()} for own in spreads]))
         return self.diagram(self.order).unavailability([arb(fitted.down()) for fitted in design])
+
+    def unmet_demand(self, spreads: Sequence[Spread]) -> Number:
+        """The U of a system with a demand, from what each subsystem delivers."""
+        assert self.demand is not None
+        assert not isinstance(self.structure, frozenset)
+        return self.demand.unavailability(delivered_by(self.structure, spreads, self.demand.ceiling, self.effort))
 
     def exact_unavailability(self, design: Design) -> fmpq | None:
         """None if a subsystem that matters has an irrational chance of being down."""
+        if self.demand:
+            spreads = [fitted.spread(self.demand) for fitted in design]
+            chances = [chance for spread in spreads for chance in spread.values()]
+            if not all(isinstance(chance, fmpq) for chance in chances):
+                return None
+            height = sum(max(map(height_of, spread.values())) for spread in spreads)
+            spend_on_rationals(self.effort, len(chances) * max(map(len, spreads)), height)
+            return fmpq(self.unmet_demand(spreads))
         diagram = self.diagram(self.order)
         asked = {subsystem for subsystem, *_ in diagram.questions}
         downs = [fitted.down() if i in asked else fmpq(0) for i, fitted in enumerate(design)]

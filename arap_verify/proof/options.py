@@ -9,7 +9,9 @@ from typing import NamedTuple
 from flint import fmpq
 
 from arap_verify.proof.arithmetic import ONE, rational_below
+from arap_verify.proof.capacity_options import CapacityOptions
 from arap_verify.proof.component import Life
+from arap_verify.proof.delivery import Demand
 from arap_verify.proof.dominance import undominated
 from arap_verify.proof.formula import Formula
 from arap_verify.proof.mixing import best_mixes
@@ -53,9 +55,22 @@ class FixedOptions:
             least.append(min(each * low, each * high))
         return [tuple(least)]
 
+    def with_capacities(self, demand: Demand) -> CapacityOptions:
+        effort = self.subsystem.effort
+        downs = [rational_below(Life(component, {}, effort).down, effort) for component in self.subsystem.types]
+        return CapacityOptions(self.subsystem, demand, downs, list(self.uses.values()))
+
     def within(self, room: Units) -> list[Option]:
         """Those that use no more than ``room``, and that no other matches or beats; the least often down first."""
         subsystem, effort = self.subsystem, self.subsystem.effort
+        if subsystem.demand:
+            lister = self.with_capacities(subsystem.demand)
+            shorts = (
+                (lister.denominator - spread.get(lister.ceiling, 0), use, counts)
+                for counts, use, spread in lister.within(room)
+            )
+            kept = undominated(shorts, effort)
+            return [Option(fmpq(short, lister.denominator), use, counts, 0) for short, use, counts in kept]
         lives = {j: Life(subsystem.types[j], {}, effort) for j in self.uses}
         if subsystem.rules.mixing:
             downs = [rational_below(life.down, effort) for life in lives.values()]

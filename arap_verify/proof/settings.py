@@ -12,7 +12,7 @@ from flint import fmpq
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.proof.arithmetic import ONE, ZERO
-from arap_verify.proof.reading import items, non_negative, positive, require, whole
+from arap_verify.proof.reading import items, non_negative, positive, record, require, whole
 
 Owner = Literal["component", "subsystem", "instance"]
 _STRATEGIES = ("active", "standby", "mixed")
@@ -80,6 +80,16 @@ def _switch_reading(value: object, place: str) -> object:
     return value
 
 
+def _curve(value: object, place: str) -> list[tuple[fmpq, fmpq]]:
+    """Each level of a demand, with its share."""
+    if not isinstance(value, list):
+        return [(positive(value, place), ONE)]
+    rows = [record(row, place, ("level", "share")) for row in items(value, place, 1, caps.DEMAND_LEVELS)]
+    curve = [(non_negative(row["level"], f"a level of {place}"), positive(row["share"], place)) for row in rows]
+    require(max(curve)[0] > 0, f"every level of {place} is 0")
+    return curve
+
+
 SETTINGS = (
     Setting("reliability", "component", _range),
     Setting("failure_rate", "component", _range),
@@ -89,6 +99,7 @@ SETTINGS = (
     Setting("weibull_scale", "component", positive, since=3),
     Setting("repair_rate", "component", _range),
     Setting("mttr", "component", _range),
+    Setting("capacity", "component", positive, since=3),
     Setting("count", "subsystem", _counts),
     Setting("needed", "subsystem", partial(_whole_up_to, caps.COUNT), 1),
     Setting("mixing", "subsystem", _truth, False, inherited=True),
@@ -98,6 +109,8 @@ SETTINGS = (
     Setting("crews", "subsystem", partial(_whole_up_to, caps.CHOICES), caps.COUNT),
     Setting("dormancy", "subsystem", _share, ZERO, inherited=True, since=3),
     Setting("common_cause", "subsystem", _share, ZERO, inherited=True, since=3),
+    Setting("demand", "subsystem", positive, since=3),
+    Setting("demand", "instance", _curve, since=3),
 )
 INHERITED = tuple(setting.key for setting in SETTINGS if setting.inherited)
 

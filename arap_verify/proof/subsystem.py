@@ -12,6 +12,7 @@ from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.proof.arithmetic import ONE, ZERO, Undefined, height_of, spend_on_rationals
 from arap_verify.proof.component import Component, Life
+from arap_verify.proof.delivery import Demand
 from arap_verify.proof.formula import BUILT_IN_NAMES, RATE_NAMES, Formula, names_in, size_of, substitute
 from arap_verify.proof.reading import Effort, Rejected, require
 from arap_verify.proof.schemes import active, scheme_for
@@ -33,6 +34,7 @@ class Rules:
     each_changeover: bool = False
     dormancy: fmpq = ZERO
     common_cause: fmpq = ZERO
+    demand: fmpq | None = None
 
     def spares(self, n: int) -> Sequence[int]:
         """How many of n components may wait in standby, in rising order."""
@@ -70,6 +72,7 @@ def read_rules(data: dict[str, Any], types: int, place: str) -> Rules:
         each_changeover=switch < 1 and given["switch_fails"] == "each-changeover",
         dormancy=ZERO if strategies == {"active"} else given["dormancy"],
         common_cause=given["common_cause"] if high > 1 else ZERO,
+        demand=given["demand"],
     )
 
 
@@ -84,6 +87,13 @@ class Subsystem:
         self.written = formulas
         names = set().union(*map(names_in, formulas))
         self.formulas = [self._with_data(formulas, names, component) for component in types]
+        self.capacities = [component.capacity for component in types if component.capacity is not None]
+        self.carries_flow = bool(self.capacities) and rules.demand is None  # towards the system's demand
+        self.demand = None if rules.demand is None else Demand.of([(rules.demand, ONE)], self.capacities)
+        if self.capacities or self.demand:
+            is_plain = rules == Rules(rules.counts, mixing=rules.mixing, demand=rules.demand)
+            is_plain &= len(self.capacities) == len(types) and not any(component.axes for component in types)
+            require(is_plain, f"each type of {name!r} must have a capacity and fixed rates, and be simply active")
         most = rules.counts[1]
         for component in types:
             # Whatever a scheme refuses, it refuses at the greatest count.

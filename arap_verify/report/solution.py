@@ -11,6 +11,7 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import figures_of
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import value_of
+from arap_verify.report.design.demand import installed, level_rows
 from arap_verify.report.terminal import table
 from arap_verify.solvers.solution import Solution
 from arap_verify.solvers.tradeoff.least_use import LeastUse
@@ -86,7 +87,8 @@ def rounded_down(bound: float) -> float:
 
 
 def design_table(instance: Instance, design: Design) -> str:
-    return table(*design_rows(instance, design))
+    levels = level_rows(instance, design)
+    return table(*design_rows(instance, design)) + (f"\n\n{table(*levels)}" if levels else "")
 
 
 def design_rows(instance: Instance, design: Design) -> tuple[list[str], list[list[object]], str]:
@@ -104,6 +106,7 @@ def design_rows(instance: Instance, design: Design) -> tuple[list[str], list[lis
                 "count": option.total,
                 "parts": parts if any(len(m.types) > 1 for m in instance.models) else None,
                 "needed": model.rules.needed if any(m.rules.needed > 1 for m in instance.models) else None,
+                "capacity": installed(model, option),
                 "in standby": None if model.rules.redundancy == ("active",) else option.spares,
                 "failure rate": failure and f"{failure:.8g}",
                 "reliability": f"{part.life(failure).up:.8f}" if shows_reliability else None,
@@ -113,5 +116,5 @@ def design_rows(instance: Instance, design: Design) -> tuple[list[str], list[lis
         )
     always = ("failure rate", "reliability", "repair rate") if instance.format == 1 else ()
     headings = [key for key in rows[0] if key in always or any(row[key] is not None for row in rows)]
-    alignment = "".join(">" if key in ("count", "needed", "in standby") else "<" for key in headings)
+    alignment = "".join(">" if key in ("count", "needed", "capacity", "in standby") else "<" for key in headings)
     return headings, [[row[key] for key in headings] for row in rows], alignment

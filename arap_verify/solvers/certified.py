@@ -17,6 +17,7 @@ from arap_verify.solvers.branch_and_bound.pinned import objection_when_pinned
 from arap_verify.solvers.decomposition.count_options import OtherShape, may_have_power_laws
 from arap_verify.solvers.decomposition.method import CountSearch, KeptCuts
 from arap_verify.solvers.driver import Driver, Turn
+from arap_verify.solvers.flow.method import FlowSearch
 from arap_verify.solvers.solution import Solution
 
 # Branch and cut closes a small network at once or slowly, so it gets only a trial: so many seconds, up to so many
@@ -33,14 +34,14 @@ class CertifiedSolver:
         self._cuts: KeptCuts | None = None
 
     def solve(self, instance: Instance, gap: float, time_limit: float, starts: Sequence[Design] = ()) -> Solution:
-        driver = Driver(instance, gap, time_limit, self._clock)
+        driver, search = Driver(instance, gap, time_limit, self._clock), FlowSearch if instance.flow else ItemSearch
 
-        def in_fine_units(starts: Sequence[Design]) -> ItemSearch | None:
+        def in_fine_units(starts: Sequence[Design]) -> ItemSearch | FlowSearch | None:
             last = driver.methods[-1]
-            is_needed = isinstance(last, ItemSearch) and last.attempt.incumbent.needs_fine_units
-            return ItemSearch(instance, gap, self._clock, starts, fine=True) if is_needed else None
+            is_needed = isinstance(last, ItemSearch | FlowSearch) and last.needs_fine_units
+            return search(instance, gap, self._clock, starts, fine=True) if is_needed else None
 
-        turns = [Turn(partial(ItemSearch, instance, gap, self._clock)), Turn(in_fine_units)]
+        turns = [Turn(partial(search, instance, gap, self._clock)), Turn(in_fine_units)]
         if seconds := _seconds_for_branch_and_cut(instance):
             turns.insert(0, Turn(partial(self._branch_and_cut, instance, gap), seconds))
         return driver.solve(turns, starts)

@@ -145,7 +145,7 @@ def test_ipso_comes_close_on_the_benchmarks_with_nothing_compiled_anew(name):
     run_heuristic("ga", instance, 0, 300)
     best = min(run_heuristic("ipso", instance, seed).unavailability for seed in range(3))
     assert -1e-7 < best / OPTIMA[name] - 1 < 1e-3
-    assert len(ga._evolve.signatures) <= 2 >= len(ipso._fly.signatures)  # one for each format
+    assert len(ga._evolve.signatures) <= 3 >= len(ipso._fly.signatures)  # one for each format, and one for capacities
 
 
 @pytest.mark.parametrize("name", BUILT_IN)

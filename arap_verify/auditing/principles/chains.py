@@ -39,7 +39,7 @@ def _components(instance: Instance, points: Points) -> Iterator[Case]:
         if not whole.count:
             continue
         alone = Fitting(whole.model, whole.model.single(whole.option.first_type, 1))
-        alone = alone.with_rules(whole.rules._replace(needed=1, crews=None))
+        alone = alone.with_rules(whole.rules._replace(needed=1, crews=None, demand=None))
         for fitting in (alone, alone.stressed(1)):
             yield fitting, fitting.closed_form
             if instance.format == 1:  # its fast path has a formula of its own

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -95,6 +96,14 @@ class Fitting:
         return f"{self.model.name} with {' and '.join(parts)}" + (
             f", {self.spares} of them waiting" if self.spares else ""
         )
+
+    def is_enough(self, up: Sequence[Any]) -> Any:
+        """Whether it is up while so many parts of each fitted type are. The numbers may be arrays."""
+        if self.rules.demand is None:
+            return sum(up) >= self.rules.needed
+        demand, *capacities = (Fraction(repr(x)) for x in (self.rules.demand, *(part.capacity for part in self.types)))
+        scale = math.lcm(demand.denominator, *(capacity.denominator for capacity in capacities))
+        return sum(n * float(own * scale) for n, own in zip(up, capacities, strict=True)) >= float(demand * scale)
 
     def with_types(self, change: Callable[[ComponentType], ComponentType]) -> Fitting:
         types = tuple(

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import betainccinv, betaincinv
 
 from arap_verify.auditing.points import COUNT, Points, space_of
+from arap_verify.auditing.principles.demand import Plant, closed_form
 from arap_verify.auditing.principles.fitting import Fitting, half_down, varied_fittings
 from arap_verify.auditing.principles.schemes import STORIES, story_of
 from arap_verify.auditing.principles.states import system_down
@@ -22,6 +23,7 @@ FALSE_ALARM = 1e-9
 """The chance that a correct closed form falls outside any one of a simulation's intervals."""
 _LIVES, _MOST_LIVES, _LIVES_ALONE = 600_000, 10_000_000, 150_000
 _FEWEST_MISSIONS, _USUAL_MISSIONS = 100, 2_000
+_FLOW_EXPOSURE = 0.4  # λt, over the root of the size, at which a system with a demand is short of it every few missions
 _ALONE = 4  # fittings of each scheme
 
 
@@ -39,7 +41,9 @@ def check_simulations(
     space = space_of(instance)
     designs = {"optimum": space.of_design(optimum) if optimum else None, "poorest": space.corner(best=False)}
     checks = [_system(name, instance, design, rng.spawn(1)[0]) for name, design in designs.items()]
-    checks.append(_system("stressed", instance, _few_spares(instance, rng), rng.spawn(1)[0], is_stressed=True))
+    # Few parts would seldom meet a demand at all.
+    stressed = (designs["optimum"] or space.corner(best=True)) if instance.flow else _few_spares(instance, rng)
+    checks.append(_system("stressed", instance, stressed, rng.spawn(1)[0], is_stressed=True))
     fittings = varied_fittings(instance, points, 80)
     for story in STORIES:
         if own := [fitting for fitting in fittings if story_of(fitting) is story]:
@@ -72,22 +76,30 @@ def _system(
         return float(instance.structure.unavailability(np.minimum(chances, 1)))
 
     fittings = [Fitting.at(instance, design, 0, i) for i in range(instance.size)]
-    if is_stressed:
+    if is_stressed and instance.flow:
+        fittings = [own.stressed(_FLOW_EXPOSURE * rng.uniform(0.7, 1.4) / instance.size**0.5) for own in fittings]
+    elif is_stressed:
         fittings = half_down(fittings, unavailability, rng.uniform(0.7, 1.4, instance.size).tolist())
         rates = [fitting.groups[0][1:3] if fitting.count else (1.0, 0.0) for fitting in fittings]
         design = design.with_rates(np.array(rates).T[:, None])
     if (missions := _missions(fittings, _LIVES)) < _FEWEST_MISSIONS:
         return AuditCheck(name, "skipped", f"{design.counts.sum():,} components are too many to simulate")
-    down, each, pools = [], [], dict[str, list[_Tally]]()
+    results, each, pools = [], [], dict[str, list[_Tally]]()
     for fitting in fittings:
         result, own = story_of(fitting).simulate(fitting, missions, rng), fitting.model.name
-        down.append(result.down)
+        results.append(result)
         each.append(_Tally(f"subsystem {own}", int(result.down.sum()), missions, fitting.closed_form))
         for part, group, failed in zip(fitting.types, fitting.groups, result.components_down, strict=False):
             each.append(_Tally(f"components of {own}", failed, group.number * missions, float(part.life().down)))
             pools.setdefault("repairable" if part.repairable else "non-repairable", []).append(each[-1])
-    expected = unavailability([fitting.closed_form for fitting in fittings])
-    overall = [_Tally("system", int(system_down(instance, np.array(down)).sum()), missions, expected)]
+    if instance.flow:
+        plant, expected = Plant(instance), closed_form(instance, fittings)
+        amounts = [plant.subsystem_delivers(own, one.down, one.up) for own, one in zip(fittings, results, strict=True)]
+        is_down = plant.falls_short(np.array(amounts), rng)
+    else:
+        expected = unavailability([fitting.closed_form for fitting in fittings])
+        is_down = system_down(instance, np.array([result.down for result in results]))
+    overall = [_Tally("system", int(is_down.sum()), missions, expected)]
     overall += [_pooled(f"{kind} components", pools[kind]) for kind in sorted(pools)]
     return _judged(name, overall, each, {"missions": missions, "design": design.design(instance, 0).to_json()})
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from arap_verify.auditing.figures import Figures
 from arap_verify.auditing.points import Points
+from arap_verify.auditing.principles.demand import check_flow_states
 from arap_verify.auditing.result import AuditCheck, listed, verdict
 from arap_verify.auditing.rounding import RELATIVE, worst_relative
 from arap_verify.auditing.sampling import affordable
@@ -48,6 +49,8 @@ def _some_path(block: Block, rng: np.random.Generator) -> list[int]:
 
 
 def check_states(instance: Instance, points: Points, rng: np.random.Generator) -> AuditCheck:
+    if instance.flow:
+        return check_flow_states(instance, points)
     return _enumerated(instance, points) if instance.size <= _MOST_ENUMERATED else _sampled(instance, rng)
 
 

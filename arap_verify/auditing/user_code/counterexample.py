@@ -44,7 +44,7 @@ def differing_example(formulation: Formulation, comparison: Comparison) -> Count
 
     point, matter = shrink(instance, best.points, fails, formulation.in_reliabilities, to_best)
     theirs, ours = complex(best.theirs[0]), float(best.expected[0])
-    is_additive = meaning.is_linear and (not meaning.is_chance or instance.structure.is_series)
+    is_additive = meaning.is_linear and (not meaning.is_chance or (not instance.flow and instance.is_series))
     if np.isfinite(theirs) and is_additive and comparison.penalty is None:
         changing = responsible(instance, point, lambda other: _same_error(best, compared(other)))
         matter = [] if changing is None else sorted({*matter, *changing})

@@ -13,6 +13,7 @@ from arap_verify.checking.rounding import rational
 from arap_verify.problem.options import Option, SubsystemModel
 from arap_verify.proof.arithmetic import Undefined
 from arap_verify.proof.component import AXES
+from arap_verify.proof.delivery import Demand, Spread
 from arap_verify.proof.design import Fitted
 from arap_verify.proof.formula import is_open, substitute
 from arap_verify.proof.reading import Rejected
@@ -44,10 +45,22 @@ class Choice:
             self._add_uses(j)
         is_plain = any_count or (self.is_enclosed and self.has_free_rate and self._is_plain_parallel())
         self._remembered = lru_cache(_REMEMBERED)(self._in_parallel if is_plain else self._anywhere)
+        self._spread: Spread | None = None
 
     def at(self, point: Point) -> tuple[arb, Number]:
         """The chance of being down, and the value of ``term``. A ball that isn't finite means that there is none."""
         return self._remembered(point if self.has_free_rate else NO_RATES)
+
+    def spread(self, demand: Demand) -> Spread:
+        """What it delivers towards the system's demand, in balls."""
+        if self._spread is None:
+            down = self.at(NO_RATES)[0]
+            self._spread = {0: down, demand.ceiling: 1 - down}
+            if self._subsystem.carries_flow and down.is_finite():
+                lives = {j: life_at(self._subsystem.types[j], NO_RATES) for j in self._kinds}
+                exact = Fitted(self._subsystem, self._option.components, 0, lives).spread(demand)
+                self._spread = {amount: arb(chance) for amount, chance in exact.items()}
+        return self._spread
 
     def _add_uses(self, j: int) -> None:
         for k, written in enumerate(self._subsystem.formulas[j]):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from flint import arb, fmpq
@@ -21,6 +21,7 @@ from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 from arap_verify.proof.arithmetic import Undefined
 from arap_verify.proof.component import AXES
+from arap_verify.proof.diagram import Diagram
 from arap_verify.proof.formula import NUMBERS, evaluate, names_in, substitute
 from arap_verify.proof.reading import Rejected
 from arap_verify.proof.system import Number, precision
@@ -48,8 +49,11 @@ class OptionEvaluator:
             self.model = exact_model(instance)
         except Rejected as rejection:
             raise InputError(f"{instance.name} can't be put into exact arithmetic: {rejection}") from None
-        self.diagram = self.model.diagram(self.model.order)
         self._choice = lru_cache(maxsize=2**14)(self._choice_of)  # the rows of a table share most of their options
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        return self.model.diagram(self.model.order)
 
     def choices(self, options: Sequence[Option]) -> list[Choice]:
         return list(map(self._choice, range(len(options)), options))
@@ -123,6 +127,8 @@ class OptionEvaluator:
 
     def _rated_figures(self, choices: Sequence[Choice], points: Sequence[Point]) -> tuple[arb, arb]:
         """The unavailability, and the sum of the uses that depend on rates."""
+        if self.model.demand:  # with which no rate is free
+            return arb(self.model.unmet_demand([choice.spread(self.model.demand) for choice in choices])), arb(0)
         downs, uses = zip(*map(Choice.at, choices, points), strict=True)
         return self.diagram.unavailability(downs), sum(uses, arb(0))
 

@@ -21,6 +21,7 @@ class Rules(NamedTuple):
     mission_time: float
     dormancy: float = 0.0
     common_cause: float = 0.0
+    demand: float | None = None
 
 
 class Scheme(Protocol):

@@ -7,9 +7,10 @@ from typing import Any
 from flint import fmpq
 
 from arap_verify.proof.claims import CertificateCheck, check_claim
+from arap_verify.proof.flow.prover import prover_for
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Effort, record
-from arap_verify.proof.search.replay import Prover, is_switched_on
+from arap_verify.proof.search.replay import is_switched_on
 
 _KEYS = ("format", "version", "claim", "instance", "space", "tree")
 
@@ -20,7 +21,7 @@ def check_version_2(document: dict[str, Any], effort: Effort) -> CertificateChec
     limits = {name: str(document["instance"]["limits"][name]) for name in model.resources}
 
     def prove(bound: fmpq | None) -> tuple[int, int]:
-        prover = Prover(model, document["space"], document["version"])
+        prover = prover_for(model, document["space"], document["version"])
         prover.prove(document["tree"], model.capacities, bound)
         return prover.leaves, prover.pieces
 

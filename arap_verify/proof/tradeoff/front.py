@@ -12,6 +12,7 @@ from flint import fmpq
 
 from arap_verify.errors import InputError
 from arap_verify.proof.claims import CertificateCheck, about_instance
+from arap_verify.proof.flow.prover import prover_for
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Effort, exact, items, non_negative, record, require, whole
 from arap_verify.proof.search.replay import Prover, is_switched_on
@@ -118,8 +119,8 @@ def _read_points(
 
 def _prove(document: dict[str, Any], model: Model, resource: int, steps: list[Step]) -> tuple[int, int]:
     """Each of the proofs takes the next few steps. Returns the number of leaves, and of floors."""
-    prover = Prover(model, document["space"], document["version"]) if "space" in document else None
-    stages = FrontStages(prover.space, resource, steps) if prover else None
+    prover = prover_for(model, document["space"], document["version"]) if "space" in document else None
+    stages = FrontStages(prover.space, resource, steps) if isinstance(prover, Prover) else None
     tables = None
     if "tables" in document:
         tables = FrontTables(System(document["instance"], model.effort), model, resource, document["tables"])

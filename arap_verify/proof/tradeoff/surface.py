@@ -11,6 +11,7 @@ from flint import fmpq
 from arap_verify.errors import InputError
 from arap_verify.proof.claims import CertificateCheck, about_instance
 from arap_verify.proof.dominance import undominated
+from arap_verify.proof.flow.prover import chain_of
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Effort, items, record, require
 from arap_verify.proof.search.replay import merger_of
@@ -43,7 +44,10 @@ def check_surface(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     for down, one, other in points:
         bound = down if claim["complete"] and isinstance(down, fmpq) else rational_above((1 - gap) * down)
         entries.append((bound, (reach_of(one, model.scales[first]), reach_of(other, model.scales[second])), "point"))
-    designs = unbeaten_designs(merger_of(model, record(document["space"], "space", ("order", "merges"))))
+    if model.demand:
+        designs = chain_of(model, document["space"]).unbeaten_designs()
+    else:
+        designs = unbeaten_designs(merger_of(model, record(document["space"], "space", ("order", "merges"))))
     entries += [(down, (use[first], use[second]), "design") for down, use, _ in designs]
     # Of equal entries the first is kept, so a design is left only if no point matches or beats it.
     require(all(kind == "point" for *_, kind in undominated(entries, effort)), "a design may beat the front")

@@ -11,10 +11,11 @@ from flint import arb, fmpq
 
 from arap_verify.errors import InputError
 from arap_verify.proof.claims import CertificateCheck, about_instance, printed_below
+from arap_verify.proof.flow.prover import prover_for
 from arap_verify.proof.model import Model
 from arap_verify.proof.power_laws import PowerLawSystem
 from arap_verify.proof.reading import Effort, exact, non_negative, record, require
-from arap_verify.proof.search.replay import Prover, is_switched_on
+from arap_verify.proof.search.replay import is_switched_on
 from arap_verify.proof.system import System
 from arap_verify.proof.tradeoff.points import PointReader, capacities_below, require_stated, resource_of
 from arap_verify.proof.tradeoff.variants import Table, with_free_resource, with_limit
@@ -96,6 +97,6 @@ def _prove(
         return prove_bound(system, record(value, "proof", PROOF_KEYS), bound)
     proof = record(value, "proof", ("space", "tree"))
     model = Model(instance, effort, is_switched_on(proof["space"], "fine"))
-    prover = Prover(model, proof["space"], document["version"])
+    prover = prover_for(model, proof["space"], document["version"])
     prover.prove(proof["tree"], model.capacities if below is None else capacities_below(model, *below), bound)
     return prover.leaves, prover.pieces

@@ -15,6 +15,7 @@ from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option, SubsystemModel
 from arap_verify.problem.settings import OF_COMPONENT, OF_SUBSYSTEM, Setting, keys_where
 from arap_verify.report.compare import formatting
+from arap_verify.report.design.demand import demand_text
 from arap_verify.report.fitted_parts import parts_fitted
 
 
@@ -71,7 +72,9 @@ def csv_fields(instance: Instance, design: Design | None) -> dict[str, object]:
 
 def instance_summary(instance: Instance, over: str) -> str:
     """The size, the time, and the limits that no budget replaces."""
-    facts = [f"{instance.size} subsystem{'s' * (instance.size > 1)}" + " in series" * instance.structure.is_series]
+    facts = [f"{instance.size} subsystem{'s' * (instance.size > 1)}" + " in series" * instance.is_series]
+    if instance.flow:
+        facts.append(f"demand {demand_text(instance)}")
     if any(part.repairable for model in instance.models for part in model.types):
         facts.append(f"{instance.availability} availability")
     if instance.has_time:

@@ -13,6 +13,7 @@ from arap_verify.escape import plain
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option, SubsystemModel
+from arap_verify.report.design.demand import demand_text, installed
 from arap_verify.report.design.downtime import Blame
 from arap_verify.report.design.layout import BOX_WIDTH, VOTE_RADIUS, blocks_of, drawing_of
 from arap_verify.report.page import render
@@ -51,6 +52,9 @@ def diagram_of(instance: Instance, design: Design, blame: Sequence[Blame]) -> Di
     caption = (
         "The system is up while a route from the first dot to the last passes only through subsystems that are up."
     )
+    if instance.flow:
+        caption = "A series delivers the least of its members, and a parallel their sum. "
+        caption += f"The demand is {demand_text(instance)}."
     caption += " A circle marked k/n needs k of its n branches." * bool(drawing.votes)
     caption += " Dashed boxes with one name are one subsystem, drawn more than once." * (max(copies.values()) > 1)
     return Diagram(Markup(render("diagram.html", drawing=drawing, boxes=boxes, **sizes)), caption)
@@ -71,6 +75,7 @@ def _lines(model: SubsystemModel, option: Option, failure: float | None, repair:
     rules = [f"{model.rules.needed} needed"] * (model.rules.needed > 1) + [f"{option.spares} in standby"] * bool(
         option.spares
     )
+    rules += [f"capacity {installed(model, option)}"] * model.has_capacities
     rates = [f"λ {failure:.3g}"] if failure else []
     if failure and not first.repairable:
         rates = [f"r {first.life(failure).up:.5f}"]

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import figures_of
+from arap_verify.problem.flow import Flow
 from arap_verify.problem.instance import Instance
+from arap_verify.report.design.demand import design_spreads
 
 _MINUTES_A_YEAR = 365.25 * 24 * 60
 
@@ -19,11 +23,22 @@ class Blame(NamedTuple):
 
 
 def blame_of(instance: Instance, design: Design) -> list[Blame]:
-    """U is linear in each subsystem's chance q of being down, so q × ∂U/∂q is exactly what goes if q is 0."""
+    """Without a demand, U is linear in each subsystem's chance q of being down, so q × ∂U/∂q goes if q is 0."""
     figures = figures_of(instance, design)
-    avoided = (figures.down * instance.structure.importance(figures.down)).clip(min=0)
+    if instance.flow:
+        avoided = figures.unavailability - np.array(_with_each_perfect(instance.flow, instance, design))
+    else:
+        avoided = figures.down * instance.structure.importance(figures.down)
+    avoided = avoided.clip(min=0)
     whole, total = float(figures.unavailability) or 1, float(avoided.sum()) or 1
     return [Blame(min(own / whole, 1), own / total) for own in avoided.tolist()]
+
+
+def _with_each_perfect(flow: Flow, instance: Instance, design: Design) -> list[float]:
+    """The U of a system with a demand, if one subsystem at a time always delivered the most that it can."""
+    spreads = design_spreads(flow, instance, design)
+    perfect = [{max(amount for amount, chance in spread.items() if chance > 0): 1.0} for spread in spreads]
+    return [flow.unavailability([*spreads[:i], own, *spreads[i + 1 :]]) for i, own in enumerate(perfect)]
 
 
 def is_share_of_time(instance: Instance, design: Design) -> bool:

@@ -49,7 +49,7 @@ class Drawing:
 
 def blocks_of(instance: Instance) -> Block | None:
     """None if the diagram would be too large to read."""
-    block = instance.blocks
+    block = instance.flow.blocks if instance.flow else instance.blocks
     if block is None:
         try:
             paths = instance.structure.paths
@@ -58,7 +58,7 @@ def blocks_of(instance: Instance) -> Block | None:
         if len(paths) > _MOST_PATHS or instance.size > MOST_BOXES:
             return None
         block = blocks_of_paths(list(map(frozenset, paths)))
-    return block if _boxes(block) <= (MOST_BOXES if instance.blocks or instance.structure.is_series else 80) else None
+    return block if _boxes(block) <= (MOST_BOXES if instance.blocks or instance.is_series else 80) else None
 
 
 def _boxes(block: Block) -> int:

@@ -9,6 +9,7 @@ from typing import Any
 from arap_verify.errors import InputError
 from arap_verify.files.output import require_writable, write_text
 from arap_verify.report.certificate import rounded_up
+from arap_verify.report.design.demand import level_rows
 from arap_verify.report.design.diagram import diagram_of, percent
 from arap_verify.report.design.downtime import a_year, blame_of, is_share_of_time
 from arap_verify.report.design.margins import limit_rows, next_nine
@@ -74,6 +75,7 @@ def design_context(result: Solution | LeastUse, over: str | None, asked: WhatIf 
         "figures": figures,
         "yearly": yearly,
         "diagram": diagram,
+        "levels": level_rows(instance, design),
         "parts_table": (header, rows, alignment + ">>>"),
     }
 

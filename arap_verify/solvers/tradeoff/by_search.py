@@ -7,7 +7,7 @@ import time
 
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate
-from arap_verify.solvers.tradeoff.probes import PooledSearch
+from arap_verify.solvers.tradeoff.probes import AnySearch
 from arap_verify.solvers.tradeoff.rate_shift import shifted_to
 from arap_verify.solvers.tradeoff.stretches import Found, Stretch
 
@@ -16,7 +16,7 @@ _SHORT_STEPS = 3
 
 
 class BySearch:
-    def __init__(self, search: PooledSearch) -> None:
+    def __init__(self, search: AnySearch) -> None:
         self.search, self.instance, self.over = search, search.instance, search.over
         self.trades_rates = self.over == self.instance.rate_resource
         self.starts: list[Design] = []

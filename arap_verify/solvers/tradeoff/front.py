@@ -23,7 +23,7 @@ from arap_verify.proof.tradeoff.front import TIED_UNAVAILABILITY, TIED_USE
 from arap_verify.solvers.api import DEFAULT_TIME_LIMIT, require_valid, solve
 from arap_verify.solvers.branch_and_bound.clock import OutOfTime
 from arap_verify.solvers.branch_and_bound.first_use import compile_search
-from arap_verify.solvers.branch_and_bound.writer import document_text, space_and_trees
+from arap_verify.solvers.branch_and_bound.writer import document_text
 from arap_verify.solvers.protocol import Stopped
 from arap_verify.solvers.tradeoff.march import March
 from arap_verify.solvers.tradeoff.proven_front import Front, FrontPoint
@@ -62,7 +62,8 @@ def front(
             raise InputError(f"a front over two resources can't start at {start}; it runs from the least of both")
         return surface(instance, pair, min(gap or 0.0, 0.5), time_limit or DEFAULT_TIME_LIMIT, progress)
     assert over is None or isinstance(over, str)
-    compile_search()
+    if instance.flow is None:  # the search of a system with a demand has no compiled loop
+        compile_search()
     name, started, seconds = instance.budget_resource(over), time.monotonic(), time_limit or DEFAULT_TIME_LIMIT
     limit = instance.budget(name)
     if not 0 <= start <= limit:
@@ -151,7 +152,7 @@ def _certificate(march: March, claim: dict[str, Any], edges: list[float | None])
     parts = {"claim": claim, "points": points, "instance": instance_to_dict(march.instance), "proofs": proofs}
     if any(proof[0] != "tables" for proof in proofs):
         searched = [proof for proof in proofs if proof[0] == "tree"]
-        parts["space"], trees = space_and_trees(march.search.pool, [proof[2] for proof in searched])
+        parts["space"], trees = march.search.space_and_trees([proof[2] for proof in searched])
         for proof, tree in zip(searched, trees, strict=True):
             proof[2] = tree
     if march.tables and (priced := [proof for proof in proofs if proof[0] == "tables"]):

@@ -21,7 +21,7 @@ from arap_verify.proof.tradeoff.points import Point, PointReader
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.tradeoff.by_search import BySearch
 from arap_verify.solvers.tradeoff.by_tables import ByTables
-from arap_verify.solvers.tradeoff.probes import FEW_BLOCKS, NOTHING_FEASIBLE, PooledSearch
+from arap_verify.solvers.tradeoff.probes import FEW_BLOCKS, NOTHING_FEASIBLE, AnySearch, pooled_search
 from arap_verify.solvers.tradeoff.stretches import Found, Stretch
 
 _EDGES = (2e-11, 5e-10, 1e-6, 1e-4)  # how far below a point, relatively, to look if nothing nearer can be settled
@@ -68,8 +68,8 @@ class March:
         self._check_seconds, self._taken, self._pace_from = 0.0, 0, self.started
 
     @cached_property
-    def search(self) -> PooledSearch:
-        search = PooledSearch(self.instance, self.over, self.clock, self.fine, for_front=True)
+    def search(self) -> AnySearch:
+        search = pooled_search(self.instance, self.over, self.clock, self.fine, for_front=True)
         self._check_seconds += search.pool.setup_seconds
         return search
 
@@ -117,7 +117,7 @@ class March:
     def _answers(self, edge: float | None, gap: float) -> Iterator[Found]:
         quick = self.tables or self.search.stages
         # On a large system a rough bound is far cheaper than the exact optimum, which the stages always find.
-        is_rough = not self.tables and gap > 1e-4 and self.search.pool.size > FEW_BLOCKS
+        is_rough = not self.tables and gap > 1e-4 and self.search.size > FEW_BLOCKS
         if quick and not is_rough and (found := quick.below(edge, gap)):
             yield found
         yield self._by_search.below(edge, gap)

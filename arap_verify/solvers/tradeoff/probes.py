@@ -23,6 +23,7 @@ from arap_verify.solvers.branch_and_bound.incumbent import Goal
 from arap_verify.solvers.branch_and_bound.pool import Pool
 from arap_verify.solvers.branch_and_bound.writer import Tree, space_and_trees
 from arap_verify.solvers.certified import CertifiedSolver
+from arap_verify.solvers.flow.budgets import PooledFlowSearch
 from arap_verify.solvers.method import SMALLEST
 from arap_verify.solvers.solution import Solution
 from arap_verify.solvers.tradeoff.by_stages import ByStages
@@ -65,6 +66,7 @@ class PooledSearch:
         self.instance, self.over, self.clock = instance, over, clock
         self.pool, self.needs_fine_units = Pool(instance, clock, many_budgets=for_front, fine=fine), False
         self.resource = self.pool.model.resources.index(over)
+        self.size = self.pool.size
         self._counted: set[int] = set()
 
     @cached_property
@@ -109,6 +111,20 @@ class PooledSearch:
         self._counted |= used
         return incumbent.design, bound, proof.tree, work * _CHECK_SECONDS_A_STEP
 
+    def space_and_trees(self, trees: Sequence[Tree]) -> tuple[dict[str, Any], list[Tree]]:
+        return space_and_trees(self.pool, trees)
+
+
+AnySearch = PooledSearch | PooledFlowSearch
+
+
+def pooled_search(
+    instance: Instance, over: str, clock: Clock, fine: bool = False, for_front: bool = False
+) -> AnySearch:
+    if instance.flow:
+        return PooledFlowSearch(instance, over, clock, fine)
+    return PooledSearch(instance, over, clock, fine, for_front)
+
 
 class GeneralProber:
     """A pool's units, and the options that it keeps, depend on its limit. So a distant budget gets a new pool."""
@@ -118,26 +134,26 @@ class GeneralProber:
     def __init__(self, instance: Instance, over: str, deadline: float, aim: float = 0.0) -> None:
         """``aim`` is a U that is good enough. A probe with no cutoff may give a cheaper design that just has it."""
         self.instance, self.over, self.clock, self.aim = instance, over, Clock(deadline), aim
-        self._search: PooledSearch | None = None
+        self._search: AnySearch | None = None
 
     def probe(self, budget: float, gap: float, cutoff: float, starts: Sequence[Design], share: float) -> Probe:
         self.clock.require_time()
         if self._search is None or not budget <= self._search.instance.budget(self.over) <= budget * _COARSEST:
             limit = max(budget, float(f"{budget * _HEADROOM:.3g}"))
-            self._search = PooledSearch(self.instance.with_budget(limit, self.over), self.over, self.clock)
+            self._search = pooled_search(self.instance.with_budget(limit, self.over), self.over, self.clock)
         search = self._search
-        is_scouting = self.aim and cutoff == math.inf and search.pool.size <= FEW_BLOCKS
+        is_scouting = self.aim and cutoff == math.inf and search.size <= FEW_BLOCKS
         near = search.stages.cheapest_reaching(budget, self.aim) if is_scouting and search.stages else None
         if near and is_feasible(search.instance, near):
             return Probe(near, fmpq(0), dict)
         until = time.monotonic() + self.clock.seconds_left * share
         design, bound, tree, _ = search.search(budget, gap, cutoff, starts, until)
         if search.needs_fine_units:
-            self._search = search = PooledSearch(search.instance, self.over, self.clock, fine=True)
+            self._search = search = pooled_search(search.instance, self.over, self.clock, fine=True)
             design, bound, tree, _ = search.search(budget, gap, cutoff, [*starts, *filter(None, [design])], until)
 
         def proof() -> dict[str, Any]:
-            space, (steps,) = space_and_trees(search.pool, [tree])
+            space, (steps,) = search.space_and_trees([tree])
             return {"working_limit": search.instance.budget(self.over), "proof": {"space": space, "tree": steps}}
 
         return Probe(design, bound, proof)

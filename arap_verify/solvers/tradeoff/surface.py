@@ -19,6 +19,7 @@ from arap_verify.problem.options import Option
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof.checker import check_with_effort
 from arap_verify.proof.dominance import undominated
+from arap_verify.proof.flow.stages import Chain
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected, exact
 from arap_verify.proof.search.space import Merger
@@ -32,6 +33,7 @@ from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
 from arap_verify.solvers.branch_and_bound.modules import merge_modules
 from arap_verify.solvers.branch_and_bound.ordering import good_order
 from arap_verify.solvers.branch_and_bound.writer import document_text
+from arap_verify.solvers.flow.pool import chain_order
 from arap_verify.solvers.tradeoff.proven_surface import Surface, SurfacePoint
 
 _STAGE = "the front: its designs, their figures, and the check"
@@ -103,11 +105,16 @@ class _Search:
     def run(self, progress: Callable[[int, int], None]) -> None:
         progress(0, 3)
         model = Model(instance_to_dict(self.instance), self.clock)
-        order = good_order(model)
-        merger = Merger(model, order)
-        space = {"order": list(order), "merges": merge_modules(merger)}
+        space: dict[str, Any]
+        if model.demand:
+            space = {"order": chain_order(self.instance, model)}
+            list_designs = Chain(model, space["order"]).unbeaten_designs
+        else:
+            merger = Merger(model, good_order(model))
+            space = {"order": list(merger.order), "merges": merge_modules(merger)}
+            list_designs = partial(unbeaten_designs, merger)
         try:
-            designs = unbeaten_designs(merger)
+            designs = list_designs()
         except InputError as refusal:
             advice = "lower the limits or the counts, or find fronts over one resource"
             self.result = replace(self.result, message=f"there are {refusal}; {advice}")

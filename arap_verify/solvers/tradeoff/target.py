@@ -61,7 +61,8 @@ def least_use(
     if isinstance(target, bool) or not isinstance(target, Real | Decimal) or not 0 < float(target) < 1:
         raise InputError(f"the target is {shown(target)}; give an availability above 0 and below 1, such as 0.9999")
     require_valid(gap, time_limit)
-    compile_search()
+    if instance.flow is None:  # the search of a system with a demand has no compiled loop
+        compile_search()
     with precision():
         search = _TargetSearch(
             instance,

@@ -1,4 +1,4 @@
-"""Active redundancy: every component runs, fails and is repaired on its own, and k must be up. Types may be mixed."""
+"""Active redundancy: every component runs, fails and is repaired on its own, and enough must be up."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def chain(fitting: Fitting) -> Chain[State]:
                 yield (*state[:j], after, *state[j + 1 :]), rate * _time_passed(group)
 
     start = tuple(new(group.number, group) for group in fitting.groups)
-    return Chain({start: 1.0}, moves, lambda state: sum(map(sum, state)) < fitting.rules.needed, 1.0)
+    return Chain({start: 1.0}, moves, lambda state: not fitting.is_enough(list(map(sum, state))), 1.0)
 
 
 def _time_passed(group: Group) -> float:
@@ -44,8 +44,9 @@ def _time_passed(group: Group) -> float:
 
 def simulate(fitting: Fitting, missions: int, rng: np.random.Generator) -> Missions:
     down = [are_down(group, group.number * missions, rng).reshape(-1, missions) for group in fitting.groups]
-    working = fitting.count - sum((own.sum(axis=0) for own in down), np.zeros(missions, dtype=int))
-    return Missions(working < fitting.rules.needed, tuple(int(own.sum()) for own in down))
+    up = tuple(len(own) - own.sum(axis=0) for own in down)
+    is_up = np.broadcast_to(fitting.is_enough(up), missions)
+    return Missions(~is_up, tuple(int(own.sum()) for own in down), up)
 
 
 def effort(fitting: Fitting) -> float:

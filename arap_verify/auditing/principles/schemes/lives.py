@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arap_verify.auditing.principles.fitting import Group
-from arap_verify.problem.arrays import Bools, Floats
+from arap_verify.problem.arrays import Bools, Floats, Ints
 from arap_verify.problem.schemes import Rules
 
 Stages = tuple[int, ...]
@@ -21,6 +21,7 @@ class Missions(NamedTuple):
 
     down: Bools
     components_down: tuple[int, ...] = ()
+    up: tuple[Ints, ...] = ()  # likewise, how many of each type were up in each mission
 
 
 def new(number: int, group: Group) -> Stages:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,8 +13,9 @@ from arap_verify.auditing.points import Points
 from arap_verify.auditing.user_code.comparison import Numbers
 from arap_verify.auditing.user_code.misreadings.record import Misreading, Misreadings
 from arap_verify.problem.arrays import Bools, Floats, Ints
-from arap_verify.problem.batches import subsystem_figures
+from arap_verify.problem.batches import spreads_of, subsystem_figures
 from arap_verify.problem.component_type import ComponentType
+from arap_verify.problem.demand import Demand
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import SubsystemModel
 from arap_verify.problem.values import Range
@@ -247,6 +248,14 @@ _SLIPS = (
         "series", "structure", "the structure left out: the subsystems are taken in series", lambda model: True, None
     ),
     _slip(
+        "demand-exceeded",
+        "demand",
+        "> for ≥: delivering exactly a level of the demand is taken to fall short of it",
+        lambda model: True,
+        None,
+    ),
+    _slip("peak-demand", "demand", "the demand curve left out: only its greatest level counts", lambda _: True, None),
+    _slip(
         "swapped",
         "swap",
         "availability swapped with unavailability: the result is the complement of what it should be",
@@ -259,7 +268,9 @@ _BY_MISREADING = {slip.misreading: slip for slip in _SLIPS}
 
 def applicable(instance: Instance, figure: str) -> list[Misreading]:
     """Those that touch ``figure``, and that some subsystem of the instance leaves room for."""
-    ruled_out = {"series": instance.structure.is_series, "point-for-steady-state": not instance.has_time}
+    levels = len(instance.flow.demand.levels) if instance.flow else 0
+    ruled_out = {"series": levels > 0 or instance.is_series, "point-for-steady-state": not instance.has_time}
+    ruled_out |= {"demand-exceeded": levels == 0, "peak-demand": levels < 2}
     return [
         misreading
         for misreading, applies, _ in _SLIPS
@@ -267,17 +278,29 @@ def applicable(instance: Instance, figure: str) -> list[Misreading]:
     ]
 
 
+def _demand_as_read(demand: Demand, codes: Collection[str]) -> Demand:
+    if "demand-exceeded" in codes:  # amounts are whole numbers
+        return replace(demand, levels=tuple(level + 1 for level in demand.levels))
+    return replace(demand, levels=(demand.ceiling,), shares=(1.0,)) if "peak-demand" in codes else demand
+
+
 def as_read(instance: Instance, reading: Misreadings, figure: str, points: Points) -> Numbers:
     """``figure`` at each point, as someone with these misreadings would compute it."""
     if not reading:
         return Figures(instance, points).values[figure].astype(complex)
     down, codes = np.empty(points.spares.shape), {misreading.code for misreading in reading}
+    models = []
     for i, model in enumerate(instance.models):
         fitted = _Fitted(model, points.components[:, i, : len(model.types)], points.spares[:, i], *points.rates[..., i])
         for _, applies, alter in (_BY_MISREADING[misreading] for misreading in reading):
             fitted = alter(fitted) if alter and applies(model) else fitted
+        models.append(fitted.model)
         with np.errstate(all="ignore"):
             own = subsystem_figures(*fitted[:5])[0]
         down[:, i] = np.minimum(own + (1 - own) * (1 - fitted.survives), 1)
-    system = 1 - (1 - down).prod(axis=1) if "series" in codes else instance.structure.unavailability(down)
+    if instance.flow:
+        flow = replace(instance.flow, demand=_demand_as_read(instance.flow.demand, codes), models=tuple(models))
+        system = flow.unavailability(spreads_of(flow, points.components, down))
+    else:
+        system = 1 - (1 - down).prod(axis=1) if "series" in codes else instance.structure.unavailability(down)
     return np.asarray(1 - system if (figure == "availability") != ("swapped" in codes) else system, dtype=complex)

@@ -1,0 +1,1 @@
+"""The proof about a system that has a demand. docs/proof-demand.md has its lemmas."""

@@ -1,0 +1,57 @@
+"""Check that no design of a system with a demand beats a bound."""
+
+from __future__ import annotations
+
+from flint import fmpq
+
+from arap_verify.errors import InputError
+from arap_verify.proof.flow.outlook import Outlook
+from arap_verify.proof.flow.stages import Chain
+from arap_verify.proof.flow.walk import ANY_DESIGN, Walk
+from arap_verify.proof.model import Model
+from arap_verify.proof.reading import items, record, require, whole
+from arap_verify.proof.search.replay import Prover
+from arap_verify.proof.units import Units
+
+_LARGEST, MOST_PLACES = 10**100, 1024
+
+
+def prover_for(model: Model, space: object, version: int) -> Prover | FlowProver:
+    return Prover(model, space, version) if model.demand is None else FlowProver(model, space)
+
+
+def chain_of(model: Model, space: object) -> Chain:
+    listed, size = record(space, "space", ("order",), ("fine",))["order"], len(model.names)
+    order = [whole(i, "the order", 0, size - 1) for i in items(listed, "order", size, size)]
+    require(len(set(order)) == size, "the order does not list each subsystem once")
+    return Chain(model, order)
+
+
+class FlowProver:
+    """As ``Prover``, for a model with a demand. The chain is listed once, and so are the tables of equal steps."""
+
+    pieces = 0
+
+    def __init__(self, model: Model, value: object) -> None:
+        """``value`` is the certificate's "space"."""
+        self.model, self.chain, self.leaves = model, chain_of(model, value), 0
+        self._outlook: Outlook | None = None
+
+    def prove(self, steps: object, capacities: Units, bound: fmpq | None) -> None:
+        """Show that no design within ``capacities``, in units, has U below ``bound``; for None, that there is none."""
+        own = self.model.capacities
+        require(all(a <= b for a, b in zip(capacities, own, strict=True)), "a claim goes beyond the instance's limits")
+        walk = Walk(self._outlook_of(items(steps, "tree", 1, 1)[0]), capacities)
+        self.leaves += walk.prove(ANY_DESIGN if bound is None else bound)
+
+    def _outlook_of(self, step: object) -> Outlook:
+        kind, listed, written_tick, written_places = items(step, "tree[0]", 4, 4)
+        if kind != "flow":
+            raise InputError('a system with a demand has one step, of the kind "flow"')
+        size = len(self.model.capacities)
+        weights = [whole(weight, "a weight", 0, _LARGEST) for weight in items(listed, "the weights", size, size)]
+        tick, places = whole(written_tick, "the tick", 1, _LARGEST**2), whole(written_places, "places", 1, MOST_PLACES)
+        last = self._outlook
+        if last is None or (last.weights, last.tick, last.places) != (weights, tick, places):
+            last = self._outlook = Outlook(self.chain, weights, tick, places)
+        return last

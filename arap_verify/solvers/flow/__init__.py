@@ -1,0 +1,1 @@
+"""The certified search for a system that has a demand."""

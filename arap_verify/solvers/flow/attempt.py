@@ -1,0 +1,169 @@
+"""One search of a system with a demand. It takes the checker's tree best first, so it opens what the check will."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Callable, Sequence
+from itertools import count
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from arap_verify import caps
+from arap_verify.designs.feasibility import general_record
+from arap_verify.errors import InputError
+from arap_verify.problem.design import Design
+from arap_verify.proof.arithmetic import rational_below
+from arap_verify.proof.flow.walk import ANY_DESIGN, Partial, Walk, unavailability_of
+from arap_verify.proof.reading import Rejected, exact
+from arap_verify.proof.units import in_units
+from arap_verify.solvers.branch_and_bound.incumbent import Goal
+from arap_verify.solvers.flow.pool import FlowPool
+from arap_verify.solvers.method import short_below
+
+_DIVE_EVERY = 200  # nodes that are opened between two dives to a whole design
+_PATIENCE, _LEAST_PATIENCE = 3, 20_000  # tables are changed once walking has cost this many times their steps
+_MOST_WAITING = 3_000_000  # about 500 MB
+_MOST_STEPS = 0.9 * caps.SEARCH_CERTIFICATE_STEPS
+_MILESTONE = 1.3  # a bound is noted each time that the work has grown by this factor
+
+
+class Proof(NamedTuple):
+    """No design has U below ``bound``. Checking ``step`` takes about ``work`` steps, besides the pool's own."""
+
+    bound: fmpq
+    step: list[Any]
+    work: float
+
+
+class FlowAttempt:
+    """``design`` is strictly feasible. ``least`` is its U, exactly if that is rational, and otherwise just below.
+
+    ``near_miss`` is the least U of a choice that the checker's units let pass, and that breaks a limit.
+    """
+
+    def __init__(self, pool: FlowPool, goal: Goal, starts: Sequence[Design]) -> None:
+        self.pool, self.goal = pool, goal
+        self.design: Design | None = None
+        self.unavailability, self.least, self.near_miss = math.inf, ANY_DESIGN, ANY_DESIGN
+        self.bar = exact(goal.cutoff, "the cutoff") if goal.cutoff < 1 else ANY_DESIGN
+        self.proofs: list[Proof] = []
+        self.is_full, self._is_weighed = False, len(goal.instance.limits) == 1
+        with pool.clock.paused():
+            for design in starts:
+                self.offer(design)
+        self._start()
+
+    @property
+    def needs_fine_units(self) -> bool:
+        return self.near_miss < self.bar and not self.pool.model.fine_copies
+
+    def offer(self, design: Design) -> bool:
+        """Take the design if it is better. Returns whether it is feasible."""
+        model, goal = self.pool.model, self.goal
+        limits = [exact(goal.instance.limits[name], "a limit") for name in model.resources]
+        try:
+            fitted = model.feasible_design(general_record(goal.instance, design), limits)
+        except (Rejected, InputError):
+            return False
+        uses = map(in_units, model.totals(fitted), model.scales)
+        if any(use > most for use, most in zip(uses, goal.capacities, strict=True)):
+            return False
+        ball = model.unavailability(fitted)
+        least = model.exact_unavailability(fitted) or rational_below(ball * (1 - fmpq(1, 10**26)), model.effort)
+        if least < self.least:
+            self.design, self.unavailability, self.least = design, float(ball), least
+            within_gap = short_below(self.unavailability * (1 - 0.9 * goal.gap), goal.gap) if goal.gap else None
+            self.bar = min(self.bar, least if within_gap is None else exact(within_gap, "a bound"))
+        return True
+
+    def run(self, should_stop: Callable[[], bool]) -> bool:
+        """Returns whether it has ended. It can go on after any exception."""
+        while self._waiting and not self.is_full:
+            if should_stop():
+                return False
+            if self.pool.sharpen_for(self.unavailability) or self._improve_tables():
+                self._start()
+            else:
+                self._take_best()
+        return True
+
+    def proof(self, wanted: float = math.inf) -> Proof:
+        """The quickest that reaches ``wanted``, or else the highest."""
+        proofs = [proof._replace(bound=min(proof.bound, self.bar)) for proof in (*self.proofs, self._so_far())]
+        enough = [proof for proof in proofs if float(proof.bound) >= wanted]
+        return min(enough, key=lambda proof: proof.work) if enough else max(proofs[::-1], key=lambda proof: proof.bound)
+
+    def _start(self) -> None:
+        """An entry of the heap is a bound, a serial number, a partial design, and the item to add to it, if any."""
+        self._walk, self._serial = Walk(self.pool.outlook, self.goal.capacities), count()
+        self._work, self._opened, self._noted = self.pool.table_steps, 0, 0.0
+        root = self._walk.root
+        is_possible = all(stage.items for stage in self.pool.chain.stages)
+        bound = self._bound(root) if is_possible else math.inf
+        self._waiting: list[tuple[float, int, Partial, int | None]] = [(bound, 0, root, None)] * (bound < math.inf)
+
+    def _improve_tables(self) -> bool:
+        pool = self.pool
+        if pool.walked < max(_PATIENCE * pool.table_steps, _LEAST_PATIENCE):
+            return False
+        so_far = self._so_far()
+        if not self._is_weighed and self._work - pool.table_steps > _PATIENCE * pool.table_steps:
+            pool.weigh_limits(self.goal.capacities)
+            self._is_weighed = True
+        elif not pool.refine():
+            pool.walked = 0.0
+            return False
+        self.proofs.append(so_far)
+        return True
+
+    def _take_best(self) -> None:
+        """Open the node with the least bound, and now and then go on down from it to a whole design."""
+        clock = self.pool.clock
+        if self._work > _MILESTONE * self._noted:
+            self.proofs.append(self._so_far())
+            self._noted = self._work
+        spent, (bound, _, parent, j) = clock.spent, self._waiting[0]
+        if bound > float(self.bar) * (1 + 1e-12):
+            self._waiting.clear()
+            return
+        partial = parent if j is None else self._walk.child(parent, j)
+        assert partial is not None
+        children = self._open(partial)
+        if children and self._opened % _DIVE_EVERY == 0:
+            self._dive(children)
+        entries = [(bound, next(self._serial), partial, child.chosen[-1]) for bound, child in children]
+        heapq.heappop(self._waiting)
+        for entry in entries:
+            heapq.heappush(self._waiting, entry)
+        self._opened += 1
+        self._work += clock.spent - spent
+        self.pool.walked += clock.spent - spent
+        self.is_full = len(self._waiting) > _MOST_WAITING or self._work + self.pool.setup_steps > _MOST_STEPS
+
+    def _open(self, partial: Partial) -> list[tuple[float, Partial]]:
+        """Its children that may be open, with their bounds. A whole design is offered."""
+        if self._walk.is_closed(partial, self.bar):
+            return []
+        if len(partial.chosen) == len(self.pool.chain.stages):
+            reached = unavailability_of(self.pool.chain, partial.chosen)
+            if reached < self.bar and not self.offer(self.pool.design(partial.chosen)):
+                self.near_miss = min(self.near_miss, reached)
+            return []
+        most = float(self.bar) * (1 + 1e-12)
+        return [(bound, child) for child in self._walk.children(partial) if (bound := self._bound(child)) <= most]
+
+    def _dive(self, children: list[tuple[float, Partial]]) -> None:
+        while children:
+            children = self._open(min(children, key=lambda pair: pair[0])[1])
+
+    def _bound(self, partial: Partial) -> float:
+        bound = self._walk.outlook.bound(len(partial.chosen), partial.spread, partial.spare)
+        return math.inf if bound is None else bound[0] / bound[1]
+
+    def _so_far(self) -> Proof:
+        outlook, bound = self._walk.outlook, min(self.bar, self.near_miss)
+        if self._waiting:
+            bound = min(bound, exact(short_below(self._waiting[0][0] * (1 - 1e-14), 1e-9), "a bound"))
+        return Proof(bound, ["flow", list(outlook.weights), outlook.tick, outlook.places], self._work)

@@ -1,0 +1,93 @@
+"""The search of a system with a demand, as a method for the driver."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from arap_verify.designs.feasibility import general_record
+from arap_verify.problem.design import Design
+from arap_verify.problem.instance import Instance
+from arap_verify.problem.schema import instance_to_dict
+from arap_verify.proof.flow.walk import ANY_DESIGN
+from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.branch_and_bound.incumbent import Goal
+from arap_verify.solvers.branch_and_bound.method import FINEST_GAP
+from arap_verify.solvers.branch_and_bound.writer import document_text
+from arap_verify.solvers.flow.attempt import FlowAttempt
+from arap_verify.solvers.flow.pool import FlowPool
+from arap_verify.solvers.method import Best, Draft, short_below
+
+_USUAL_STEP, _WORTH_TIMING = 1e-6, 1e5  # seconds a step, until the search has taken enough steps to time itself
+
+
+class FlowSearch:
+    """Meets ``Method``. ``fine`` is as in the checker's ``Model``."""
+
+    def __init__(
+        self, instance: Instance, gap: float, clock: Clock, starts: Sequence[Design], fine: bool = False
+    ) -> None:
+        self.clock, self.pool = clock, FlowPool(instance, clock, fine)
+        # Among finitely many designs the last digits come almost free, and make the design the very best.
+        self.gap = min(max(gap**1.5, FINEST_GAP), 0.5)
+        self.attempt = FlowAttempt(self.pool, Goal(instance, self.pool.model.capacities, self.gap), starts)
+        self._seconds, self._steps = _USUAL_STEP * _WORTH_TIMING, _WORTH_TIMING
+
+    @property
+    def best(self) -> Best:
+        return Best(self.attempt.design, self.attempt.unavailability)
+
+    @property
+    def needs_fine_units(self) -> bool:
+        return self.attempt.needs_fine_units
+
+    def offer(self, design: Design) -> None:
+        with self.clock.paused():
+            self.attempt.offer(design)
+
+    def run(self, until: float) -> bool:
+        started, spent = self.clock.now(), self.clock.spent
+        try:
+            return self.attempt.run(lambda: self.clock.now() > until)
+        finally:
+            self._seconds += self.clock.now() - started
+            self._steps += self.clock.spent - spent
+
+    def draft(self, least_gap: float = 0.0) -> Draft | None:
+        design, unavailability = self.best
+        if design is None:
+            proof = self.attempt.proof()
+            return Draft(None, proof.step, proof.work, len(proof.step)) if proof.bound == ANY_DESIGN else None
+        proof = self.attempt.proof(unavailability * (1 - least_gap) if least_gap else math.inf)
+        bound = short_below(float(proof.bound) * (1 - self.gap / 20), self.gap)
+        return Draft(bound, proof.step, proof.work, len(proof.step))
+
+    def check_seconds(self, draft: Draft, available: float) -> float:
+        return 1.1 * (self.pool.setup_seconds + draft.steps * self._seconds / self._steps)
+
+    def certificate(self, draft: Draft) -> str:
+        instance, (design, unavailability) = self.pool.instance, self.best
+        claims: dict[str, Any] = {"claim": {"status": "infeasible"}}
+        if draft.bound is not None and design is not None:
+            claim = {"status": "bounded", "unavailability": unavailability, "unavailability_bound": draft.bound}
+            claims = {"claim": claim, "design": general_record(instance, design)}
+        proof = {"instance": instance_to_dict(instance), "space": self.pool.space(), "tree": [draft.proof]}
+        return document_text(claims | proof)
+
+    def checked(self, draft: Draft, seconds: float, objection: str) -> bool:
+        return False
+
+    def cause(self, stopped: bool) -> str:
+        if self.best.design is None:
+            return "no feasible design was found, and none was ruled out"
+        if self.attempt.is_full:
+            return "the search tree outgrew the work allowed for a certificate"
+        if stopped:
+            return ""
+        if self.attempt.near_miss < self.attempt.bar:
+            return "a better design is so near a limit that it is not shown to be on either side"
+        return "the gap is as small as the search can make it in double precision"
+
+    def close(self) -> None:
+        """Nothing runs elsewhere."""

@@ -1,0 +1,132 @@
+"""Capacities and demand in every command, against an enumeration of designs and of the states of their parts."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from arap_verify import (
+    GA,
+    IPSO,
+    audit,
+    build_model,
+    check_certificate_text,
+    evaluate,
+    front,
+    least_use,
+    run_heuristic,
+    set_design,
+    solve,
+    unavailability_of,
+)
+from arap_verify.heuristics.protocol import Problem
+from arap_verify.heuristics.record import Record
+from tests.claims import claim, faults, first_pass, printer
+from tests.demands import drawn_system, exact, exact_designs
+from tests.formulation.test_general_models import solved
+
+CASES = [(seed, seed % 4 != 3) for seed in range(20)]
+
+
+@cache
+def enumerated(seed, has_demand):
+    instance = drawn_system(seed, has_demand)
+    return instance, exact_designs(instance)
+
+
+def unbeaten(points):
+    return {p for p in points if not any(q != p and all(a <= b for a, b in zip(q, p, strict=True)) for q in points)}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_optimum_is_that_of_the_enumeration(case):
+    instance, designs = enumerated(*case)
+    solution = solve(instance)
+    assert solution.status == ("optimal" if designs else "infeasible")
+    assert '"version": 3' in solution.certificate
+    if designs:
+        assert solution.unavailability == pytest.approx(float(min(own[2] for own in designs)), rel=1e-9)
+    for *_, unavailability, design in designs[::7]:
+        assert evaluate(instance, design).unavailability == pytest.approx(float(unavailability), rel=1e-13)
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if case[1]])
+def test_fronts_are_those_of_the_enumeration(case):
+    instance, designs = enumerated(*case)
+    for over, figures in (("cost", (0, 2)), ("cost,weight", (0, 1, 2))) if designs else ():
+        found = front(instance, over=over)
+        assert found.complete, found.message
+        expected = sorted(unbeaten({tuple(own[k] for k in figures) for own in designs}))
+        assert [point.amount for point in found.points] == [float(point[0]) for point in expected]
+        assert [point.unavailability for point in found.points] == pytest.approx([float(p[-1]) for p in expected])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_target_is_met_at_the_least_cost_even_exactly(seed):
+    instance = drawn_system(seed)
+    designs = exact_designs(instance, cost=100)
+    exactly = [float(1 - own[2]) for own in designs if 0 < own[2] < 1 and exact(float(1 - own[2])) == 1 - own[2]]
+    for target in [0.8, 0.99999999, *exactly[:2]]:
+        costs = [own[0] for own in designs if 1 - own[2] >= exact(target)]
+        found = least_use(instance, target)
+        assert (found.status, found.least) == (("optimal", float(min(costs))) if costs else ("unreachable", None))
+        assert check_certificate_text(found.certificate).valid
+
+
+@pytest.mark.parametrize("case", CASES[:8])
+def test_pyomo_agrees(case):
+    instance, designs = enumerated(*case)
+    for keys in ({"formulation": "literal"}, {"scale": 1e9}, {"presolve": True}) if designs else ():
+        model = build_model(instance, **keys)
+        for *_, unavailability, design in designs[::11]:
+            set_design(model, design)
+            assert unavailability_of(model) == pytest.approx(float(unavailability), rel=1e-9)
+    if designs:
+        design, bound = solved(build_model(instance, presolve=True))
+        optimum = float(min(own[2] for own in designs))
+        assert [evaluate(instance, design).unavailability, bound] == pytest.approx([optimum] * 2, rel=1e-4)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_compiled_code_agrees_with_the_model(case):
+    instance = drawn_system(*case)
+    problem = Problem(Record(instance, 100))
+    points = problem.sample(np.random.default_rng(0), 12)
+    truths = [evaluate(instance, problem.design(point)).unavailability for point in points]
+    assert list(problem.evaluate(points)[0]) == pytest.approx(truths, rel=1e-12)
+
+
+@pytest.mark.parametrize("heuristic", [GA(generations=30), IPSO(generations=30)])
+def test_the_heuristics_find_a_small_optimum(heuristic):
+    instance, designs = enumerated(*CASES[2])
+    run = run_heuristic(heuristic, instance, seed=1)
+    assert run.unavailability == pytest.approx(float(min(own[2] for own in designs)))
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_no_rounded_honest_design_is_refuted_and_a_wrong_value_is(case):
+    instance, designs = enumerated(*case)
+    for digits, (cost, weight, unavailability, design) in zip((2, 4, 7, 12), designs[::5], strict=False):
+        tight = replace(instance, limits={"cost": float(cost), "weight": float(weight)})
+        nothing, show = [None] * instance.size, printer(digits)
+        keys = {"x": design.components, "lam": nothing, "mu": nothing}
+        assert faults(first_pass(tight, claim(**keys, claimed=show(float(1 - unavailability))))) == set()
+        wrong = claim(**keys, claimed=show(abs(float(1 - unavailability) - 3 * 10**-digits)))
+        assert ("wrong-value", "claimed") in faults(first_pass(tight, wrong))
+
+
+@pytest.mark.parametrize("case", [CASES[0], CASES[7]])
+def test_the_audit_passes(case, light_audit):
+    checks = audit(drawn_system(*case), solvers=[]).checks
+    assert [check.name for check in checks if check.outcome == "failed"] == []
+    assert {"principles.states", "principles.simulated-stressed"} <= {c.name for c in checks if c.outcome == "passed"}
+
+
+def test_the_audit_catches_a_level_that_is_missed_when_it_is_just_met(light_audit, monkeypatch):
+    def unmet(demand, amount):
+        return sum(share for level, share in zip(demand.levels, demand.shares, strict=True) if amount <= level)
+
+    monkeypatch.setattr("arap_verify.problem.demand.Demand.unmet", unmet)
+    failed = {check.name for check in audit(drawn_system(0), solvers=[]).checks if check.outcome == "failed"}
+    assert {"principles.states", "principles.simulated-optimum", "agreement.numpy"} <= failed
