@@ -27,6 +27,7 @@ class Setting:
         shared: how it is given for all subsystems at once. A "default" is also a field of ``Instance``, which each
             subsystem may overrule. A "copy" is put into each subsystem by ``--set KEY=...``, or by a row of a table.
         bears_on: the part of a design's availability that rests on it, should it be assumed.
+        unit: whether it is a time or a rate, so that a table's units are converted.
         spellings, headings: other names for it, parted by spaces: in TOML, JSON and ``--set``; and in tables.
         words: for the kind "word", each word with its other spellings.
         phrase: how a page says a value that is not the default, with {} for the value.
@@ -41,6 +42,7 @@ class Setting:
     default: object = None
     shared: Literal["default", "copy"] | None = None
     bears_on: Literal["life", "repair", "scheme", "spares"] | None = None
+    unit: Literal["time", "rate"] | None = None
     spellings: str = ""
     headings: str = ""
     words: Mapping[str, str] = field(default_factory=dict)
@@ -62,11 +64,11 @@ SETTINGS: tuple[Setting, ...] = (
         headings="r rel rt survival_probability probability_of_survival success_probability",
     ),
     _original(
-        "failure_rate", "component", "range", _amounts, bears_on="life",
+        "failure_rate", "component", "range", _amounts, bears_on="life", unit="rate",
         headings="lambda failures fail_rate hazard_rate fr",
     ),
     _original(
-        "mttf", "component", "range", _amounts, bears_on="life", spellings="mtbf mean_time_to_failure",
+        "mttf", "component", "range", _amounts, bears_on="life", unit="time", spellings="mtbf mean_time_to_failure",
         headings="mean_time_between_failures mean_time_between_failure mean_life",
     ),
     _original(
@@ -79,14 +81,14 @@ SETTINGS: tuple[Setting, ...] = (
         headings="weibull_shape_beta weibull_shape_parameter weibull_k weibull_modulus",
     ),
     Setting(
-        "weibull_scale", "component", "number", values.positive, bears_on="life",
+        "weibull_scale", "component", "number", values.positive, bears_on="life", unit="time",
         spellings="weibull_eta characteristic_life",
         headings="weibull_η weibull_scale_η weibull_scale_eta weibull_scale_parameter characteristic_life_η "
         "weibull_characteristic_life",
     ),
-    _original("repair_rate", "component", "range", _amounts, bears_on="repair", headings="mu repairs"),
+    _original("repair_rate", "component", "range", _amounts, bears_on="repair", unit="rate", headings="mu repairs"),
     _original(
-        "mttr", "component", "range", _amounts, bears_on="repair", spellings="mean_time_to_repair",
+        "mttr", "component", "range", _amounts, bears_on="repair", unit="time", spellings="mean_time_to_repair",
         headings="repair_time mean_repair_time mdt mean_down_time",
     ),
     Setting(

@@ -55,6 +55,8 @@ def result_facts(result: Solution | LeastUse) -> Facts:
         facts.append((result.over, f"{result.evaluation.use[result.over]:.10g}"))
     solver = result.solver if isinstance(result, Solution) else "decomposition"
     facts += [("evidence", EVIDENCE[result.evidence]), ("solver", f"{solver}, {result.seconds:.2f} s")]
+    if result.unavailability == 1:
+        facts.append(("warning", "this design is never up, or as good as never; it may lack parts that it needs"))
     if result.stopped:
         facts.append(("stopped by", result.stopped))
     if result.message:
@@ -104,7 +106,7 @@ def design_rows(instance: Instance, design: Design) -> tuple[list[str], list[lis
             {
                 "subsystem": model.name,
                 "count": option.total,
-                "parts": parts if any(len(m.types) > 1 for m in instance.models) else None,
+                "parts": (parts or "left out") if any(len(m.types) > 1 for m in instance.models) else None,
                 "needed": model.rules.needed if any(m.rules.needed > 1 for m in instance.models) else None,
                 "capacity": installed(model, option),
                 "in standby": None if model.rules.redundancy == ("active",) else option.spares,

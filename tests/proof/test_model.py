@@ -193,7 +193,7 @@ FREE = {"reliability": [0.5, 0.9], "cost": 1}
         (instance(one({"mttf": 1, "shape": 51, "cost": 1})), "shape"),
         (instance({"component": [PART] * 201}), "a list"),
         (instance(one(PART), limits=dict.fromkeys("abcdefghijklmnopqrstu", 1)), "too many resources"),
-        *((instance(one(PART, count=ends)), "count") for ends in ([1], [1, 2, 3], [0, 2])),
+        *((instance(one(PART, count=ends)), "count") for ends in ([1], [1, 2, 3], [-1, 2])),
         (instance(one(FREE, count=[1, 2]), redundancy="mixed"), "not modelled"),
         (instance(one(REPAIRED, count=[1, 2]), redundancy="mixed", **STEADY), "not modelled"),
         (instance(one(PART), format=0), "format"),

@@ -8,6 +8,7 @@ from typing import Any
 from arap_verify.errors import InputError, shown
 from arap_verify.files.instances import general_overrides, respelling
 from arap_verify.files.instances.overrides import respell_override
+from arap_verify.files.instances.temperatures import require_temperatures
 from arap_verify.files.spelling import squash
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import apply_overrides, instance_from_dict, stated_dict
@@ -44,7 +45,9 @@ def instance_of_format_2(data: dict[str, Any], overrides: dict[str, object]) -> 
     respelling.respell_paths(data)
     if assumed := _assumed(data):
         data["assumed"] = general_overrides.respell_assumed(data, assumed)
-    return instance_from_dict(data)
+    instance = instance_from_dict(data)
+    require_temperatures(data, instance)
+    return instance
 
 
 def _assumed(data: Mapping[str, Any]) -> list[object] | None:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from arap_verify.errors import InputError, located, shown
+from arap_verify.errors import located
 from arap_verify.files.cells import Numeric
 from arap_verify.files.instances import vocabulary
+from arap_verify.files.instances.temperatures import Standby
 from arap_verify.files.numbers import Notation
 from arap_verify.files.spelling import spellings, squash
 from arap_verify.problem.general_schema import TOP_KEYS
@@ -112,10 +113,6 @@ def _strategies(text: str) -> list[str]:
     """``active standby``, ``A/S``, ``cold standby`` or ``["active", "standby"]``."""
     text = unicodedata.normalize("NFKC", text)
     words = re.findall(r"[^\W_]+", re.sub(r"(?i)stand[ -]by", "standby", _TEMPERATURE.sub(r"\1", text)))
-    if "warm" in map(str.lower, words):
-        raise InputError(f"{shown(text)} is not modelled; write standby if spares don't age, or active if they do")
-    return [
-        _WORDS_OF["redundancy"].get(word.lower(), word)
-        for word in words
-        if word.lower() not in ("or", "and", "redundancy")
-    ]
+    words = [word for word in words if word.lower() not in ("or", "and", "redundancy")]
+    known = _WORDS_OF["redundancy"] | {"cold": Standby.of("cold"), "warm": Standby.of("warm")}
+    return [known.get(word.lower(), word) for word in words]

@@ -43,6 +43,7 @@ def check_surface(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     entries = []
     for down, one, other in points:
         bound = down if claim["complete"] and isinstance(down, fmpq) else rational_above((1 - gap) * down)
+        bound = min(bound, model.never_up_from)
         entries.append((bound, (reach_of(one, model.scales[first]), reach_of(other, model.scales[second])), "point"))
     if model.demand:
         designs = chain_of(model, document["space"]).unbeaten_designs()

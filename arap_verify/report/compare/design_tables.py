@@ -118,6 +118,8 @@ def _redundancy(model: SubsystemModel) -> str:
 
 def _life(part: ComponentType) -> str:
     life = f"r = {_span(*part.reliabilities)}" if part.reliabilities else f"λ = {_span(*part.failure_rates)}"
+    if part.weibull_shape != 1:
+        life = f"scale {1 / part.failure_rates.low:.10g}"
     return ", ".join([life, *_phrases(part, OF_COMPONENT.values())])
 
 

@@ -65,6 +65,8 @@ def percent(share: float) -> str:
 
 
 def _lines(model: SubsystemModel, option: Option, failure: float | None, repair: float | None) -> list[str]:
+    if not option.total:
+        return ["left out"]
     first = model.types[option.first_type]
     if len(model.types) == 1 and first.name in ("", "1", "T1", model.name):
         lines = [f"{option.total} component{'s' * (option.total > 1)}"]
@@ -72,9 +74,11 @@ def _lines(model: SubsystemModel, option: Option, failure: float | None, repair:
         lines = [f"{option.components[j]} × {model.types[j].name}" for j in option.fitted]
     if len(lines) > _MOST_TYPES:
         lines[_MOST_TYPES - 1 :] = [f"and {len(lines) - _MOST_TYPES + 1} more types"]
-    rules = [f"{model.rules.needed} needed"] * (model.rules.needed > 1) + [f"{option.spares} in standby"] * bool(
-        option.spares
-    )
+    rules = [f"{model.rules.needed} needed"] * (model.rules.needed > 1)
+    if option.spares:
+        rules.append(f"{option.spares} warm" if model.rules.dormancy else f"{option.spares} in standby")
+    if model.rules.common_cause and option.total > 1:
+        rules.append(f"β {model.rules.common_cause:g}")
     rules += [f"capacity {installed(model, option)}"] * model.has_capacities
     rates = [f"λ {failure:.3g}"] if failure else []
     if failure and not first.repairable:

@@ -12,6 +12,7 @@ from arap_verify.report.certificate import rounded_up
 from arap_verify.report.design.demand import level_rows
 from arap_verify.report.design.diagram import diagram_of, percent
 from arap_verify.report.design.downtime import a_year, blame_of, is_share_of_time
+from arap_verify.report.design.independence import independence_warning
 from arap_verify.report.design.margins import limit_rows, next_nine
 from arap_verify.report.page import render
 from arap_verify.report.solution import availability_text, design_rows, question, result_facts
@@ -74,6 +75,7 @@ def design_context(result: Solution | LeastUse, over: str | None, asked: WhatIf 
     return context | {
         "figures": figures,
         "yearly": yearly,
+        "independence": independence_warning(instance, design),
         "diagram": diagram,
         "levels": level_rows(instance, design),
         "parts_table": (header, rows, alignment + ">>>"),

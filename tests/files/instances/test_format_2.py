@@ -125,7 +125,7 @@ REFUSALS = [
     ("redundancy=standby; pumps.shape=2; pumps.needed=2; count=2:4", "component 'economy'", "only for needed = 1"),
     ("redundancy=standby; pumps.mttr=5", "subsystem 'pumps'", "set availability = 'steady-state'"),
     ("redundancy=standby; pumps.mttr=5; availability=steady-state; switch=0.9", "'pumps'", "set switch = 1"),
-    ("redundancy=warm standby", "--set redundancy", "not modelled"),
+    ("redundancy=warm standby", "subsystem 'pumps'", "needs dormancy"),
     ("pumps.crews=1", "subsystem 'pumps'", "add repair_rate or mttr"),
     ("crews=1", "--set crews", "nothing is repaired"),
     ("pumps.crews=1; pumps.mttr=5; mixing=true", "subsystem 'pumps'", "crews with mixing"),

@@ -392,7 +392,7 @@ def test_one_message_has_all_that_is_missing(cli, load):
         (TABLE + "budget,50000\n", "line 10 .*also given at line 1"),
         ("mixng,yes\n" + TABLE, "line 1: unknown key 'mixng'; did you mean 'mixing'"),
         ("spares,standby\n" + TABLE, "line 1: unknown key 'spares'"),
-        ("redundancy,warm standby\n" + TABLE, "line 1 .*not modelled"),
+        ("redundancy,warm standby\n" + TABLE, "subsystem 'pump': warm standby needs dormancy"),
         ("mixing,perhaps\n" + TABLE, "line 1: mixing is 'perhaps'"),
         ("structure,series(pump, vlave)\n" + TABLE, "line 1: structure: no subsystem is named 'vlave'"),
         ("use.cost,cost*n +\n" + TABLE, "line 1: use of 'cost': .*ends too soon"),

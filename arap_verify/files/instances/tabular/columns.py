@@ -99,6 +99,7 @@ def columns_of(
             elif (
                 not heading.told
                 and not heading.exact
+                and heading.key != "weibull_scale"  # which is no scale of units
                 and (owner := _owner_of_units(block.header.cell(index), cells)) is not None
             ):
                 columns.units[index] = owner

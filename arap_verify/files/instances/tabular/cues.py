@@ -55,6 +55,22 @@ def _is_stated(*keys: str) -> Agrees:
     return lambda _, subsystem, instance: any(key in subsystem or key in instance for key in keys)
 
 
+def _repeats_only(found: re.Match[str], values: list[object]) -> bool:
+    """Whether each figure in the text is one of these values, and there is such a value."""
+    figures = re.findall(r"(?<![\w.])([0-9]*\.?[0-9]+) ?(%?)", found.string)
+    stated = [float(f"{digits}e-2" if percent else digits) for digits, percent in figures]
+    return any(values) and all(figure in values for figure in stated)
+
+
+def _has_share(key: str) -> Agrees:
+    return lambda found, subsystem, instance: _repeats_only(found, [subsystem.get(key, instance.get(key))])
+
+
+def _is_weibull(found: re.Match[str], subsystem: Values, _: Values) -> bool:
+    parts = subsystem.get("component", [subsystem])
+    return _repeats_only(found, [part.get(key) for part in parts for key in ("weibull_shape", "weibull_scale")])
+
+
 _NEEDED, _COUNTS = "how many parts must be up", "how many parts there may be"
 CUES = (
     Cue(
@@ -167,8 +183,36 @@ CUES = (
         r"|(?:\b(?:add|plus|less) |^\W*\+ ?)[$€£]?[0-9]|[0-9] ?% (?:discount|surcharge|of the time)|\bno cost\b",
     ),
     Cue(
+        "that a life is Weibull",
+        r"\bweibull\b",
+        _is_weibull,
+        "{name}.weibull_shape=SHAPE",
+        may_be_denied=True,
+    ),
+    Cue(
+        "that parts fail from a common cause",
+        r"\b(?:common[ -](?:cause|mode)|(?:beta|β)[ -]factor)",
+        _has_share("common_cause"),
+        "{name}.common_cause=BETA",
+        may_be_denied=True,
+    ),
+    Cue(
+        "how fast spares fail as they wait",
+        r"\bwarm[ -](?:stand[ -]?by|spare|reserve|redundan)|\bdormancy\b",
+        _has_share("dormancy"),
+        "{name}.dormancy=SHARE",
+        may_be_denied=True,
+    ),
+    Cue(
+        "that spares don't fail as they wait",
+        r"\bcold[ -](?:stand[ -]?by|spare|reserve|redundan)",
+        lambda _, subsystem, instance: not subsystem.get("dormancy", instance.get("dormancy")),
+        "{name}.dormancy=0",
+        may_be_denied=True,
+    ),
+    Cue(
         "something that a table of parts can't hold",
-        r"\b(?:weibull|common[ -](?:cause|mode)|(?:beta|β)[ -]factor|proof[ -]test|duty cycle|derat(?:e|ing))"
+        r"\b(?:proof[ -]test|duty cycle|derat(?:e|ing))"
         r"|\btotal (?:number of |count of )?(?:units|parts|components)\b\D{1,30}[0-9]|\bsame (?:vendor|supplier) must",
         may_be_denied=True,
     ),

@@ -14,6 +14,7 @@ from arap_verify.files.instances.tabular.headings import (
     LIVES,
     NAMES,
     OF_SUBSYSTEM,
+    as_later_setting,
     heading_of,
     is_unit,
     loosely,
@@ -57,7 +58,7 @@ def unnumbered(cell: str) -> str:
 
 def is_life(cell: str) -> bool:
     heading = heading_of(unnumbered(cell))
-    return (loosely(heading) or heading).key in LIVES
+    return (loosely(heading) or as_later_setting(heading)).key in LIVES
 
 
 def width_of(header: Row) -> int:

@@ -16,8 +16,8 @@ from arap_verify.files.tables.statements import mark_on
 from arap_verify.files.tables.units import figure_and_unit, unit_of
 from arap_verify.problem import settings
 
-LIVES = ("reliability", "unreliability", "availability", "failure_rate", "mttf")
-RATES, TIMES = ("failure_rate", "repair_rate"), ("mttf", "mttr", "mission_time")
+LIVES = ("reliability", "unreliability", "availability", "failure_rate", "mttf", "weibull_scale")
+RATES, TIMES = settings.keys_where(unit="rate"), (*settings.keys_where(unit="time"), "mission_time")
 OF_PART = tuple(dict.fromkeys([*LIVES, *settings.OF_COMPONENT]))
 OF_SUBSYSTEM = tuple(settings.OF_SUBSYSTEM)
 RANGES = tuple(dict.fromkeys([*LIVES, *settings.keys_where(kind="range")]))

@@ -23,7 +23,7 @@ def settle_life(part: Part, amounts: Amounts, mission_time: float, log: Log) -> 
     """Leave one life and one repair in the part's values, in the schema's keys. ``mission_time`` may be NaN."""
     for forms in _FORMS:
         given = [key for key in forms if key in part.columns and amounts.units.headings[part.columns[key]].key == key]
-        if len(given) > 1:
+        if len(given) > 1 and not (forms is _FORMS[0] and part.values.get("weibull_shape", 1) != 1):
             kept = _source_of_the_others(part, given, amounts, mission_time)
             for key in set(given) - {kept}:
                 del part.values[key]

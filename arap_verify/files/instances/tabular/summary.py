@@ -71,6 +71,7 @@ def _settings(document: Document, content: dict[str, Any]) -> Iterator[str]:
             yield f"{key} {in_full(content[key])}{f' {document.amounts.time}' * has_time_unit}"
     if "availability" in content:
         yield f"{content['availability']} availability"
+    yield from (f"{key} {in_full(content[key])}" for key in ("dormancy", "common_cause") if key in content)
     counts = {str(row["name"]): _count_text(row) for row in content["subsystem"]}
     if len(set(counts.values())) == 1:
         yield f"{next(iter(counts.values()))} in each subsystem"
