@@ -233,4 +233,4 @@ def test_the_page_says_where_a_figure_rests_on_independence():
     assert independence_warning(replace(many, common_cause=0.001), Design([6])) is None
     singles = [replace(many.subsystems[0], name=name, count=1) for name in "ABC"]
     across = replace(many, subsystems=singles, block_diagram="parallel(A, B, C)")
-    assert "across subsystems" in independence_warning(across, Design([1, 1, 1]))
+    assert "across the system" in independence_warning(across, Design([1, 1, 1]))

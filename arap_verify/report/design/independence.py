@@ -16,7 +16,7 @@ def independence_warning(instance: Instance, design: Design) -> str | None:
 
     It is a rough guide, and no part of any proof. Subsystems that state a common cause are left as they are.
     """
-    figures, structure = figures_of(instance, design), instance.structure
+    figures = figures_of(instance, design)
     floors, exposed, rarest_shared = figures.down.copy(), [], 1.0
     rows = zip(instance.models, design.options(instance), design.failure_rates, design.repair_rates, strict=True)
     for i, (model, option, failure, repair) in enumerate(rows):
@@ -27,11 +27,13 @@ def independence_warning(instance: Instance, design: Design) -> str | None:
         if shared > floors[i] and not model.rules.common_cause:
             floors[i] = shared
             exposed.append(model.name)
-    stated = float(figures.unavailability)
-    within = stated + float(structure.unavailability(floors) - structure.unavailability(figures.down))
-    if not structure.is_series and rarest_shared > _TELLING_RISE * within:
+    stated = within = float(figures.unavailability)
+    is_series = False
+    if instance.demand is None:  # or else subsystems are not simply up or down, and only the whole is looked at
+        within, is_series = float(instance.structure.unavailability(floors)), instance.structure.is_series
+    if not is_series and rarest_shared > _TELLING_RISE * within:
         return (
-            f"This figure rests on many parts failing independently, across subsystems. If just {_SHARED:.0%} of a "
+            f"This figure rests on many parts failing independently, across the system. If just {_SHARED:.0%} of a "
             f"part's failures brought the system down, U would be {rarest_shared:.1e} or more, and not {stated:.1e}. "
             "A cause that several subsystems share can be modelled as one more subsystem, in series."
         )
