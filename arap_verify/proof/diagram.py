@@ -53,8 +53,9 @@ class Diagram:
         """For each remainder, the chance that none of its paths is up."""
         zero: Any = 0 * down[0]  # a ball or a rational, as the chances are
         chances: list[Any] = [zero, *[zero + 1] * (1 + len(self.questions))]
+        up = [1 - chance for chance in down]
         for i, remainder, if_up, if_down in reversed(self.questions):
-            chances[remainder] = (1 - down[i]) * chances[if_up] + down[i] * chances[if_down]
+            chances[remainder] = up[i] * chances[if_up] + down[i] * chances[if_down]
         return chances
 
     def unavailability(self, down: Sequence[Chance]) -> Chance:
@@ -66,9 +67,11 @@ class Diagram:
         zero = chances[UP]
         reach, alpha, beta = [zero] * len(chances), [zero] * len(down), [zero] * len(down)
         reach[ROOT] = 1 / chances[ROOT]
+        up = [1 - chance for chance in down]
         for i, remainder, if_up, if_down in self.questions:
-            for share, child, chance in ((alpha, if_down, down[i]), (beta, if_up, 1 - down[i])):
-                flow = reach[remainder] * chance
-                reach[child] += flow
-                share[i] += flow * chances[child]
+            failing, working = reach[remainder] * down[i], reach[remainder] * up[i]
+            reach[if_down] += failing
+            reach[if_up] += working
+            alpha[i] += failing * chances[if_down]
+            beta[i] += working * chances[if_up]
         return chances[ROOT], alpha, beta

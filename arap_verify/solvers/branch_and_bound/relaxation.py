@@ -16,6 +16,9 @@ from arap_verify.solvers.branch_and_bound.symmetry import in_order, interchangea
 from arap_verify.solvers.branch_and_bound.tree import Branch
 
 _NO_ROWS = np.empty(0, dtype=np.int64)
+# Touching again is rationed unless it rescues nodes, by closing half of their gap: on grids it took a third of the time
+# and saved no node.
+_FREE_TOUCHES, _TOUCHES_A_RESCUE, _NODES_A_TOUCH = 30, 4, 30
 
 
 class Relaxed(NamedTuple):
@@ -47,6 +50,7 @@ class Relaxation:
         self.room = np.minimum(self.capacities, 1.0)
         pool, questions = self.pool, len(self.pool.questions)
         self.groups = interchangeable_groups(pool.space)
+        self._chances_to_touch = self._touches = self._rescues = 0
         self.pass_work = 3.0 * questions + 10.0 * pool.size
         self.most_steps = int(min(80, max(8, 2e8 / (questions * (1 if pool.series else min(pool.size, 150))))))
 
@@ -125,11 +129,15 @@ class Relaxation:
             - relaxed.bound
             - float(relaxed.weights @ relaxed.reduced)
         )
-        if not missed > shortfall / 4:
+        self._chances_to_touch += 1
+        allowed = _FREE_TOUCHES + _TOUCHES_A_RESCUE * self._rescues + self._chances_to_touch / _NODES_A_TOUCH
+        if not missed > shortfall / 4 or self._touches > allowed:
             return False
+        self._touches += 1
         before = node.point, node.temperature, node.value
         node.point = np.append(levels, node.point[pool.size :])
         self.optimise(node, min(missed, shortfall) / 50)
+        self._rescues += node.value > relaxed.bound + shortfall / 2
         if node.value > relaxed.bound + shortfall / 100:
             return True
         node.point, node.temperature, node.value = before
