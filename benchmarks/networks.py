@@ -1,6 +1,6 @@
 """Networks of catalogue parts, with each proof written and then rechecked once more on its own.
 
-Without arguments: modules-36, grid-17 and a 3 by 5 grid. Given a clone of github.com/INFORMSJoC/2024.0842: its 384
+Without arguments: modules-36, grid-17 and five 3 by 5 grids. Given a clone of github.com/INFORMSJoC/2024.0842: its 384
 cases, and a sample of them beside SCIP and RePyability.
 """
 
@@ -41,7 +41,9 @@ def grid(rows, columns, seed):
         Subsystem(name=f"E{k + 1}", count=(1, 6), components=[part() for _ in range(3)]) for k in range(len(edges))
     ]
     limits = {"cost": round(90 / 17 * len(edges)), "mass": round(86 / 17 * len(edges))}
-    return Instance(name=f"grid-{len(edges)}", limits=limits, subsystems=subsystems, paths=paths, mixing=True)
+    return Instance(
+        name=f"grid-{len(edges)} seed {seed}", limits=limits, subsystems=subsystems, paths=paths, mixing=True
+    )
 
 
 def solved(instance, time_limit):
@@ -52,10 +54,11 @@ def solved(instance, time_limit):
     return solution, seconds
 
 
-def named_networks(grids):
+def named_networks(grids, seed, limits):
     rows = []
     cases = [(load_instance(DATA / f"{name}.toml"), 60) for name in ("modules-36", "grid-17")]
-    for instance, limit in cases + [(grid(3, 5, seed), limit) for seed in range(grids) for limit in (10, 60)]:
+    cases += [(grid(3, 5, own), limit) for own in range(seed, seed + grids) for limit in limits]
+    for instance, limit in cases:
         solution, check = solved(instance, limit)
         figures = f"{solution.unavailability:.8e}", f"{solution.gap:.0e}", f"{solution.seconds:.1f}", f"{check:.1f}"
         rows.append(
@@ -120,11 +123,13 @@ if __name__ == "__main__":
     )
     parser.add_argument("--every", type=int, default=48, help="the sample is every so many cases; 0 for none")
     parser.add_argument("--cap", type=float, default=20, help="seconds that SCIP gets")
-    parser.add_argument("--grids", type=int, default=2, help="how many 3 by 5 grids")
+    parser.add_argument("--grids", type=int, default=5, help="how many 3 by 5 grids")
+    parser.add_argument("--seed", type=int, default=0, help="of the first grid; the others have the next ones")
+    parser.add_argument("--time-limits", type=float, nargs="+", default=[60], help="each grid is solved under each")
     args = parser.parse_args()
     solve(grid(2, 3, 0))  # loads the compiled search, or compiles it
     if args.clone is None:
-        named_networks(args.grids)
+        named_networks(args.grids, args.seed, args.time_limits)
     else:
         lines = args.optima.read_text(encoding="utf-8").splitlines() if args.optima else []
         whole_archive(args.clone, {(r["folder"], r["instance"], int(r["system"])): r for r in csv.DictReader(lines)})

@@ -1,41 +1,97 @@
-"""The order in which to ask about subsystems. A small decision diagram is quicker, and its cuts are tighter."""
+"""The order in which to ask about subsystems. A small decision diagram is quicker, and its cuts are tighter.
+
+What remains of the system after some answers is a polynomial in the other subsystems' chances. Two remainders are
+taken to be the same if they agree at a random point, modulo a prime. A coincidence could only make the order worse.
+"""
 
 from __future__ import annotations
 
-from arap_verify.proof.diagram import absorbed
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from arap_verify.problem.arrays import Ints
+from arap_verify.proof.diagram import DOWN, ROOT, Diagram
 from arap_verify.proof.model import Model
 
-_SMALL, _MOST_WORK = 6, 600_000  # questions for each subsystem; and subsystems² × paths
+_SMALL = 6  # questions for each subsystem, up to which the instance's own order is kept
+_LARGE = 40  # and past which a wide beam is slow
+_MOST_WORK = 1_000_000  # questions × subsystems: ten seconds or so
+_MOST_VALUES = 10_000_000  # questions × remainders that are held at once: 160 MB
+_PRIME = 2**31 - 1  # so that a product fits in 64 bits
 
 
-def good_order(model: Model) -> tuple[int, ...]:
-    """The instance's own order, unless it is given by paths and a greedy order makes a smaller diagram."""
-    paths, size = model.structure, len(model.names)
-    if not isinstance(paths, frozenset) or model.series or size**2 * len(paths) > _MOST_WORK:
+class _Start(NamedTuple):
+    """The first subsystems of an order, and how many remainders they leave open, summed over the steps so far.
+
+    ``points`` has a column for each remainder: 0 or 1 for a subsystem that was asked about, and else its random chance.
+    """
+
+    total: int
+    order: tuple[int, ...]
+    points: Ints
+
+
+def good_order(model: Model, should_stop: Callable[[], bool] = lambda: False) -> tuple[int, ...]:
+    """The instance's own order, unless it is given by paths and a beam search finds one with a smaller diagram."""
+    if not isinstance(model.structure, frozenset) or model.series:
         return model.order
-    if len(model.diagram(model.order).questions) <= _SMALL * size:
-        return model.order
-    return min(model.order, _greedy(model, paths), key=lambda order: len(model.diagram(order).questions))
+
+    def questions(order: tuple[int, ...]) -> int:
+        return len(model.diagram(order).questions)
+
+    order, size = model.order, len(model.names)
+    if not _SMALL * size < questions(order) <= _MOST_WORK / size:
+        return order
+    # A width of twice the size is enough to sweep a grid the narrow way. On a large diagram a greedy pass comes first.
+    for width in (1, 2 * size) if questions(order) > _LARGE * size else (2 * size,):
+        if found := _by_beam_search(model, model.diagram(order), width, should_stop):
+            order = min(order, found, found[::-1], key=questions)
+    return order
 
 
-def _greedy(model: Model, paths: frozenset[int]) -> tuple[int, ...]:
-    """Ask next about the subsystem that leaves the fewest different remainders, and then the fewest paths in them."""
-    order: list[int] = []
-    remainders, left = {paths}, list(model.order)
-    while left:
-        after = {i: {rest for own in remainders for rest in _answers(model, own, 1 << i)} for i in left}
-        order.append(min(left, key=lambda i: (len(after[i]), sum(map(len, after[i])))))
-        remainders = after[order[-1]]
-        left.remove(order[-1])
-    return tuple(order)
+def _by_beam_search(
+    model: Model, diagram: Diagram, width: int, should_stop: Callable[[], bool]
+) -> tuple[int, ...] | None:
+    size = len(model.names)
+    beam = [_Start(0, (), np.random.default_rng(0).integers(2, _PRIME, (size, 1)))]
+    for _ in range(size):
+        if should_stop():
+            return None
+        model.effort.spend(20 * len(diagram.questions))
+        ends = np.cumsum([start.points.shape[1] for start in beam])
+        beam = beam[: max(1, int(np.searchsorted(ends, _MOST_VALUES / len(diagram.questions))))]
+        answers = _after_each_answer(diagram, np.hstack([start.points for start in beam]))
+        longer = []
+        for start, own in zip(beam, np.split(answers, ends[: len(beam) - 1], axis=2), strict=True):
+            for i in set(range(size)) - set(start.order):
+                # Each remainder that is still open, with a place where it occurs. The values 0 and 1 are the system's.
+                places = {value: k for k, value in enumerate(own[:, i].ravel().tolist()) if value > 1}
+                longer.append((start.total + len(places), start, i, list(places.values())))
+        best: dict[frozenset[int], _Start] = {}
+        for total, start, i, kept in sorted(longer, key=lambda entry: entry[0]):
+            if len(best) < width and (asked := frozenset((*start.order, i))) not in best:
+                answer, column = np.divmod(np.array(kept, dtype=np.int64), max(start.points.shape[1], 1))
+                points = start.points[:, column]
+                points[i] = answer
+                best[asked] = _Start(total, (*start.order, i), points)
+        beam = list(best.values())
+    return beam[0].order
 
 
-def _answers(model: Model, paths: frozenset[int], bit: int) -> list[frozenset[int]]:
-    """What remains open if the subsystem is up, and if it is down."""
-    shortened = frozenset(path ^ bit for path in paths if path & bit)
-    if not shortened:
-        return [paths]
-    if_down = frozenset(path for path in paths if not path & bit)
-    return [
-        rest for rest in (shortened | absorbed(if_down, shortened, model.effort), if_down) if rest and 0 not in rest
-    ]
+def _after_each_answer(diagram: Diagram, points: Ints) -> Ints:
+    """U at each point, with one subsystem up and then with it down: an array by answer, subsystem and point."""
+    chances, reach = np.zeros((2, len(diagram.questions) + 2, points.shape[1]), dtype=np.int64)
+    chances[DOWN] = reach[ROOT] = 1
+    for i, remainder, if_up, if_down in reversed(diagram.questions):
+        chances[remainder] = (chances[if_up] + points[i] * (chances[if_down] - chances[if_up])) % _PRIME
+    slopes = np.zeros_like(points)
+    for i, remainder, if_up, if_down in diagram.questions:
+        here = reach[remainder] % _PRIME
+        failing = here * points[i] % _PRIME
+        reach[if_down] += failing
+        reach[if_up] += here - failing
+        slopes[i] += here * (chances[if_down] - chances[if_up]) % _PRIME
+    with_it_up = chances[ROOT] - points * (slopes % _PRIME)  # U is linear in each chance
+    return np.asarray(np.array([with_it_up, with_it_up + slopes]) % _PRIME)

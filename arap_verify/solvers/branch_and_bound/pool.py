@@ -27,6 +27,7 @@ from arap_verify.solvers.branch_and_bound.pieces import Drawn, Outline
 from arap_verify.solvers.branch_and_bound.pinned import PinnedModel
 from arap_verify.solvers.series.nesting_plan import NestingPlan, plan_nesting
 
+_ORDERING_SHARE = 0.2  # of the time that is left, at most
 _STEP = 2.0**-LOG_BITS
 _FEW_COMBINATIONS = 5_000  # which take about as long to list as it takes to price them
 _MERGING, _MERGING_FOR_MANY = 1_000_000, 2_000_000  # the checker's steps; no bound can come sooner than they end
@@ -52,7 +53,9 @@ class Pool:
         self.model = (
             Model(instance_to_dict(instance), clock, fine) if pinned is None else PinnedModel(instance, pinned, clock)
         )
-        self.order = good_order(self.model)
+        before_ordering = clock.now()
+        self.order = good_order(self.model, clock.after_share(_ORDERING_SHARE))
+        started += clock.now() - before_ordering  # the check is given the order
         merger, self.merges, self.nesting = self._merged(many_budgets)
         self.space = Space(merger)
         self.setup_seconds = clock.now() - started  # which the check spends again
