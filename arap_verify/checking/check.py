@@ -61,22 +61,10 @@ def check_claims(
     Raises:
         InputError: If an argument is out of range, or the file can't be read at all.
     """
-    if extra_time is not None and not 0 <= extra_time < math.inf:
-        raise InputError(f"the extra time is {extra_time}; it must be a number of seconds, 0 or more")
-    if target is not None and not 0 < values.number("the target", target) < 1:
-        raise InputError(f"the target is {target}; it is an availability, so it must be above 0 and below 1")
-    api.sweep(instance, [], gap=gap, time_limit=time_limit)  # refuses bad options before any work is done
+    settings = settings_of(instance, exact, gap, time_limit, extra_time, over, target)
     for sweep in sweeps:
         for value in sweep.samples:
             sweep.instance_at(instance, value)
-    settings = Settings(
-        exact=exact,
-        gap=gap or api.DEFAULT_GAP,
-        time_limit=time_limit,
-        extra_time=DEFAULT_EXTRA_TIME if extra_time is None else extra_time,
-        over=instance.budget_resource(over),
-        target=None if target is None else Decimal(repr(float(target))),
-    )
     source, notes, skipped, readings = "", list[str](), list[Skipped](), list[Reading]()
     if isinstance(claims, str | os.PathLike):
         source = os.fspath(claims)
@@ -116,4 +104,29 @@ def check_claims(
         reading=next(iter(readings), None),
         least_uses=tuple(judging.least_uses),
         over=instance.budget_resource(over),
+    )
+
+
+def settings_of(
+    instance: Instance,
+    exact: bool,
+    gap: float | None,
+    time_limit: float | None,
+    extra_time: float | None,
+    over: str | None,
+    target: float | None = None,
+) -> Settings:
+    """Raises InputError for an argument that is out of range."""
+    if extra_time is not None and not 0 <= extra_time < math.inf:
+        raise InputError(f"the extra time is {extra_time}; it must be a number of seconds, 0 or more")
+    if target is not None and not 0 < values.number("the target", target) < 1:
+        raise InputError(f"the target is {target}; it is an availability, so it must be above 0 and below 1")
+    api.sweep(instance, [], gap=gap, time_limit=time_limit)  # refuses bad options before any work is done
+    return Settings(
+        exact=exact,
+        gap=gap or api.DEFAULT_GAP,
+        time_limit=time_limit,
+        extra_time=DEFAULT_EXTRA_TIME if extra_time is None else extra_time,
+        over=instance.budget_resource(over),
+        target=None if target is None else Decimal(repr(float(target))),
     )

@@ -31,7 +31,7 @@ Progress = Callable[[str, int, int], None]
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The arguments of ``check_claims``, with their defaults filled in."""
+    """The arguments of ``check_claims``, with their defaults filled in. ``known_optimum`` may spare a solve."""
 
     exact: bool
     gap: float
@@ -39,6 +39,7 @@ class Settings:
     extra_time: float
     over: str | None
     target: Decimal | None
+    known_optimum: Callable[[Instance], Solution | None] = lambda instance: None
 
 
 class Judging:
@@ -91,6 +92,10 @@ class Judging:
         sweeps: dict[tuple[float, ...], list[Conditions]] = {}
         for key in sorted(key for key, own in distinct.items() if own.target is None):
             own = distinct[key]
+            if known := self.settings.known_optimum(own.instance):
+                self.optima.append(known)
+                self.judges[key] = AvailabilityJudge(own, known, self.rounding, self.evaluator)
+                continue
             others = tuple(limit for name, limit in own.instance.limits.items() if name != own.over)
             sweeps.setdefault(others, []).append(own)
 

@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--budget", type=common.positive_number, metavar="C", help="for rows with none (default: the instance's)"
     )
-    common.add_over(parser)
+    common.add_over(parser, over_two=True)
     parser.add_argument(
         "--target", type=float, metavar="A", help="judge rows as claims of the least cost that reaches availability A"
     )
@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
     from arap_verify.report.check.files import require_report_path, write_check_report
     from arap_verify.report.check.text import check_text
 
-    instance = common.instance_from(args)
+    instance = common.instance_from(args, over_two=True)
     if (source := locate(args.claims, ".csv")) is not None:
         note_input(source)
     for path in args.out:
@@ -86,6 +86,7 @@ def _check(args: argparse.Namespace, instance: Instance) -> CheckResult:
     from arap_verify.checking import check_claims
     from arap_verify.checking.fronts.points import front_resource
     from arap_verify.report.terminal import Progress
+    from arap_verify.solvers.tradeoff.surface import traded_pair
 
     options = {key: getattr(args, key) for key in ("exact", "gap", "time_limit", "extra_time", "over")}
     columns, rows = common.directions_from(args)
@@ -94,7 +95,11 @@ def _check(args: argparse.Namespace, instance: Instance) -> CheckResult:
     if args.front and is_other:
         raise InputError("a front can't be judged with --target or --sweep; drop them, or --front")
     may_be_front = args.front is not False and not is_other
-    traded = front_resource(args.claims, instance, columns, args.over, rows) if may_be_front else None
+    traded: str | tuple[str, str] | None = traded_pair(instance, args.over)
+    if traded and not may_be_front:
+        raise InputError("only a front is over two resources; name one, or drop --no-front, --target and --sweep")
+    if may_be_front and not traded:
+        traded = front_resource(args.claims, instance, columns, args.over, rows)
     if args.front or traded:
         from arap_verify.checking.fronts.check import check_front
 

@@ -111,9 +111,14 @@ def test_a_budget_in_a_front_s_title_is_only_its_end(cli):
     assert verdicts(outcome) == ["optimal"] * 3
 
 
-def test_three_objectives_are_refused_with_the_flags_that_judge_them(cli):
+def test_three_objectives_are_judged_at_both_totals(cli):
+    outcome = cli("check", "cao-2013", str(TRIALS / "three-objectives.csv"), "--set", "mixing=false", "--json")
+    assert verdicts(outcome) == ["optimal"] * 3
+
+
+def test_three_objectives_with_free_rates_are_refused_with_the_flags_that_judge_them(cli):
     path = write("U,C,W\n0.108,33,20\n0.122,25,24\n0.105,27,27\n")
-    outcome = cli("check", "fyffe", path)
+    outcome = cli("check", "series", path)
     assert outcome.status == 2
     assert flags_in(outcome.err) == [["--column", "C=cost limit"], ["--column", "W=weight limit"]]
 

@@ -9,18 +9,27 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from arap_verify import caps
 from arap_verify.checking import CheckResult, Finding, Judgement, check_claims
+from arap_verify.checking.check import settings_of
 from arap_verify.checking.designs.option_evaluator import OptionEvaluator
 from arap_verify.checking.designs.rate_box import BEST
-from arap_verify.checking.fronts.points import as_point, claim_of, total_of
+from arap_verify.checking.fronts.points import (
+    as_point,
+    claim_of,
+    is_standing,
+    require_point,
+    total_of,
+    total_span,
+    with_limit,
+)
 from arap_verify.checking.fronts.scores import ScoredPoint, score_points
+from arap_verify.checking.fronts.surface import check_surface
 from arap_verify.checking.rounding import ULPS, Rounding
-from arap_verify.errors import InputError, in_full, shown
+from arap_verify.errors import InputError, in_full
 from arap_verify.files.claims import Claim, Printed, Skipped, Unreadable, read_claims
-from arap_verify.files.claims.claim import ResourceFigure
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.proof.system import precision
@@ -28,6 +37,8 @@ from arap_verify.reading import Reading
 from arap_verify.solvers.solution import Solution
 from arap_verify.solvers.tradeoff.front import front
 from arap_verify.solvers.tradeoff.proven_front import Front
+from arap_verify.solvers.tradeoff.proven_surface import Surface
+from arap_verify.solvers.tradeoff.surface import require_no_free_rate, traded_pair
 from arap_verify.solvers.tradeoff.target import least_use
 
 _IN_FULL = 1e-9  # a total whose digits leave less room than this, relatively, was not rounded by hand
@@ -39,7 +50,7 @@ def check_front(
     instance: Instance,
     points: str | Path | Iterable[Design | Claim | Unreadable],
     *,
-    over: str | None = None,
+    over: str | Sequence[str] | None = None,
     proven: Front | None = None,
     exact: bool = False,
     gap: float | None = None,
@@ -54,16 +65,21 @@ def check_front(
     Args:
         instance: of either format. A point may use more of ``over`` than its limit; the other limits hold.
         points: a table or JSON file with each point's total and availability or design; or Designs; or Claims.
-        over: the resource that is traded; by default cost, or else the first.
+        over: the resource that is traded; by default cost, or else the first. Or two, as in ``front``.
         proven: the front to score against. By default it is found, up to the limit or the dearest point that stands.
         exact, gap, time_limit, extra_time, progress, columns, rows: as in ``check_claims``.
 
     Raises:
         InputError: if the file can't be read, an argument is out of range, or ``proven`` is of another problem.
     """
-    name = instance.budget_resource(over)
-    if proven and (proven.over != name or proven.instance.with_budget(1, name) != instance.with_budget(1, name)):
-        raise InputError(f"the proven front is of another problem, or is not over {name}; leave it out")
+    pair = traded_pair(instance, over)
+    one = pair[0] if pair else cast("str | None", over)
+    name = instance.budget_resource(one)
+    traded = pair or (name,)
+    if proven and (proven.traded != traded or _unlimited(proven.instance, traded) != _unlimited(instance, traded)):
+        raise InputError(f"the proven front is of another problem, or is not over {' and '.join(traded)}; leave it out")
+    if pair:
+        require_no_free_rate(instance)
     source, notes, skipped, readings = "", list[str](), list[Skipped](), list[Reading]()
     if isinstance(points, str | os.PathLike):
         source = os.fspath(points)
@@ -73,18 +89,23 @@ def check_front(
             note=notes.append,
             skipped=skipped.append,
             columns=columns,
-            over=over,
+            over=one,
             rows=rows,
             reading=readings.append,
         )
-    given = [claim_of(instance, p, name, k) if isinstance(p, Design) else p for k, p in enumerate(points, 1)]
-    given = [as_point(point, instance, name) if isinstance(point, Claim) else point for point in given]
+    given = [claim_of(instance, p, traded, k) if isinstance(p, Design) else p for k, p in enumerate(points, 1)]
+    given = [as_point(point, instance, traded) if isinstance(point, Claim) else point for point in given]
+    as_read = partial(replace, source=source, skipped=tuple(skipped), reading=next(iter(readings), None))
+    if pair:
+        settings = settings_of(instance, exact, gap, time_limit, extra_time, name)
+        result = check_surface(instance, given, pair, cast("Surface | None", proven), settings, progress)
+        return as_read(result, notes=(*result.notes, *notes))
     options = {"exact": exact, "gap": gap, "time_limit": time_limit, "extra_time": extra_time, "progress": progress}
     check = partial(check_claims, instance, over=name, **options)  # type: ignore[arg-type]
     judge = _PointJudge(instance, name, exact, time_limit, check)
     result, judged = judge.at_their_totals(given)
 
-    standing = [(claim, own) for claim, own in judged if _stands(own)]
+    standing = [(claim, own) for claim, own in judged if is_standing(own)]
     uses, limit = [judge.use_of(*pair) for pair in standing], instance.budget(name)
     if beyond := sum(use > limit * (1 + 1e-12) for use in uses):
         notes.append(f"{beyond:,} of the points use more {name} than its limit, {in_full(limit)}, which is set aside")
@@ -95,21 +116,21 @@ def check_front(
 
     better, more = judge.within_their_digits(standing, proven)
     judged = [(claim, better.get(id(own), own)) for claim, own in judged]
-    scored = [judge.scored(claim, own, proven) for claim, own in judged if _stands(own)]
-    return replace(
+    scored = [judge.scored(claim, own, proven) for claim, own in judged if is_standing(own)]
+    return as_read(
         result,
-        source=source,
         claims=tuple(own for _, own in judged),
         optima=(*result.optima, *more),
         notes=(f"these claims are read as a front, so each is judged at the {name} that it uses", *notes),
-        skipped=tuple(skipped),
         front=score_points(proven, scored, len(judged) - len(scored)),
-        reading=next(iter(readings), None),
     )
 
 
-def _stands(judgement: Judgement) -> bool:
-    return judgement.verdict in ("optimal", "suboptimal")
+def _unlimited(instance: Instance, traded: Sequence[str]) -> Instance:
+    """With limits on those resources that say nothing of its own."""
+    for name in traded:
+        instance = instance.with_budget(1, name)
+    return instance
 
 
 class _PointJudge:
@@ -136,7 +157,7 @@ class _PointJudge:
         if len(read) != len(result.claims):
             raise InputError("two points have the same label and place; give each its own")
         judged = list(zip(read, result.claims, strict=True))
-        tops = {k: self._span(claim)[1] for k, (claim, own) in enumerate(judged) if not _stands(own)}
+        tops = {k: self._span(claim)[1] for k, (claim, own) in enumerate(judged) if not is_standing(own)}
         again = [k for k, top in tops.items() if top > judged[k][1].budget and id(read[k]) in self._at_total]
         second = self._in_batches([self._at(read[k], tops[k]) for k in again])
         for k, own in zip(again, second.claims, strict=True):
@@ -224,8 +245,7 @@ class _PointJudge:
                 self._out_of_time.add(id(judgement))
 
     def _placed(self, claim: Claim | Unreadable) -> Claim | Unreadable:
-        if not isinstance(claim, Claim | Unreadable):
-            raise InputError(f"{shown(claim)} is not a point; pass a file's path, or Design or Claim objects")
+        require_point(claim)
         if isinstance(claim, Unreadable):
             return claim
         total, budget, fault = total_of(claim, self.over), self._own_budget(claim), None
@@ -250,14 +270,10 @@ class _PointJudge:
         """The least and the most that the point may use."""
         if (total := total_of(claim, self.over)) is None:
             return 0.0, float(self._own_budget(claim) or 0)
-        span = self.rounding.span(total)
-        high = float(span.high) * (1 - 1e-13 if span.open_high else 1 + float(self.rounding.noise))
-        return max(float(span.low), 0.0), high
+        return total_span(total, self.rounding)
 
     def _at(self, claim: Claim, budget: float) -> Claim:
-        if self.over == self.instance.budget_resource():
-            return replace(claim, budget=Printed.exact(budget))
-        return replace(claim, limits=(ResourceFigure(self.over, (self.over,), Printed.exact(budget)),))
+        return with_limit(claim, self.instance, self.over, budget)
 
     def _own_budget(self, claim: Claim) -> Printed | None:
         if self.over == self.instance.budget_resource():

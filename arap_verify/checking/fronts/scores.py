@@ -22,7 +22,7 @@ class Indicators:
     Attributes:
         span: "whole" for the whole proven front, or "own" for the part of it between the set's least and greatest use.
         scale: "linear" for U, or "log" for log U, on which each further nine counts alike.
-        hypervolume_ratio: the area that the set dominates, over that which it and the proven front do together.
+        hypervolume_ratio: the space that the set dominates, over that which it and the proven front do together.
         igd_plus: the mean distance from a proven point to the region that the set dominates. None with no point.
     """
 
@@ -34,6 +34,12 @@ class Indicators:
 
 class ScoredPoint(NamedTuple):
     use: float
+    unavailability: float
+
+
+class ScoredSurfacePoint(NamedTuple):
+    use: float
+    second_use: float
     unavailability: float
 
 
@@ -49,7 +55,7 @@ class FrontScores:
     """
 
     proven: Front = field(repr=False)
-    points: tuple[ScoredPoint, ...] = field(repr=False)
+    points: tuple[ScoredPoint | ScoredSurfacePoint, ...] = field(repr=False)
     left_out: int
     indicators: tuple[Indicators, ...]
 
@@ -69,7 +75,7 @@ class FrontScores:
             "points": len(self.points),
             "left_out": self.left_out,
             "indicators": [asdict(own) for own in self.indicators],
-            "reference_point": [REFERENCE, REFERENCE],
+            "reference_point": self._corner,
             "proven": {**proven, "points": len(self.proven.points), "up_to": self._limit},
         }
 
@@ -79,17 +85,18 @@ class FrontScores:
             return [("As a front", f"No front was proved to score it against: {proven.message}.", header, [])]
         how = "complete" if proven.complete else f"certified to {100 * (proven.gap or 0):.2g}%"
         begins = "the cheapest design" if proven.start is None else f"{proven.start:.6g}"
+        ends = " and ".join(f"{name} {in_full(proven.instance.budget(name))}" for name in proven.traded)
         sentence = (
-            f"The proven front has {len(proven.points):,} points, from {begins} up to {proven.over} "
-            f"{in_full(self._limit)}, and is {how}. {len(self.points):,} points are scored against it"
+            f"The proven front has {len(proven.points):,} points, from {begins} up to {ends}, "
+            f"and is {how}. {len(self.points):,} points are scored against it"
             + f", and {self.left_out:,} are left out as refuted or undecided"
             * bool(self.left_out)
             + ". The proven front itself has a ratio of 1 and an IGD+ of 0. Each objective is scaled so that it runs "
-            f"from 0 to 1, and the reference point is ({REFERENCE}, {REFERENCE})."
+            f"from 0 to 1, and the reference point is {tuple(self._corner)}."
         )
         rows: list[list[object]] = [
             [
-                "the whole front" if own.span == "whole" else f"its own range of {proven.over}",
+                "the whole front" if own.span == "whole" else f"its own range of {' and '.join(proven.traded)}",
                 "U" if own.scale == "linear" else "log U",
                 f"{own.hypervolume_ratio:.5f}",
                 None if own.igd_plus is None else f"{own.igd_plus:.3g}",
@@ -100,19 +107,20 @@ class FrontScores:
 
     @property
     def _limit(self) -> float:
-        return self.proven.instance.budget(self.proven.over)
+        return self.proven.instance.budget(self.proven.traded[0])
+
+    @property
+    def _corner(self) -> list[float]:
+        return [REFERENCE] * (1 + len(self.proven.traded))
 
 
-def score_points(proven: Front, points: Sequence[ScoredPoint], left_out: int) -> FrontScores:
+def score_points(proven: Front, points: Sequence[ScoredPoint | ScoredSurfacePoint], left_out: int) -> FrontScores:
     if proven.gap is None:
         return FrontScores(proven, tuple(points), left_out, ())
-    given = np.array(points, dtype=float).reshape(-1, 2)
-    spans = {"whole": np.array([(point.amount, point.unavailability) for point in proven.points])}
-    if len(given):
-        uses = spans["whole"][:, 0]
-        first, last = np.searchsorted(uses, np.array([given[:, 0].min(), given[:, 0].max()]) * (1 + 1e-12), "right")
-        if last - max(first, 1) > 0:
-            spans["own"] = spans["whole"][max(first - 1, 0) : last]
+    given = np.array(points, dtype=float).reshape(-1, 1 + len(proven.traded))
+    spans = {"whole": proven.figures}
+    if len(given) and len(own := _within_range(proven.figures, given)) > 1:
+        spans["own"] = own
     indicators = [
         Indicators(span, scale, *_indicators(_on(scale, reference), _on(scale, given)))
         for span, reference in spans.items()
@@ -121,8 +129,18 @@ def score_points(proven: Front, points: Sequence[ScoredPoint], left_out: int) ->
     return FrontScores(proven, tuple(points), left_out, tuple(indicators))
 
 
+def _within_range(reference: Floats, given: Floats) -> Floats:
+    """The proven points between the least and the greatest uses of the given ones."""
+    uses, least, most = reference[:, :-1], given[:, :-1].min(axis=0), given[:, :-1].max(axis=0)
+    if uses.shape[1] > 1:
+        return np.asarray(reference[((uses >= least * (1 - 1e-12)) & (uses <= most * (1 + 1e-12))).all(axis=1)])
+    # Over one resource, the point before the range is the best at its start.
+    first, last = np.searchsorted(uses[:, 0], np.array([least[0], most[0]]) * (1 + 1e-12), "right")
+    return reference[max(first - 1, 0) : last]
+
+
 def _on(scale: str, points: Floats) -> Floats:
-    return points if scale == "linear" else np.column_stack([points[:, 0], np.log(np.maximum(points[:, 1], 1e-300))])
+    return points if scale == "linear" else np.column_stack([points[:, :-1], np.log(np.maximum(points[:, -1], 1e-300))])
 
 
 def _indicators(reference: Floats, given: Floats) -> tuple[float, float | None]:
@@ -132,7 +150,7 @@ def _indicators(reference: Floats, given: Floats) -> tuple[float, float | None]:
         return 0.0, None
     best, extent = reference.min(axis=0), np.ptp(reference, axis=0)
     extent = np.where(extent > 0, extent, np.where(best != 0, np.abs(best), 1))  # a front of one point has none
-    reference, given, corner = (reference - best) / extent, (given - best) / extent, [REFERENCE, REFERENCE]
+    reference, given, corner = (reference - best) / extent, (given - best) / extent, [REFERENCE] * len(best)
     # A point may lie between two of the proven ones, within their gap, so it is added to the whole.
     whole = moocore.hypervolume(np.vstack([reference, given]), ref=corner)
     return min(float(moocore.hypervolume(given, ref=corner) / whole), 1.0), float(moocore.igd_plus(given, reference))

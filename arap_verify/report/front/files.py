@@ -8,7 +8,6 @@ from pathlib import Path
 from arap_verify.errors import InputError
 from arap_verify.files.csv_output import write_csv
 from arap_verify.files.output import json_text, replacing, require_writable, write_text
-from arap_verify.report.front.text import amounts_of
 from arap_verify.solvers.tradeoff.proven_front import Front
 
 _PLOTS = (".svg", ".png", ".pdf")
@@ -80,7 +79,7 @@ def _write_table(front: Front, path: Path) -> None:
     header = [*front.traded, "availability", "unavailability", *others, *csv_fields(instance, None)]
     rows = (
         [
-            *(*amounts_of(front, point), point.availability, point.unavailability),
+            *(*front.amounts_of(point), point.availability, point.unavailability),
             *(point.evaluation.use[name] for name in others),
             *csv_fields(instance, point.design).values(),
         ]

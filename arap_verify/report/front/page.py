@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from arap_verify.report.front.plot import draw_front
-from arap_verify.report.front.text import amounts_of, front_facts, front_title, point_rows, proved
+from arap_verify.report.front.text import front_facts, front_title, point_rows, proved
 from arap_verify.report.plots import svg
 from arap_verify.report.solution import availability_text
 from arap_verify.solvers.tradeoff.proven_front import Front
@@ -23,14 +23,11 @@ def front_context(front: Front, most_rows: int = 300) -> dict[str, Any]:
     sentences = proved(front) or [front.message]
     figures = []
     if front.points:
-        downs = [point.unavailability for point in front.points]
+        *amounts, downs = front.figures.T.tolist()
         availabilities = (availability_text(down, 3) for down in (max(downs), min(downs)))
-        amounts = zip(
-            front.traded, zip(*(amounts_of(front, point) for point in front.points), strict=True), strict=True
-        )
         figures = [
             ("points", f"{len(front.points):,}"),
-            *((name, f"{min(uses):.6g} to {max(uses):.6g}") for name, uses in amounts),
+            *((name, f"{min(uses):.6g} to {max(uses):.6g}") for name, uses in zip(front.traded, amounts, strict=True)),
             ("availability", " to ".join(availabilities)),
         ]
     return {

@@ -49,7 +49,7 @@ def point_rows(front: Front, most: int) -> tuple[list[str], list[list[object]], 
     chosen = range(count) if count <= most else [round(k * (count - 1) / (most - 1)) for k in range(most)]
     rows: list[list[object]] = []
     for point in (front.points[k] for k in chosen):
-        amounts = [f"{amount:.8g}" for amount in amounts_of(front, point)]
+        amounts = [f"{amount:.8g}" for amount in front.amounts_of(point)]
         figures = [*amounts, availability_text(point.unavailability, 5), f"{point.unavailability:.5e}"]
         uses = [f"{point.evaluation.use[name]:.6g}" for name in others]
         rows.append([*figures, *uses, _parts(front.instance, point)])
@@ -58,11 +58,6 @@ def point_rows(front: Front, most: int) -> tuple[list[str], list[list[object]], 
     parts = ("type of each part" if has_types else "counts") + " (in standby)" * has_spares
     header = [*front.traded, "availability", "unavailability", *others, parts]
     return header, rows, ">" * len(front.traded) + "<<" + ">" * len(others)
-
-
-def amounts_of(front: Front, point: FrontPoint) -> list[float]:
-    """The point's use of each resource that the front is over."""
-    return [point.amount, *(point.evaluation.use[name] for name in front.traded[1:])]
 
 
 def _parts(instance: Instance, point: FrontPoint) -> str:

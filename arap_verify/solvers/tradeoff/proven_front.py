@@ -7,7 +7,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+import numpy as np
+
 from arap_verify.designs.feasibility import exact_evaluation
+from arap_verify.problem.arrays import Floats
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import Evaluation
 from arap_verify.problem.instance import Instance
@@ -92,6 +95,16 @@ class Front(ShowsItself):
         """The resources that the front is over."""
         return (self.over,)
 
+    def amounts_of(self, point: FrontPoint) -> list[float]:
+        """A point's use of each of those."""
+        return [point.amount, *(point.evaluation.use[name] for name in self.traded[1:])]
+
+    @cached_property
+    def figures(self) -> Floats:
+        """A row for each point: those amounts, and its U."""
+        rows = [(*self.amounts_of(point), point.unavailability) for point in self.points]
+        return np.array(rows, dtype=float).reshape(-1, 1 + len(self.traded))
+
     def best_within(self, budget: float) -> FrontPoint | None:
         """The last point that uses at most ``budget``, if there is one."""
         place = bisect_right(self.points, budget, key=lambda point: point.amount)
@@ -105,9 +118,6 @@ class Front(ShowsItself):
         if point is None and self.start is None:
             return 1.0
         return (point or self.points[0]).unavailability * (1 - self.gap) * (1 - LAST_BITS)
-
-    def _bound_beside(self, point: FrontPoint) -> float:
-        return self.bound_at(point.amount)
 
     def to_json(self) -> dict[str, Any]:
         """What ``front --json`` prints."""
@@ -131,7 +141,7 @@ class Front(ShowsItself):
             "evidence": self.evidence,
             "availability": point.availability,
             "unavailability": point.unavailability,
-            "unavailability_bound": None if self.gap is None else self._bound_beside(point),
+            "unavailability_bound": None if self.gap is None else self.bound_at(*self.amounts_of(point)),
             "gap": self.gap,
             **{key: use.get(key) for key in ("cost", "weight", "volume")},
             "use": use,

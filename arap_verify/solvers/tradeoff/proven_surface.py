@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from arap_verify.problem.arrays import Floats
 from arap_verify.problem.evaluation import Evaluation
 from arap_verify.solvers.tradeoff.proven_front import LAST_BITS, Front, FrontPoint
 
@@ -47,12 +46,6 @@ class Surface(Front):
     def traded(self) -> tuple[str, ...]:
         return self.resources
 
-    @cached_property
-    def figures(self) -> Floats:
-        """A row for each point: its use of the two resources, and its U."""
-        rows = [(point.amount, point.use[self.resources[1]], point.unavailability) for point in self.points]
-        return np.array(rows, dtype=float).reshape(-1, 3)
-
     def best_within(self, budget: float, second: float | None = None) -> SurfacePoint | None:
         """The most available point that uses at most ``budget`` of the first resource and ``second`` of the other."""
         firsts, seconds, downs = self.figures.T
@@ -71,9 +64,6 @@ class Surface(Front):
         reach = (1 + LAST_BITS) / (1 - self.use_gap) if self.use_gap else 1
         point = self.best_within(budget * reach, second * reach)
         return 1.0 if point is None else point.unavailability * (1 - self.gap) * (1 - LAST_BITS)
-
-    def _bound_beside(self, point: FrontPoint) -> float:
-        return self.bound_at(point.amount, point.evaluation.use[self.resources[1]])
 
     def to_json(self) -> dict[str, Any]:
         """What ``front --json`` prints."""

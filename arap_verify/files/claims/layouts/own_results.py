@@ -32,7 +32,9 @@ class OwnResult:
 
     def __init__(self, result: dict[str, Any], instance: Instance, over: str, note: Callable[[str], None]) -> None:
         self._result, self._instance, self._note = result, instance, note
-        self._over = instance.budget_resource(result["over"]) if isinstance(result.get("over"), str) else over
+        named = result["resources"] if isinstance(result.get("resources"), list) else [result.get("over")]
+        self._traded = [instance.budget_resource(name) for name in named if isinstance(name, str)] or [over]
+        self._over = self._traded[0]
 
     def records(self) -> Iterator[Record]:
         """A solution is one claim, and so is a front's point. A comparison has an optimum, summaries and runs."""
@@ -72,7 +74,7 @@ class OwnResult:
 
     def _total(self, found: dict[str, Any]) -> list[Entry]:
         use = found["use"] if isinstance(found.get("use"), dict) else found
-        return [_entry("total", use.get(self._over, found.get("least")), _summed, of=self._over)]
+        return [_entry("total", use.get(name, found.get("least")), _summed, of=name) for name in self._traded]
 
     def _heuristic(self, heuristic: dict[str, Any], label: str, place: str, limits: list[Entry]) -> Iterator[Record]:
         runs = _objects(heuristic, "runs")
