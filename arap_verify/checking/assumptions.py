@@ -66,7 +66,8 @@ class Assumptions:
         return self.among(keys)
 
     def availability(self, options: Sequence[Option], as_reliability: Bools, clipped: Bools) -> Keys:
-        keys = ["demand", "paths", "structure"]
+        keys = ["demand", "paths", "structure", "terminals"]
+        keys += [key for key in self.instance.assumed if key.endswith(".joins")]
         for i, option in enumerate(options if self.instance.assumed else ()):
             model = self.instance.models[i]
             keys += self.setting(i, *_SCHEME_KEYS, *(_SPARES_KEYS if option.spares else ()))

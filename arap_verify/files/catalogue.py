@@ -34,6 +34,8 @@ class BundledModel:
     def structure(self) -> str:
         if self.instance.is_series:
             return "series"
+        if network := self.instance.network:
+            return f"{len(network.nodes)} nodes"
         return "block diagram" if self.instance.block_diagram else f"{len(self.instance.structure.paths)} paths"
 
     def to_json(self) -> dict[str, Any]:

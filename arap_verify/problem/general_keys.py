@@ -18,7 +18,7 @@ from arap_verify.problem.settings import (
 
 Place = tuple[dict[str, Any], str]  # a table, and a key of it
 _OF_EVERY_SUBSYSTEM = keys_where(shared="copy")
-_RIVALS = (LIFE_KEYS, REPAIR_KEYS, ("paths", "structure"))
+_RIVALS = (LIFE_KEYS, REPAIR_KEYS, ("paths", "structure", "terminals"))
 
 
 def set_value(data: dict[str, Any], key: str, value: object) -> None:
@@ -47,7 +47,7 @@ def places_of(data: dict[str, Any], key: str) -> list[Place]:
         listed[:] = [with_component_list(row, own_words) if isinstance(row, dict) else row for row in listed]
     rows = [row for row in listed if isinstance(row, dict)] if isinstance(listed, list) else []
     limits = _inner(data, "limits")
-    if key in keys_in_force(TOP_KEYS[:-3], own_words.intersection(SUBSYSTEM_KEYS)):
+    if key in keys_in_force(TOP_KEYS[:-3], own_words.intersection(keys_where(reserved=False))):
         return [(data, key)]
     if key in keys_in_force(_OF_EVERY_SUBSYSTEM, own_words):
         having = [row for row in rows if key != "crews" or any(p.keys() & REPAIR_KEYS for p in _parts(row))]

@@ -15,6 +15,7 @@ from arap_verify.problem.demand import Curve
 from arap_verify.problem.diagram_structure import structure_of
 from arap_verify.problem.flow import Flow, flow_of
 from arap_verify.problem.limits import Limits as Limits, NamedLimits
+from arap_verify.problem.network import Network, network_of, network_structure, require_no_network
 from arap_verify.problem.options import SubsystemModel
 from arap_verify.problem.paths import checked_paths
 from arap_verify.problem.settings import OF_INSTANCE, check_settings, given_settings, keys_where
@@ -29,7 +30,17 @@ Availability = Literal["point", "steady-state"]
 
 _POINT, _ONE = cast(Availability, UnstatedWord("point")), Unstated(1)
 # What a change of limits leaves as it is.
-_WITHOUT_LIMITS = ("s1", "structure", "blocks", "arrays", "models", "rate_resource", "paper_subsystems", "names")
+_WITHOUT_LIMITS = (
+    "s1",
+    "structure",
+    "blocks",
+    "network",
+    "arrays",
+    "models",
+    "rate_resource",
+    "paper_subsystems",
+    "names",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +63,7 @@ class Instance:
         use: format 2 only; a formula for each resource whose use is not n times the component's value.
         mixing, redundancy, switch, switch_fails, dormancy, common_cause: format 2 only; defaults for every subsystem.
         demand: format 2 only; what the system must deliver. A number, or a list of ``{"level": …, "share": …}``.
+        terminals: format 2 only; "all", or the nodes that the subsystems' ``joins`` must connect, in place of paths.
         reading: how its table was read, if it came from one. It is no part of the problem, and is not saved.
 
     Raises:
@@ -76,6 +88,7 @@ class Instance:
     switch: float | None = None
     switch_fails: str | None = None
     demand: float | Curve | None = None
+    terminals: str | Sequence[str] | None = None
     reading: Reading | None = field(default=None, compare=False, repr=False)
     dormancy: float | None = None
     common_cause: float | None = None
@@ -87,6 +100,8 @@ class Instance:
         check_settings(self, OF_INSTANCE)
         normalise(self, use=checked_formulas)
         values.one_of(AVAILABILITIES, "availability", self.availability)
+        if self.paths is not None or self.block_diagram is not None:
+            require_no_network(self.subsystems, self.terminals, "structure" if self.paths is None else "paths")
         if self.paths is not None:
             if self.demand is not None:
                 raise InputError(
@@ -148,6 +163,13 @@ class Instance:
         return None if self.block_diagram is None else parse_block_diagram(self.block_diagram, self.names)
 
     @cached_property
+    def network(self) -> Network | None:
+        """The nodes and links, if the system is given by its edges."""
+        links = [subsystem for subsystem in self.subsystems if isinstance(subsystem, Subsystem)]
+        is_network = self.terminals is not None or any(link.joins for link in links)
+        return network_of(links, self.terminals) if links and is_network else None
+
+    @cached_property
     def flow(self) -> Flow | None:
         """How subsystems make up the system if that has a demand, in place of ``structure``."""
         return None if self.demand is None else flow_of(self.demand, self.models, self.block_diagram, self.blocks)
@@ -157,6 +179,8 @@ class Instance:
         """Raises InputError with a demand, so that nothing which knows only up and down can overlook one."""
         if self.demand is not None:
             raise InputError(f"{self.name} has a demand on the system, which this can't take into account; remove it")
+        if self.network is not None:
+            return network_structure(self.network)
         if self.blocks is not None:
             return structure_of(self.size, self.blocks)
         index = {name: i for i, name in enumerate(self.names)}
@@ -286,6 +310,10 @@ class Instance:
         with located("[limits]"):
             object.__setattr__(self, "limits", NamedLimits(self.limits))
         modelling.require_resources(self.use, self.resources)
+        if self.network is not None:
+            if self.demand is not None:
+                raise InputError("terminals with a demand on the system are not modelled; give the demand to links")
+            _ = self.structure
         if self.block_diagram is not None:
             if self.paths is not None:
                 raise InputError("both paths and structure are given; keep one")

@@ -34,7 +34,7 @@ class Context(NamedTuple):
 def model_of(subsystem: Subsystem, context: Context) -> SubsystemModel:
     settings = {key: setting.default for key, setting in OF_SUBSYSTEM.items()}
     settings |= {**context.defaults, **given_settings(subsystem, OF_SUBSYSTEM)}
-    del settings["count"]
+    del settings["count"], settings["joins"]
     rules = Rules(mission_time=context.mission_time, **settings)  # type: ignore[arg-type]
     types = tuple(
         ComponentType.of(component, component.name, context.mission_time, context.steady_state)

@@ -140,6 +140,8 @@ SETTINGS: tuple[Setting, ...] = (
     ),
     Setting("demand", "subsystem", "number", values.positive, bears_on="scheme", phrase="demand {}"),
     Setting("demand", "instance", "text", checked_demand),
+    Setting("joins", "subsystem", "text", values.two_nodes),
+    Setting("terminals", "instance", "text", values.terminal_nodes, spellings="terminal_nodes"),
 )
 # fmt: on
 

@@ -39,6 +39,7 @@ class Subsystem:
         dormancy: the share of the running failure rate at which a waiting spare fails; default 0, which is cold.
         common_cause: the β factor, the share of the failure rate that strikes all components at once; default 0.
         demand: in place of ``needed``, where its parts have capacities: it is up while they deliver this much.
+        joins: in a network, the two nodes that it links, in both directions.
         use: formulas for resources, for this subsystem alone.
 
     Raises:
@@ -55,6 +56,7 @@ class Subsystem:
     switch_fails: str | None = None
     crews: int | None = None
     demand: float | None = None
+    joins: Sequence[str] | None = None
     use: Mapping[str, str] = field(default_factory=dict)
     dormancy: float | None = None
     common_cause: float | None = None

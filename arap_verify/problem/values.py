@@ -141,6 +141,31 @@ def text(key: str, value: object, *, may_be_empty: bool = False) -> str:
     return value
 
 
+def two_nodes(key: str, value: object) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f'{key} is {shown(value)}; write the two nodes at the ends of the link, as in ["a", "b"]')
+    return _nodes(key, value)
+
+
+def terminal_nodes(key: str, value: object) -> str | tuple[str, ...]:
+    if isinstance(value, str) and value == "all":
+        return "all"
+    if not isinstance(value, list | tuple) or len(value) < 2:
+        raise InputError(f'{key} is {shown(value)}; write "all", or a list of two nodes or more, as in ["a", "b"]')
+    return _nodes(key, value)
+
+
+def _nodes(key: str, listed: list[object] | tuple[object, ...]) -> tuple[str, ...]:
+    """A whole number is taken for the node's name."""
+    nodes: dict[str, None] = {}
+    for value in listed:
+        is_number = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+        if (node := str(text(f"a node of {key}", str(value) if is_number else value))) in nodes:
+            raise InputError(f"{key} names {shown(node)} twice; name different nodes")
+        nodes[node] = None
+    return tuple(nodes)
+
+
 def value_range(key: str, value: object, end: Callable[[str, object], float]) -> Range:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise InputError(f"{key} is {shown(value)}; write a range as [low, high], with equal ends to pin a value")

@@ -79,27 +79,16 @@ class BlockDiagram(Diagram):
     """The same questions that ``Diagram`` would find from the block's minimal paths, up to their numbering."""
 
     def __init__(self, block: Block, order: Sequence[int], effort: Effort) -> None:
-        nodes = _Nodes(order, effort)
-        root = nodes.of(block)
-        reached = {root}
-        for node in range(root, DOWN, -1):  # a node is made after its answers
-            if node in reached:
-                reached.update(nodes.table[node][1:])
-        top_down = sorted(reached - {UP, DOWN}, key=nodes.table.__getitem__)
-        caps.require_within(len(top_down), 2 * caps.STRUCTURE_NODES, "decision nodes")
-        number = {UP: UP, DOWN: DOWN} | {node: ROOT + place for place, node in enumerate(top_down)}
-        self.questions = []
-        for node in top_down:
-            level, if_up, if_down = nodes.table[node]
-            self.questions.append((order[level], number[node], number[if_up], number[if_down]))
+        nodes = Nodes(order, effort)
+        self.questions = nodes.questions(nodes.of(block))
 
 
-class _Nodes:
+class Nodes:
     """Reduced, ordered decision diagrams. A node is (place of its subsystem in the order, node if up, node if down)."""
 
     def __init__(self, order: Sequence[int], effort: Effort) -> None:
         self.levels, self.effort = {subsystem: level for level, subsystem in enumerate(order)}, effort
-        self.table = [(len(order), UP, UP), (len(order), DOWN, DOWN)]
+        self.order, self.table = order, [(len(order), UP, UP), (len(order), DOWN, DOWN)]
         self.numbers: dict[tuple[int, int, int], int] = {}
 
     def node(self, level: int, if_up: int, if_down: int) -> int:
@@ -110,6 +99,21 @@ class _Nodes:
             self.numbers[level, if_up, if_down] = len(self.table)
             self.table.append((level, if_up, if_down))
         return self.numbers[level, if_up, if_down]
+
+    def questions(self, root: int) -> list[tuple[int, int, int, int]]:
+        """Those of the diagram that starts at ``root``, as a ``Diagram`` has them."""
+        reached = {root}
+        for node in range(root, DOWN, -1):  # a node is made after its answers
+            if node in reached:
+                reached.update(self.table[node][1:])
+        top_down = sorted(reached - {UP, DOWN}, key=self.table.__getitem__)
+        caps.require_within(len(top_down), 2 * caps.STRUCTURE_NODES, "decision nodes")
+        number = {UP: UP, DOWN: DOWN} | {node: ROOT + place for place, node in enumerate(top_down)}
+        questions = []
+        for node in top_down:
+            level, if_up, if_down = self.table[node]
+            questions.append((self.order[level], number[node], number[if_up], number[if_down]))
+        return questions
 
     def of(self, block: Block) -> int:
         if isinstance(block, int):

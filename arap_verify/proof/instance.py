@@ -14,6 +14,7 @@ from arap_verify.proof.component import read_component
 from arap_verify.proof.delivery import Demand, is_series_parallel
 from arap_verify.proof.diagram import absorbed
 from arap_verify.proof.formula import BUILT_IN_NAMES, Formula, names_in, parse_formula
+from arap_verify.proof.network import Network, read_network
 from arap_verify.proof.reading import Effort, items, non_negative, positive, record, require, whole, words
 from arap_verify.proof.settings import INHERITED, keys_of, own_words, read_settings
 from arap_verify.proof.subsystem import Rules, Subsystem, read_rules
@@ -27,13 +28,13 @@ _WEIGHT, _VOLUME = "weight * n * exp(n/s1)", "volume * n^2"
 
 @dataclass(frozen=True)
 class Instance:
-    """``structure`` is a block diagram, or the minimal paths as bit masks."""
+    """``structure`` is a block diagram, a network, or the minimal paths as bit masks."""
 
     name: str
     assumed: list[str]
     limits: dict[str, fmpq]
     subsystems: list[Subsystem]
-    structure: Block | frozenset[int]
+    structure: Block | Network | frozenset[int]
     demand: Demand | None = None
 
 
@@ -111,9 +112,12 @@ def _formulas(data: dict[str, Any], limits: dict[str, Any], owner: str, effort: 
     return {key: parse_formula(text, f"the formula of {owner} for {shown(key)}") for key, text in texts.items()}
 
 
-def _structure(data: dict[str, Any], index: dict[str, int], effort: Effort) -> Block | frozenset[int]:
-    if "paths" in data and "structure" in data:
-        raise InputError("the instance has both paths and a structure")
+def _structure(data: dict[str, Any], index: dict[str, int], effort: Effort) -> Block | Network | frozenset[int]:
+    is_network = "terminals" in data or any("joins" in row for row in data["subsystem"])
+    if ("paths" in data) + ("structure" in data) + is_network > 1:
+        raise InputError("the instance has more than one of paths, a structure and a network")
+    if is_network:
+        return read_network(data)
     if "structure" in data:
         return parse_structure(data["structure"], index, effort)
     if "paths" not in data:

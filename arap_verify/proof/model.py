@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, cast
 
@@ -11,12 +11,13 @@ from flint import arb, fmpq
 from arap_verify import caps
 from arap_verify.errors import shown
 from arap_verify.proof.arithmetic import double_below, height_of, spend_on_rationals, total
-from arap_verify.proof.blocks import BlockDiagram, subsystems_in
+from arap_verify.proof.blocks import BlockDiagram, Vote, subsystems_in
 from arap_verify.proof.delivery import Spread, delivered_by
 from arap_verify.proof.design import Fitted, read_design
 from arap_verify.proof.diagram import DOWN, Diagram
 from arap_verify.proof.formula import RATE_NAMES, names_in, size_of
 from arap_verify.proof.instance import read_instance
+from arap_verify.proof.network import Network, NetworkDiagram
 from arap_verify.proof.options import FixedOptions, Option
 from arap_verify.proof.rated import NOTHING_SHOWN, RatedOption, RatedType
 from arap_verify.proof.reading import Effort, require
@@ -53,8 +54,12 @@ class Model:
                 self._list_again(k)
         self.capacities = tuple(map(in_units, self.limits, self.scales))
         self._rows = cast(dict[str, Any], instance)["subsystem"]
-        # An order that keeps the diagram small: that of the block diagram's text, if there is one.
-        written = () if isinstance(self.structure, frozenset) else subsystems_in(self.structure)
+        # An order that keeps the diagram small: a network's own, or that of the block diagram's text.
+        written: Iterable[int] = ()
+        if isinstance(self.structure, Network):
+            written = self.structure.order()
+        elif not isinstance(self.structure, frozenset):
+            written = subsystems_in(self.structure)
         self.order = tuple(dict.fromkeys([*written, *range(len(self.names))]))
         self._diagrams: dict[tuple[int, ...], Diagram] = {}
 
@@ -90,6 +95,8 @@ class Model:
             require(sorted(order) == list(range(len(self.names))), "an order does not list each subsystem once")
             if isinstance(self.structure, frozenset):
                 self._diagrams[order] = Diagram(self.structure, order, self.effort)
+            elif isinstance(self.structure, Network):
+                self._diagrams[order] = NetworkDiagram(self.structure, order, self.effort)
             else:
                 self._diagrams[order] = BlockDiagram(self.structure, order, self.effort)
         self.effort.spend(8 * len(self._diagrams[order].questions))
@@ -119,7 +126,7 @@ class Model:
     def unmet_demand(self, spreads: Sequence[Spread]) -> Number:
         """The U of a system with a demand, from what each subsystem delivers."""
         assert self.demand is not None
-        assert not isinstance(self.structure, frozenset)
+        assert isinstance(self.structure, Vote | int)
         return self.demand.unavailability(delivered_by(self.structure, spreads, self.demand.ceiling, self.effort))
 
     def exact_unavailability(self, design: Design) -> fmpq | None:

@@ -12,7 +12,7 @@ from flint import fmpq
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.proof.arithmetic import ONE, ZERO
-from arap_verify.proof.reading import items, non_negative, positive, record, require, whole
+from arap_verify.proof.reading import items, non_negative, positive, record, require, whole, words
 
 Owner = Literal["component", "subsystem", "instance"]
 _STRATEGIES = ("active", "standby", "mixed")
@@ -90,6 +90,16 @@ def _curve(value: object, place: str) -> list[tuple[fmpq, fmpq]]:
     return curve
 
 
+def _nodes(most: int, value: object, place: str) -> list[str]:
+    nodes = [words(node, f"each of {place}") for node in items(value, place, 2, most)]
+    require(len(set(nodes)) == len(nodes), f"{place} names a node twice")
+    return nodes
+
+
+def _terminals(value: object, place: str) -> object:
+    return value if value == "all" else _nodes(2 * caps.SUBSYSTEMS, value, place)
+
+
 SETTINGS = (
     Setting("reliability", "component", _range),
     Setting("failure_rate", "component", _range),
@@ -111,6 +121,8 @@ SETTINGS = (
     Setting("common_cause", "subsystem", _share, ZERO, inherited=True, since=3),
     Setting("demand", "subsystem", positive, since=3),
     Setting("demand", "instance", _curve, since=3),
+    Setting("joins", "subsystem", partial(_nodes, 2), since=3),
+    Setting("terminals", "instance", _terminals, since=3),
 )
 INHERITED = tuple(setting.key for setting in SETTINGS if setting.inherited)
 

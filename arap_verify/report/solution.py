@@ -95,7 +95,7 @@ def design_table(instance: Instance, design: Design) -> str:
 
 def design_rows(instance: Instance, design: Design) -> tuple[list[str], list[list[object]], str]:
     """Headings, a row for each subsystem, and alignment. Columns that say nothing about this instance are left out."""
-    rows = []
+    rows: list[dict[str, object]] = []
     down = figures_of(instance, design).down.tolist()
     rates = zip(design.failure_rates, design.repair_rates, down, strict=True)
     for model, option, (failure, repair, chance) in zip(instance.models, design.options(instance), rates, strict=True):
@@ -105,6 +105,7 @@ def design_rows(instance: Instance, design: Design) -> tuple[list[str], list[lis
         rows.append(
             {
                 "subsystem": model.name,
+                "joins": " – ".join(instance.network.ends(len(rows))) if instance.network else None,
                 "count": option.total,
                 "parts": (parts or "left out") if any(len(m.types) > 1 for m in instance.models) else None,
                 "needed": model.rules.needed if any(m.rules.needed > 1 for m in instance.models) else None,

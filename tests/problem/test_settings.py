@@ -25,4 +25,4 @@ def test_each_setting_is_a_documented_argument(owner, declared):
 
 
 def test_schemes_are_told_every_setting_of_a_subsystem():
-    assert set(settings.OF_SUBSYSTEM) - {"count"} <= set(Rules._fields)
+    assert set(settings.OF_SUBSYSTEM) - {"count", "joins"} <= set(Rules._fields)

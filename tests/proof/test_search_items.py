@@ -12,7 +12,7 @@ from arap_verify.errors import InputError
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected
 from arap_verify.proof.search.curves import Curve, Piece
-from arap_verify.proof.search.items import LOG_BITS, point, segment
+from arap_verify.proof.search.items import LOG_BITS, MOST_DOWN, point, segment
 from arap_verify.proof.search.replay import Prover
 from arap_verify.proof.search.space import Merger, Space
 from arap_verify.proof.search.stages import Allowances
@@ -26,7 +26,8 @@ ONE = 2**LOG_BITS
 def test_a_point_is_rounded_in_its_favour(down):
     item, true = point(fmpq(*down), (5,), None), number(fmpq(*down))
     (end,) = item.ends
-    counted = number(item.down)
+    assert item.down == fmpq(*down)
+    counted = number(min(item.down, MOST_DOWN))
     assert true - 1e-15 < counted <= true
     assert -200 < item.log_down - mp.log(counted) * ONE <= 0
     assert -200 < end.log_up - mp.log1p(-counted) * ONE <= 0

@@ -1,4 +1,4 @@
-"""The system's structure, against its definition: some path has every subsystem up, or each block has enough."""
+"""The system's structure, against its definition: a path is up, each block has enough, or the terminals connect."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from arap_verify.auditing.figures import Figures
 from arap_verify.auditing.points import Points
+from arap_verify.auditing.principles.connectivity import is_cut, some_trees
 from arap_verify.auditing.principles.demand import check_flow_states
 from arap_verify.auditing.result import AuditCheck, listed, verdict
 from arap_verify.auditing.rounding import RELATIVE, worst_relative
@@ -28,6 +29,8 @@ def system_down(instance: Instance, down: Bools) -> Bools:
     """From the subsystems' states, of shape (subsystems, states)."""
     if instance.blocks is not None:
         return ~_is_up(instance.blocks, down)
+    if instance.terminals is not None:
+        return is_cut(instance, down)
     packed = np.packbits(down, axis=1)
     every_path_cut = np.full(packed.shape[1], 255, dtype=np.uint8)
     for path in given_paths(instance):
@@ -76,7 +79,10 @@ def _enumerated(instance: Instance, points: Points) -> AuditCheck:
 def _sampled(instance: Instance, rng: np.random.Generator) -> AuditCheck:
     """States on the edge of failure, where a wrong structure shows, and random ones."""
     size, number, blocks = instance.size, affordable(instance, 1000, 1_000_000), instance.blocks
-    paths = given_paths(instance) if blocks is None else [_some_path(blocks, rng) for _ in range(number // 4)]
+    if instance.terminals is not None:
+        paths = some_trees(instance, number // 4, rng)
+    else:
+        paths = given_paths(instance) if blocks is None else [_some_path(blocks, rng) for _ in range(number // 4)]
     single_failures = np.arange(size) == rng.permutation(size)[:number, None]
     one_path_up = np.ones((number, size), dtype=bool)
     that_path_cut = np.ones((number, size), dtype=bool)

@@ -7,9 +7,11 @@ from typing import Any
 
 from arap_verify.errors import InputError, shown
 from arap_verify.files.instances import general_overrides, respelling
+from arap_verify.files.instances.nodes import respell_nodes
 from arap_verify.files.instances.overrides import respell_override
 from arap_verify.files.instances.temperatures import require_temperatures
 from arap_verify.files.spelling import squash
+from arap_verify.problem.general_schema import data_names
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import apply_overrides, instance_from_dict, stated_dict
 
@@ -43,6 +45,8 @@ def instance_of_format_2(data: dict[str, Any], overrides: dict[str, object]) -> 
         )
     general_overrides.apply_general_overrides(data, overrides)
     respelling.respell_paths(data)
+    if "joins" not in data_names(data):
+        respell_nodes(data)
     if assumed := _assumed(data):
         data["assumed"] = general_overrides.respell_assumed(data, assumed)
     instance = instance_from_dict(data)

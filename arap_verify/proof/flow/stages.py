@@ -51,7 +51,7 @@ class Chain:
 
     def __init__(self, model: Model, order: Sequence[int]) -> None:
         assert model.demand is not None
-        assert not isinstance(model.structure, frozenset)
+        assert isinstance(model.structure, Vote | int)
         self.demand, self.effort = model.demand, model.effort
         self.rank = {subsystem: place for place, subsystem in enumerate(order)}
         self.level_met = cache(self.demand.level_met)

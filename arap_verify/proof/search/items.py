@@ -14,7 +14,7 @@ from arap_verify.proof.units import Units
 
 LOG_BITS = 50  # a logarithm is held as a whole number of 2^-50, rounded down
 NO_RATES = -1
-MOST_DOWN = 1 - fmpq(1, 2**50)  # a greater chance counts as this one, which keeps log(1 − q) finite
+MOST_DOWN = 1 - fmpq(1, 2**50)  # in logarithms a greater chance counts as this, so that log(1 − q) is finite
 _MOST_LOG_DOWN = -2
 _STEP = arb(2) ** -LOG_BITS
 
@@ -54,8 +54,8 @@ def log_of(steps: int) -> arb:
 
 def point(down: fmpq, use: Units, origin: object) -> Item:
     require(down > 0, "a chance of being down is not shown to be above 0")
-    down = min(down, MOST_DOWN)
-    log_down, log_up = log_below(arb(down).log()), arb(-down).log1p()
+    capped = min(down, MOST_DOWN)
+    log_down, log_up = log_below(arb(capped).log()), arb(-capped).log1p()
     end = End(log_down, log_below(log_up), max(double_below(-log_up), 0.0), use)
     return Item(log_down, down, use, (end,), origin=origin)
 

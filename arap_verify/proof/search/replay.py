@@ -23,11 +23,12 @@ from arap_verify.proof.search.priced_nesting import priced_choices
 from arap_verify.proof.search.space import LARGEST_MODULE, Merger, Space
 from arap_verify.proof.search.stages import surviving_designs
 from arap_verify.proof.search.symmetry import are_interchangeable, keep_in_order
+from arap_verify.proof.search.walk import UP_BITS, Walk
 from arap_verify.proof.units import Units
 
 _LARGEST, _PRICE_LISTS, _FARTHEST_REFERENCE = 10**250, 100, -100_000
-_LEAST_LOG_DOWN = -(2**90)
-STEPS_OF_VERSION_3 = {"branches": 5, "nest": 4, "ordered": 2}  # with their lengths
+_LEAST_LOG_DOWN, _MOST_BITS, _HEAVIEST = -(2**90), 2_000, 10**50
+STEPS_OF_VERSION_3 = {"branches": 5, "nest": 4, "ordered": 2, "walk": 5}  # with their lengths
 SWITCHES_OF_VERSION_3 = ("fine", "edges")  # in the space
 
 
@@ -101,7 +102,7 @@ class _Replay:
         }
         lengths, leaves = {"end": 1, "monotone": 1, "cut": 3, "refine": 2, "stages": 4, "split": 4}, 0
         if self.prover.version >= 3:
-            actions |= {"branches": self.branches, "nest": self.nest, "ordered": self.ordered}
+            actions |= {"branches": self.branches, "nest": self.nest, "ordered": self.ordered, "walk": self.walk}
             lengths |= STEPS_OF_VERSION_3
         for position, step in enumerate(steps):
             place = f"tree[{position}]"
@@ -186,6 +187,15 @@ class _Replay:
             require(before < after, f"the blocks of {place} are not in rising order")
             require(self.interchangeable(before, after), f"the blocks of {place} are not shown to be interchangeable")
         keep_in_order(self.node, blocks)
+
+    def walk(self, place: str, order: object, weights: object, grain: object, bits: object) -> None:
+        size, blocks = len(self.node.capacities), self._order(order, place)
+        scaled = [whole(weight, f"a weight of {place}", 0, _HEAVIEST) for weight in items(weights, place, size, size)]
+        unit, digits = whole(grain, f"the grain of {place}", 1, _LARGEST), whole(bits, place, UP_BITS, _MOST_BITS)
+        require(self.bound is not None, f"{place} needs a bound")
+        walk = Walk(self.node, self.space.diagram, blocks, scaled, unit, digits)
+        self.inner_leaves += walk.close(self.bound or fmpq(0)) - 1
+        self.node.closed = True
 
     def split(self, place: str, block: object, key: object, threshold: object) -> None:
         """The first child has the block's items whose key is at most the threshold, and the second has the rest."""

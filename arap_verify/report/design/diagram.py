@@ -22,8 +22,11 @@ _LINE, _MOST_TYPES = 15, 3
 
 
 class Diagram(NamedTuple):
+    """``key`` starts the sentence that says how the shares of the downtime are drawn."""
+
     svg: Markup
     caption: str
+    key: str = "Each bar is that subsystem's share"
 
 
 def diagram_of(instance: Instance, design: Design, blame: Sequence[Blame]) -> Diagram | None:
@@ -31,7 +34,7 @@ def diagram_of(instance: Instance, design: Design, blame: Sequence[Blame]) -> Di
     if (block := blocks_of(instance)) is None:
         return None
     rows = zip(instance.models, design.options(instance), design.failure_rates, design.repair_rates, strict=True)
-    lines = [_lines(*row) for row in rows]
+    lines = [part_lines(*row) for row in rows]
     height = 44 + _LINE * max(map(len, lines))
     drawing = drawing_of(block, height)
     copies = Counter(box.subsystem for box in drawing.boxes)
@@ -39,8 +42,8 @@ def diagram_of(instance: Instance, design: Design, blame: Sequence[Blame]) -> Di
         {
             "x": box.x,
             "y": box.y,
-            "name": _fitted(instance.names[box.subsystem], 17),
-            "lines": [_fitted(line, 22) for line in lines[box.subsystem]],
+            "name": cut_to_width(instance.names[box.subsystem], 17),
+            "lines": [cut_to_width(line, 22) for line in lines[box.subsystem]],
             "tip": f"{instance.names[box.subsystem]}: {', '.join(lines[box.subsystem])}",
             "share": blame[box.subsystem].share,
             "percent": percent(blame[box.subsystem].share),
@@ -64,7 +67,7 @@ def percent(share: float) -> str:
     return "<0.1%" if 0 < share < 0.001 else f"{100 * share:.1f}%"
 
 
-def _lines(model: SubsystemModel, option: Option, failure: float | None, repair: float | None) -> list[str]:
+def part_lines(model: SubsystemModel, option: Option, failure: float | None, repair: float | None) -> list[str]:
     if not option.total:
         return ["left out"]
     first = model.types[option.first_type]
@@ -87,7 +90,7 @@ def _lines(model: SubsystemModel, option: Option, failure: float | None, repair:
     return lines + [", ".join(words) for words in (rules, rates) if words]
 
 
-def _fitted(text: str, room: int) -> str:
+def cut_to_width(text: str, room: int) -> str:
     """Cut to the width of a box. A wide character takes two places, and a capital a little more than one."""
     text, used = plain(text), 0.0
     for k, char in enumerate(text):

@@ -16,7 +16,7 @@ _MINUTES_A_YEAR = 365.25 * 24 * 60
 
 
 class Blame(NamedTuple):
-    """``avoidable`` is the part of U that would go if the subsystem never failed. The shares of all add up to 1."""
+    """``avoidable`` is the part of U that would go if the subsystem never failed. Only fitted ones have a share."""
 
     avoidable: float
     share: float
@@ -30,8 +30,9 @@ def blame_of(instance: Instance, design: Design) -> list[Blame]:
     else:
         avoided = figures.down * instance.structure.importance(figures.down)
     avoided = avoided.clip(min=0)
-    whole, total = float(figures.unavailability) or 1, float(avoided.sum()) or 1
-    return [Blame(min(own / whole, 1), own / total) for own in avoided.tolist()]
+    blamed = avoided * [count > 0 for count in design.counts]
+    whole, total = float(figures.unavailability) or 1, float(blamed.sum()) or 1
+    return list(map(Blame, np.minimum(avoided / whole, 1).tolist(), (blamed / total).tolist()))
 
 
 def _with_each_perfect(flow: Flow, instance: Instance, design: Design) -> list[float]:

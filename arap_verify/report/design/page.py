@@ -71,7 +71,12 @@ def design_context(result: Solution | LeastUse, over: str | None, asked: WhatIf 
     header += ["share", *["a year"] * yearly, "U avoided if perfect"]
     for row, own in zip(rows, blame, strict=True):
         row += [percent(own.share), *[a_year(down * own.share)] * yearly, percent(own.avoidable)]
-    diagram = diagram_of(instance, design, blame)
+    if instance.network is None:
+        diagram = diagram_of(instance, design, blame)
+    else:
+        from arap_verify.report.design.graph import graph_of  # SciPy is slow to import
+
+        diagram = graph_of(instance, instance.network, design, blame)
     return context | {
         "figures": figures,
         "yearly": yearly,

@@ -16,6 +16,7 @@ from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.incumbent import Goal, Incumbent
 from arap_verify.solvers.branch_and_bound.pool import Pool
 from arap_verify.solvers.branch_and_bound.tree import Branch
+from arap_verify.solvers.branch_and_bound.walk_search import WalkSearch, suits_a_walk
 from arap_verify.solvers.series.search import SeriesSearch
 
 if TYPE_CHECKING:
@@ -40,9 +41,11 @@ class Attempt:
         self.pool, self.incumbent = pool, Incumbent(pool, goal)
         self._series: SeriesSearch | None = None
         self._tree: TreeSearch | None = None
+        self._walk: WalkSearch | None = None
         self._plain = Branch()
         node = Node([[Entry(item, (), None) for item in own] for own in pool.space.items], goal.capacities, pool.clock)
         node.drop_unaffordable()
+        self._root = node
         if node.closed:
             self._plain.bound = math.inf
             return
@@ -63,6 +66,7 @@ class Attempt:
     def work(self) -> float:
         """At least the steps that checking the whole proof would take."""
         own = max(self._series.work if self._series else 0, self._tree.work if self._tree else 0)
+        own = max(own, self._walk.work if self._walk else 0)
         return own + self.pool.refinement_work + 3 * len(self.pool.roots)
 
     @property
@@ -73,7 +77,7 @@ class Attempt:
     @property
     def is_full(self) -> bool:
         """Whether the search has outgrown its memory."""
-        return self._tree is not None and self._tree.is_full
+        return any(search is not None and search.is_full for search in (self._tree, self._walk))
 
     @property
     def needs_fine_units(self) -> bool:
@@ -88,6 +92,10 @@ class Attempt:
             self._series = self._series or SeriesSearch(self.incumbent)
             if (closed := self._series.run(should_stop)) or not self._series.gave_up:
                 return closed
+        elif suits_a_walk(self.pool) and self._tree is None:
+            self._walk = self._walk or WalkSearch(self.incumbent, self._root)
+            if (closed := self._walk.run(should_stop)) or self.incumbent.design is not None:
+                return closed
         # Numba is slow to import, and a series system with no free rate seldom gets this far.
         from arap_verify.solvers.branch_and_bound.search import TreeSearch
 
@@ -96,7 +104,7 @@ class Attempt:
 
     def proof(self, objective: float = math.inf) -> Proof:
         """The proof of as high a bound as was reached, up to ``objective`` and the incumbent's bar."""
-        roots = [root for root in (self._plain, self._series, self._tree and self._tree.root) if root]
+        roots = [root for root in (self._plain, self._series, self._walk, self._tree and self._tree.root) if root]
         wanted = min(objective, self.incumbent.bar)
         reached, root = max(((min(root.proven(), wanted), root) for root in roots), key=lambda pair: pair[0])
         steps = list(root.steps_to(reached))

@@ -16,7 +16,7 @@ from arap_verify.problem.structure import SYSTEM_DOWN, SYSTEM_UP, Node, Structur
 from arap_verify.proof.diagram import DOWN, UP
 from arap_verify.proof.model import Model
 from arap_verify.proof.options import Option as ExactOption
-from arap_verify.proof.search.items import LOG_BITS, NO_RATES, Item
+from arap_verify.proof.search.items import LOG_BITS, MOST_DOWN, NO_RATES, Item
 from arap_verify.proof.search.space import Merger, Space
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.clock import Clock
@@ -173,7 +173,7 @@ class Pool:
             unknown = item.option != NO_RATES and self.rate_resource is not None
             self.table[row] = (
                 *(block, item.option, first.log_down * _STEP, last.log_down * _STEP, *others),
-                *(first.use[self.rate_resource or 0], 1e30 * unknown, float(item.down), *item.use),
+                *(first.use[self.rate_resource or 0], 1e30 * unknown, float(min(item.down, MOST_DOWN)), *item.use),
             )
         self.table[start : start + len(items), [columns.USE + k for k in self.model.fine_copies]] = 0
         self.items += items

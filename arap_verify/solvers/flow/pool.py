@@ -11,7 +11,7 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option, SubsystemModel
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.blocks import Block, subsystems_in
+from arap_verify.proof.blocks import Block, Vote, subsystems_in
 from arap_verify.proof.flow.outlook import MOST_ENTRIES, Outlook
 from arap_verify.proof.flow.prover import MOST_PLACES
 from arap_verify.proof.flow.stages import Chain
@@ -117,7 +117,7 @@ def chain_order(instance: Instance, model: Model) -> list[int]:
             return [block]
         return [i for member in sorted(block.blocks, key=rank) for i in ordered(member)]
 
-    assert not isinstance(model.structure, frozenset)
+    assert isinstance(model.structure, Vote | int)
     return ordered(model.structure)
 
 

@@ -29,6 +29,7 @@ from arap_verify.files.instances.tabular.headings import (
     resource_word,
     split_heading,
 )
+from arap_verify.files.instances.tabular.links import link_headings
 from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.instances.tabular.name_columns import subsystem_and_type, unnamed_subsystems
 from arap_verify.files.instances.tabular.votes import vote_in
@@ -164,6 +165,8 @@ def _headings(
             headings[index] = Heading("data", heading.word, heading.unit) if is_datum else heading
             if cell.startswith("#"):
                 headings[index] = Heading("skip", cell)
+    if layout.dialect is not PAPER:
+        headings |= link_headings(headings, written, {*data_names, *limited})
     for index, heading in headings.items():
         if layout.dialect is PAPER and heading.key == "data" and split_heading(written.get(index, ""))[0] in ("W", "V"):
             # These head a subsystem's own figure, as in the paper's Table 1, unless another column gives that.

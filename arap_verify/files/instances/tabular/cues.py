@@ -137,14 +137,14 @@ CUES = (
         r"\b(?:in parallel (?:with|to)|parallel to|redundant (?:with|to)|back(?:s )?-?up (?:for|to)|backs up"
         r"|bypassed|alternative to|instead of|not (?:essential|critical|required|needed)"
         r"|non-?(?:essential|critical)|optional)\b",
-        _is_stated("structure", "paths"),
+        _is_stated("structure", "paths", "terminals"),
         "structure=...",
         scope="part",
     ),
     Cue(
         "how the subsystems are connected",
         r"\b(?:parallel|either|^or|bypass(?:es)?|replaces|requires|only with|redundant)\b",
-        _is_stated("structure", "paths"),
+        _is_stated("structure", "paths", "terminals"),
         "structure=...",
         scope="relation",
     ),

@@ -188,6 +188,8 @@ def _add_setting(document: Document, setting: Setting) -> None:
     value: object
     if key in (*PROSE, "structure"):  # unquoted commas part it into cells
         value = ", ".join(map(text_of, cells))
+    elif key == "terminals" and len(cells) > 1:
+        value = [str(text_of(cell)) for cell in cells]
     elif key == "redundancy":
         value = general_words.value_for(key, " ".join(map(text_of, cells)))
     elif len(cells) > 1 and key != "use":

@@ -11,6 +11,7 @@ from arap_verify.files.instances.general_overrides import apply_general_override
 from arap_verify.files.instances.tabular.completeness import note_what_is_missing
 from arap_verify.files.instances.tabular.document import Document, nested
 from arap_verify.files.instances.tabular.limits import settle_limits
+from arap_verify.files.instances.tabular.links import join_ends, require_terminals
 from arap_verify.files.instances.tabular.lives import doubt_life, settle_life
 from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.instances.tabular.prose_rules import ProseRules
@@ -46,6 +47,8 @@ def parts_content(document: Document, name: str, log: Log) -> dict[str, Any]:
     for part in parts:
         doubt_life(part, document.amounts, content, log, has_prose=has_prose)
     note_what_is_missing(document, content, log)
+    for block, own in document.headed:
+        require_terminals(content, block, own.of_subsystem, log)
     return content
 
 
@@ -61,6 +64,7 @@ def _subsystem(listed: ListedSubsystem, defaults: dict[str, Any], log: Log) -> d
     values = {key: value for key, value in defaults.items() if not key.startswith("count")} | listed.values
     if "crews" not in listed.values and not any(part.values.keys() & REPAIR_KEYS for part in listed.parts):
         values.pop("crews", None)
+    join_ends(values, listed.place, log)
     needed = values.get("needed", 1)
     (low, high), (shared_low, shared_high) = take_count(values), take_count(dict(defaults))
     if low is None:

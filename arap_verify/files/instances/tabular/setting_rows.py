@@ -112,7 +112,7 @@ def settings_in(cells: Sequence[str], key_of: KeyOf, place: str) -> list[Setting
         key, values = f"{'use' if squash(key) == 'use' else 'limit'} {values[0]}", values[1:]
     if (heading := key_of(key)) is None:
         return None
-    if heading.key in (*PROSE, *LISTS, "structure", "use", "redundancy") or not values:
+    if heading.key in (*PROSE, *LISTS, "structure", "use", "redundancy", "terminals") or not values:
         return [Setting(heading, values, place)]
     if key != cells[0] and not is_amount(values[0]) and len(list(settings_in_prose(cells[0], key_of, place))) > 1:
         return None  # a sentence, which is read as prose

@@ -15,6 +15,7 @@ from arap_verify.files.instances.tabular.banners import is_lone
 from arap_verify.files.instances.tabular.blocks import Block
 from arap_verify.files.instances.tabular.columns import Columns
 from arap_verify.files.instances.tabular.headings import Heading, is_quoted, loose_name
+from arap_verify.files.instances.tabular.links import link_name
 from arap_verify.files.instances.tabular.log import Aside, Log
 from arap_verify.files.instances.tabular.resources import ResourceNames
 from arap_verify.files.instances.tabular.votes import vote_in
@@ -23,7 +24,7 @@ from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.table import Row
 from arap_verify.problem.settings import REPAIR_KEYS
 
-_TEXTS = (*general_words.WORDS, "use")
+_TEXTS = (*general_words.WORDS, "use", "joins")
 _DITTO, _DASHES = ('"', "〃", "''", "ditto", "„", "”"), ("-", "--", "–", "—", "−")
 
 
@@ -65,9 +66,10 @@ class SubsystemReader:
     def read(self, block: Block, columns: Columns, *, has_captions: bool) -> None:
         """The block of parts must come first."""
         named_by, typed_by = columns.subsystem, columns.type_name
+        is_network = any(heading.key == "joins" for heading in columns.of_subsystem.values())
         if has_captions:
             named_by, typed_by = None, typed_by if named_by is None else named_by
-        elif named_by is None and typed_by is not None:
+        elif named_by is None and typed_by is not None and not is_network:
             raise InputError(
                 f"{block.table.place(block.header.line)}: no column says which subsystem each "
                 f"{shown(block.header.cell(typed_by))} is for; add one headed 'subsystem', or, if each is a subsystem "
@@ -76,7 +78,9 @@ class SubsystemReader:
         current: ListedSubsystem | None = None
         for row in block.rows:
             name = "" if named_by is None else row.cell(named_by)
-            is_type = named_by is not None and typed_by is not None and row.cell(typed_by) != ""
+            if is_network and named_by is None and not has_captions:  # rows of one link are its types, if any are named
+                name = link_name(row, columns.of_subsystem, self.subsystems if typed_by is None else ()) or ""
+            is_type = (named_by is not None or is_network) and typed_by is not None and row.cell(typed_by) != ""
             with self._log.at():
                 if is_lone(row, columns) and not is_type:
                     current = self._subsystem(row.filled()[0][1], block, row)
@@ -162,6 +166,8 @@ def setting_value(heading: Heading, cell: str, amounts: Amounts, names: Resource
     """A value of a subsystem as a whole, or the default for all of them."""
     if heading.key == "use":
         return f"use.{names.resource(heading.word, exact=heading.exact)}", general_words.typed_formula(text_of(cell))
+    if heading.key in ("joins", "terminals"):
+        return f"{heading.key}_{heading.end}" if heading.end else heading.key, str(text_of(cell))
     if heading.key in general_words.WORDS:
         return heading.key, general_words.value_for(heading.key, text_of(cell))
     return f"{heading.key}_{heading.end}" if heading.end else heading.key, amounts.value(heading, cell)

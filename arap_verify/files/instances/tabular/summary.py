@@ -8,6 +8,7 @@ from typing import Any
 from arap_verify.errors import in_full, shown
 from arap_verify.files.instances.tabular.document import Document
 from arap_verify.files.instances.tabular.limits import resource_units
+from arap_verify.files.instances.tabular.links import END_NAMES
 from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.directions import column_flag
@@ -46,6 +47,8 @@ def _columns(document: Document) -> Iterator[tuple[tuple[int, int], ColumnReadin
             meanings[index] = (
                 f"{meaning} {heading.word if heading.key in ('use', 'limit') else heading.end or ''}".strip()
             )
+            if heading.key == "joins":
+                meanings[index] = END_NAMES.get(heading.end or "", "joins")
         for index, meaning in ((index, meaning) for index, meaning in meanings.items() if index is not None):
             unit = source = ""
             if not number and index in amounts.found:
@@ -72,6 +75,8 @@ def _settings(document: Document, content: dict[str, Any]) -> Iterator[str]:
     if "availability" in content:
         yield f"{content['availability']} availability"
     yield from (f"{key} {in_full(content[key])}" for key in ("dormancy", "common_cause") if key in content)
+    if terminals := content.get("terminals"):
+        yield f"terminals {terminals if isinstance(terminals, str) else ', '.join(terminals)}"
     counts = {str(row["name"]): _count_text(row) for row in content["subsystem"]}
     if len(set(counts.values())) == 1:
         yield f"{next(iter(counts.values()))} in each subsystem"

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from arap_verify.files.cells import as_cell
+from arap_verify.files.cells import as_cell, is_blank
 from arap_verify.files.instances.tabular.headers import is_heading, is_life
 from arap_verify.files.instances.tabular.headings import OF_SUBSYSTEM, heading_of, loose_name, resource_word
 from arap_verify.files.instances.tabular.layout import MARKUP
@@ -39,6 +39,8 @@ def table_rows(data: dict[str, Any], comments: Mapping[str, Sequence[str]]) -> l
             rows += [[_dotted(key, name), _cell(value)] for name, value in item.items()]
         elif key == "paths":
             rows += [["path", *map(_cell, path)] for path in item]
+        elif key == "terminals" and item != "all":
+            rows.append([key, *map(_node, item)])
         elif key == "assumed":
             # In a cell that isn't quoted, a comma or a semicolon would part the entry in two.
             cells = [as_cell(entry, quoted=re.search("[,;*<]", entry) is not None) for entry in item]
@@ -54,13 +56,14 @@ def _part_rows(subsystems: list[dict[str, Any]], resources: list[str], own_words
     """A subsystem's name is in each of its rows, and its own values are in the first."""
     parts = [part for subsystem in subsystems for part in subsystem["component"]]
     own = [key for key in OF_SUBSYSTEM[1:] if any(key in subsystem for subsystem in subsystems)]
+    own, ends = [key for key in own if key != "joins"], ["from", "to"] * ("joins" in own)
     formulas = list(dict.fromkeys(name for subsystem in subsystems for name in subsystem.get("use", {})))
     used = dict.fromkeys(key for part in parts for key in part)
     lives = [key for key in keys_in_force(COMPONENT_KEYS[1:], own_words) if key in used]
     ranged = {key for part in parts for key in lives if isinstance(part.get(key), list)}
     data = [name for name in used if name not in ("name", *lives)]
 
-    header = ["subsystem", "component", "count_low", "count_high", *own]
+    header = ["subsystem", "component", "count_low", "count_high", *ends, *own]
     header += [heading for key in lives for heading in ([f"{key}_low", f"{key}_high"] if key in ranged else [key])]
     alike = Counter(map(resource_word, {*data, *resources}))
     header += [name if _is_plain(name) and alike[resource_word(name)] == 1 else _exact(name) for name in data]
@@ -69,7 +72,11 @@ def _part_rows(subsystems: list[dict[str, Any]], resources: list[str], own_words
     for subsystem in subsystems:
         name = subsystem["name"]
         is_plain = is_plain_name(name, resources + data) and spellings[loose_name(name)] == 1
-        before = [*subsystem["count"], *(_cell(subsystem.get(key)) for key in own)]
+        before = [
+            *subsystem["count"],
+            *map(_node, subsystem.get("joins", ())),
+            *(_cell(subsystem.get(key)) for key in own),
+        ]
         after = [_cell(subsystem.get("use", {}).get(resource)) for resource in formulas]
         for part in subsystem["component"]:
             row = [as_cell(name, quoted=not is_plain), _cell(part["name"]), *before]
@@ -79,6 +86,12 @@ def _part_rows(subsystems: list[dict[str, Any]], resources: list[str], own_words
             rows.append([*row, *map(part.get, data), *after])
             before, after = [None] * len(before), [None] * len(after)
     return rows
+
+
+def _node(name: str) -> str:
+    """Words that could make the row a header, or leave the cell empty, are put in quotes."""
+    is_word = _WORD.fullmatch(name) and not (is_blank(name) or is_life(name) or name == "ditto")
+    return as_cell(name, quoted=not (is_word or re.fullmatch("[1-9][0-9]?", name)))
 
 
 def _is_plain(name: str) -> bool:
