@@ -94,16 +94,32 @@ def add_directions(parser: argparse.ArgumentParser) -> None:
 
 
 def directions_from(args: argparse.Namespace, *, of_instance: bool = False) -> tuple[dict[str, str], dict[str, str]]:
-    """What ``--column`` and ``--row`` say. In ``check`` those are for the claims, and the instance has its own."""
+    """What ``--column`` and ``--row`` say. In ``check`` those are for the claims, and the instance has its own.
+
+    It also gets each ``--column`` whose heading only its table has.
+    """
+    from arap_verify.files.bundled import locate
+    from arap_verify.files.sources import has_heading
     from arap_verify.files.tables.directions import parse_directions
 
-    prefix = "instance_" if of_instance and hasattr(args, "claims") else ""
-    return (
-        parse_directions(
-            "--column", getattr(args, f"{prefix}column"), "HEADING=MEANING, as in Quality=claimed or Notes=skip"
-        ),
-        parse_directions("--row", getattr(args, f"{prefix}row"), "ROW=skip or ROW=keep, as in 7=skip"),
-    )
+    def parsed(columns: list[str], rows: list[str]) -> tuple[dict[str, str], dict[str, str]]:
+        return (
+            parse_directions("--column", columns, "HEADING=MEANING, as in Quality=claimed or Notes=skip"),
+            parse_directions("--row", rows, "ROW=skip or ROW=keep, as in 7=skip"),
+        )
+
+    def is_the_instance_s(column: str) -> bool:
+        heading = column.rpartition("=")[0]
+        if not heading or not has_heading(locate(args.instance, ".toml"), heading):
+            return False
+        return not has_heading(locate(args.claims, ".csv"), heading, within_text=True)
+
+    if not hasattr(args, "claims"):
+        return parsed(args.column, args.row)
+    moved = list(filter(is_the_instance_s, args.column))
+    if of_instance:
+        return parsed([*args.instance_column, *moved], args.instance_row)
+    return parsed([column for column in args.column if column not in moved], args.row)
 
 
 def add_instance(parser: argparse.ArgumentParser) -> None:

@@ -26,7 +26,7 @@ _TAG = re.compile(r"<(/?(?:b|i|u|em|strong|span|mark|ins|sup|sub|br))(?: [^<>]*|
 _TAGS = {"sup": "^", "sub": "_", "br": " "}
 _EMPHASIS = re.compile(r"(?<![^\s(\[,±])(\*{1,3}|_{1,2}|`)(?=[^\s*_])([^*_`]+?)\1(?![0-9])")
 _MARK = r"\\?[*∗†‡§¶]|[ᵃᵇᶜᵈᵉᶠ]|\^\(?[a-z*∗†‡§#](?:,[a-z])*\)?"
-_REFERENCE = re.compile(r"\[\^\w+\]")
+_REFERENCE = re.compile(r"(?!^\[\^[\w-]+\]:)\[\^[\w-]+\]")  # Markdown's; the footnote itself keeps its mark
 # A raised digit after 10 is a power, and a bare letter is a mark only after decimals.
 _FOOTNOTE = re.compile(
     rf"(\.[0-9]+%?)(?: ?(?:[a-d]|\^[0-9]|[¹²³⁴⁵⁶⁷⁸⁹]|\^?\[[0-9]+\]))+$"

@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 from arap_verify.errors import InputError
 from arap_verify.files.documents import parse_json, parse_toml
+from arap_verify.files.spelling import squash
 from arap_verify.files.tables.delimited import read_delimited
 from arap_verify.files.tables.html import is_html, read_html
 from arap_verify.files.tables.latex import is_latex, read_latex
+from arap_verify.files.tables.marks import without_marks
 from arap_verify.files.tables.table import Table
 from arap_verify.files.text import decode, read_bytes
 
@@ -58,3 +60,25 @@ def read_source(path: Path, is_heading: Callable[[str], bool]) -> Document | lis
     if suffix in (".html", ".htm", ".tex"):
         raise InputError("there is no table in it; a table that is a picture must be typed out, as CSV for instance")
     return [read_delimited(text, is_heading)]
+
+
+def has_heading(path: Path | None, heading: str, *, within_text: bool = False) -> bool:
+    """Whether a cell of the file's tables is so spelt. ``within_text`` also looks in longer cells, and in documents.
+
+    A pipe can't be read twice, so it is taken to have the heading only ``within_text``, as is a faulty file.
+    """
+    wanted, words = squash(heading), _words(heading)
+    if path is None or not path.is_file():
+        return within_text
+    try:
+        content = read_source(path, lambda cell: squash(cell) == wanted)
+        if isinstance(content, Document):
+            return within_text and words in _words(str(content.content))
+        rows = (row for table in content for row in without_marks(table).rows())
+        return any(wanted in map(squash, row.cells) or (within_text and words in _words(row.text)) for row in rows)
+    except InputError:
+        return within_text
+
+
+def _words(text: str) -> str:
+    return " ".join(["", *re.findall(r"[^\W_]+", text.casefold()), ""])

@@ -71,11 +71,65 @@ def test_thousands_are_refused_and_each_hint_does_what_it_says(cli):
 
 
 def test_only_a_refutation_that_rests_on_a_unit_is_held_back(cli):
-    path = write("Method,Cost ($),Reliability\nover,140,0.98000\nbeyond,129,0.99000\nfine,130,0.98000\n")
+    path = write("Method,Weight (lb),Reliability\nover,200,0.98000\nbeyond,190,0.99000\nfine,191,0.98000\n")
     outcome = cli("check", "fyffe", path, "--json", "--no-front")
     assert verdicts(outcome) == ["undecided", "impossible", "suboptimal"]
     (flag,) = flags_in(outcome.json["claims"][0]["findings"][0]["message"])
     assert verdicts(cli("check", "fyffe", path, "--json", "--no-front", *flag))[0] == "infeasible"
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Cost", "$200"), ("Cost (€)", "200"), ("Weight (kg)", "200")])
+def test_a_usual_unit_is_taken_as_printed_and_refutes(heading, cell):
+    result = check_claims(model("fyffe"), write(f"Method,{heading},Reliability\nover,{cell},0.98000\n"))
+    assert [claim.verdict for claim in result.claims] == ["infeasible"]
+    assert "so it is taken as printed" in str(result.reading)
+
+
+@pytest.mark.parametrize(
+    ("instance", "table"),
+    [
+        ("zoulfaghari-2015", "Table 2. Steady-state availability\nMethod,Best\nGA,0.5\n"),
+        ("zoulfaghari-2015", "Method,Steady-state availability\nGA,0.5\n"),
+        ("steady.toml", "Table 2. Instantaneous availability\nMethod,Best\nGA,0.5\n"),
+    ],
+)
+def test_another_kind_of_availability_is_undecided_until_a_hint_is_followed(cli, instance, table):
+    pump = '[[subsystem]]\nname = "pump"\ncount = [1, 3]\nmttf = 900\nmttr = 100\ncost = 1\n'
+    write(f'format = 2\nname = "s"\navailability = "steady-state"\n[limits]\ncost = 2\n{pump}', "steady.toml")
+    outcome = cli("check", instance, write(table), "--json")
+    assert verdicts(outcome) == ["undecided"]
+    *other_kind, disregard = flags_in(outcome.json["claims"][0]["findings"][0]["message"])
+    timed = ["--set", "mission_time=100"]
+    for flags in ([word for flag in other_kind for word in flag] + timed, disregard):
+        assert verdicts(cli("check", instance, "claims.csv", "--json", *flags)) == ["suboptimal"]
+
+
+def test_a_column_goes_to_the_table_that_has_its_heading(cli):
+    parts = write("Subsystem,Goodness,Cost,Max\npump,0.9,10,3\nBudget,20\n", "parts.csv")
+    flags = ["--column", "Goodness=reliability", "--column", "Quality=claimed", "--json"]
+    assert verdicts(cli("check", parts, write("Method,Quality\nGA,0.9900\n"), *flags)) == ["optimal"]
+    both = write("Method,Goodness\nGA,0.9900\n")
+    flags = ["--column", "Goodness=claimed", "--instance-column", "Goodness=reliability", "--json"]
+    assert verdicts(cli("check", parts, both, *flags)) == ["optimal"]
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("Method,Quality\nGA,0.9315 (2)\nPSO,0.9316 (1)\n", "Quality=claimed"),
+        ("What we found\n0.9315,GA\n0.9316,PSO\n", "column 1=claimed"),
+        ("Method,Shortfall (×10^-2)\nGA,6.85\nPSO,0.9\n", "Shortfall (×10^-2)=unavailability"),
+    ],
+)
+def test_a_hint_names_no_number_and_no_title(table, expected):
+    assert flags_in(summary(write(table), model("series"))) == [["--column", expected]]
+
+
+def test_a_title_with_a_figure_is_skipped_by_its_line(cli):
+    path = write("The best known value is 0.9317\nMethod,Best\nGA,0.9315\n")
+    outcome = cli("check", "series", path)
+    assert (outcome.status, flags_in(outcome.err)) == (3, [["--row", "1=skip"]])
+    assert cli("check", "series", path, "--row", "1=skip").status == 0
 
 
 def test_problems_that_cant_be_told_are_undecided_until_one_is_chosen(cli):

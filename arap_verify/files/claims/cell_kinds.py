@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from arap_verify.files import numbers
+from arap_verify.files.cells import is_blank
 from arap_verify.files.tables.units import figure_and_unit, unit_of
 
 POWER = r"[×*·] *10|\\times|\bx *10(?=[-−^⁻])|10 *(?:\^|\*\*|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])|(?<![a-z0-9])1e[-+]?[0-9]"
@@ -34,6 +35,11 @@ def is_value(cell: str) -> bool:
     if cell.replace(".", "", 1).isdecimal():  # nearly every cell
         return True
     return _is_with_unit(cell) or (numbers.is_value(cell) and not (cell[0] in "([" and is_unit_alone(cell)))
+
+
+def holds_number(cell: str) -> bool:
+    """Whether it is a value and no dash, as 0.93 (4) is."""
+    return is_value(cell) and not is_blank(cell)
 
 
 def _is_with_unit(cell: str) -> bool:

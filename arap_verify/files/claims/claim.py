@@ -173,6 +173,7 @@ class Skipped:
             no such number, or it is a time, a seed or the like, or the user asked to skip it.
         can_be_named: Whether ``--column`` can have it read. A title or a total can only be skipped.
         meaning: What it most likely holds, as ``--column`` takes it.
+        skip_flag: The flag that skips it, if it is a title, and so goes by its line.
     """
 
     heading: str
@@ -180,6 +181,7 @@ class Skipped:
     suspect: str | None = None
     can_be_named: bool = True
     meaning: str = "claimed"
+    skip_flag: str = ""
 
     @property
     def could_be_availability(self) -> bool:
@@ -188,7 +190,7 @@ class Skipped:
     def __str__(self) -> str:
         if self.suspect is None:
             return f"{self.place}: {self.heading!r} was not read"
-        skip = column_flag(self.heading, "skip")
+        skip = self.skip_flag or column_flag(self.heading, "skip")
         fixes = f"put it under a heading to have it judged, or add {skip}"
         if self.can_be_named:
             fixes = f"add {column_flag(self.heading, self.meaning)} to have it judged as that, or {skip}"

@@ -8,15 +8,15 @@ from dataclasses import replace
 
 from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import unmarked
-from arap_verify.files.claims.cell_kinds import is_value, looks_numeric
+from arap_verify.files.claims.cell_kinds import holds_number, is_value, looks_numeric
 from arap_verify.files.claims.claim import Skipped
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import is_effort, is_index, is_tally
 from arap_verify.files.claims.problems import Attribution
 from arap_verify.files.numbers import Notation, without_numpy
-from arap_verify.files.tables.directions import Directions
-from arap_verify.files.tables.table import Row, is_caption
+from arap_verify.files.tables.directions import Directions, row_flag
+from arap_verify.files.tables.table import Row, Table, is_caption
 from arap_verify.reading import ColumnReading, Omission, Reading
 
 _MOST_NOTES, _LISTED = 50, 12
@@ -42,6 +42,7 @@ class Omissions:
     ) -> None:
         self.rows = rows or Directions()
         self.settings: dict[str, None] = {}
+        self.choices: dict[str, None] = {}
         self._columns: dict[tuple[str, str, str], ColumnReading] = {}
         self._omitted: dict[Omission, None] = {}
         self.other_problems: dict[Attribution, None] = {}
@@ -56,6 +57,7 @@ class Omissions:
             columns=tuple(self._columns.values()),
             settings=tuple(self.settings),
             skipped=tuple(self._omitted),
+            notes=tuple(self.choices)[:_MOST_NOTES],
             warnings=tuple(self._warnings),
         )
 
@@ -132,9 +134,11 @@ class Omissions:
     def row(self, row: Row, place: str, *, can_be_named: bool = False) -> Skipped:
         """A row that is no part of a claim. It goes by its first cell, or else by its place."""
         cells = [unmarked(cell) for _, cell in row.filled()]
-        if len(cells) == 1 and not is_caption(cells[0]) and not cells[0].endswith("."):
+        assigned = [self._headings.claiming(name) for name in re.findall(r"(\w{1,40}) ?=", cells[0][-2_000:])]
+        lists_parameters = len(assigned) > 1 and not any(each and each.is_sure for each in assigned)  # NP=60 F=0.7
+        if len(cells) == 1 and not (is_caption(cells[0]) or cells[0].endswith(".") or lists_parameters):
             cells = [part for part in re.split(r"[ =:]+(?=[^ =:]+$)", cells[0][-2_000:]) if part] or cells  # Rs = 0.93
-        heading = place if looks_numeric(cells[0]) else cells[0]
+        heading = place if holds_number(cells[0]) else cells[0]
         return Skipped(
             heading=heading,
             place=place,
@@ -142,10 +146,11 @@ class Omissions:
             can_be_named=can_be_named,
         )
 
-    def title(self, row: Row, place: str) -> None:
-        """A title gives no claim, though it may hold a number that looks like one."""
+    def title(self, table: Table, row: Row, place: str = "") -> None:
+        """A title gives no claim, though it may hold a number that looks like one. A caption has no line."""
+        place = place or table.place(row.line)
         if (unread := self.row(row, place)).could_be_availability:
-            self.skip([unread])
+            self.skip([replace(unread, skip_flag=row_flag(table, row, "skip") if row.line else "")])
             return
         self.omit(place, row.text, "a title or a note")
         if any(map(looks_numeric, row.cells)):

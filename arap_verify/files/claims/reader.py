@@ -138,7 +138,7 @@ def _parts(content: Document | list[Table], headings: Headings, omissions: Omiss
         if table.hidden_rows:
             omissions.note(f"hidden rows are read like the others; the first is {table.place(table.hidden_rows[0])}")
         if table.caption.strip():
-            omissions.title(Row(0, [table.caption.strip()]), f"the caption of {_place(table)}")
+            omissions.title(table, Row(0, [table.caption.strip()]), f"the caption of {_place(table)}")
         attribution = attribution_by_title(_title(table), standings, headings) if standings else None
         yield _Part(layout.reader, Surroundings(layout, table, headings, omissions), attribution)
 

@@ -30,7 +30,7 @@ _HEDGES = words_of("not no never was were originally previously converted conver
 _LINKS = words_of("is are be = : of to now at by over for")
 _INTRODUCERS = words_of("in per / ( [ : = × x by")
 _DIVIDING = re.compile("divid|multiplied|scaled", re.IGNORECASE)
-_MARK = r"[*∗†‡§]+|[¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠ]|\^\(?[0-9a-z*†‡]\)?|[(\[](?:[Nn]ote )?[1-9a-e][)\]]"
+_MARK = r"\[\^[\w-]+\]|[*∗†‡§]+|[¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠ]|\^\(?[0-9a-z*†‡]\)?|[(\[](?:[Nn]ote )?[1-9a-e][)\]]"
 _LEADING_MARK = re.compile(rf"(?:({_MARK})|(?:[Nn]ote ?)?([1-9a-e])[).:] )[ :]*(.*)", re.DOTALL)
 _TRAILING_MARK = re.compile(rf"(.*?\S) ?({_MARK})(?=$| ?[(\[])(.*)", re.DOTALL)
 _TAKES_A_POWER = re.compile(r"(?:(?<![0-9.])10|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹^]|\b[cdk]?m|\bft)$")
@@ -84,6 +84,8 @@ def footnote_of(text: str) -> tuple[str, str]:
 def mark_on(cell: str) -> tuple[str, str]:
     """A heading or a figure without its footnote mark, and the mark. (d) may be a mark or a unit, and so it stays."""
     parts = _TRAILING_MARK.fullmatch(cell) if len(cell) < 200 else None
+    if parts and parts[2].startswith("[^"):  # Markdown's, which can be no power and no unit
+        return parts[1] + parts[3], _plain_mark(parts[2])
     if parts is None or ((mark := _plain_mark(parts[2])).isdigit() and _TAKES_A_POWER.search(parts[1])):
         return cell, ""
     return cell if mark.isalpha() and parts[2][0] in "([" else parts[1] + parts[3], mark

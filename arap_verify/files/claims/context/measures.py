@@ -24,6 +24,8 @@ from arap_verify.files.tables.units import PER_HOUR, Unit, figure_and_unit, unit
 _KINDS = {"money": "cost|price|capex|opex|budget", "mass": "weight|mass", "volume": "volume", "power": "power"}
 _BARE_HEADING = re.compile(r"(?!.*(?:availab|reliab|(?-i:\b[AR]s?\b)))", re.IGNORECASE)
 _EXTREME = re.compile("min|max|lowest|highest|least", re.IGNORECASE)
+# With any currency, these are what an instance that states no unit is taken to be in.
+_USUAL_UNITS = (("kg", 1), ("m3", 1), ("W", 1), ("W", 1_000))
 _IN_CELLS = "its cells"
 _SMALL_SD = 0.01  # nobody scales a column and leaves it this small
 _OTHER_END = {"best": "worst", "worst": "best"}
@@ -167,8 +169,11 @@ class Measures:
                 f"{said}, and an earlier {resource} in {shown(first.text)}, and the instance states no unit for it; "
                 "write them all in the instance's unit"
             )
-        message = f"{said}, and the instance states no unit for it; if it has the same, add {as_printed}"
-        doubts.append(Doubt(message, "amounts", resource))
+        said += ", and the instance states no unit for it"
+        if unit.kind == "money" or (unit.base, float(unit.scale)) in _USUAL_UNITS:
+            self._omissions.choices[f"{said}, so it is taken as printed"] = None
+        else:
+            doubts.append(Doubt(f"{said}; if it has the same, add {as_printed}", "amounts", resource))
         return Fraction(1)
 
     def _of_rate(self, heading: Heading, stated: _Stated | None, doubts: list[Doubt]) -> Fraction:

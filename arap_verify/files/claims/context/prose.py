@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,8 +14,10 @@ from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, condition, is_effort, is_tally
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.records import Entry, rough_value
+from arap_verify.files.tables.directions import column_flag
 from arap_verify.files.tables.statements import Statement, is_hedged, statements_in
 from arap_verify.files.tables.units import Unit
+from arap_verify.problem.instance import Instance
 
 _UNAVAILABILITY = re.compile(
     r"unavailab|unreliab|failure probabilit|probabilit\w+ of (?:system )?failure|\b1 ?[-−–] ?(?-i:[AR])", re.IGNORECASE
@@ -34,6 +36,20 @@ _REWRITES = [
     (r"(?:=|(?<=budget):|(?<=limit):) ?(?=[0-9])", " is "),
     (r"(?<=budget|.limit) (?=[0-9])", " is "),
 ]
+# A steady-state GA is an algorithm, so the words must go with availability or with results, or stand alone.
+_KINDS_OF_AVAILABILITY = {
+    "steady-state": re.compile(
+        r"(?:steady\W?state|long\W?(?:run|term)|asymptotic|limiting|stationary)[ _](?:system[ _])?(?:un)?avail"
+        r"|steady\W?state(?= ?(?:$|[^\w -])| (?:result|value|design|solution|optim|[AU]\b))"
+        r"|\b(?:in|at) (?:the )?steady\W?state|\b[AU][_(]?∞",
+        re.IGNORECASE,
+    ),
+    "point": re.compile(
+        r"\b(?:point(?:wise)?|instantaneous|transient|time\W?dependent)[ _](?:system[ _])?(?:un)?avail"
+        r"|availability at (?:the )?(?:mission|time|t ?=)|\b(?-i:[AU](?:_?s)?\(t\))",
+        re.IGNORECASE,
+    ),
+}
 _SCALING = re.compile(r"×|\bx ?10|multipl|divid|scaled|units? of", re.IGNORECASE)
 _STYLES = ("bold", "boldface", "italic", "italics", "parentheses", "brackets", "red", "blue", "grey", "gray")
 _LONGEST = 4_000  # characters; the rest of a longer text is no note on a table
@@ -52,6 +68,7 @@ class Saying(NamedTuple):
     """Some text near a claim. ``undo`` is how the user has it disregarded.
 
     ``topic`` is what it says that plain statistics are of: unavailability, a resource, or effort such as time.
+    ``kinds`` are the kinds of availability that it names.
     It ``is_vague`` if it can't be told which claims it is about, and ``is_pinned`` if it is about one cell or column.
     It ``is_of_row`` if it stands in a column of units.
     """
@@ -62,13 +79,14 @@ class Saying(NamedTuple):
     units: tuple[Statement[Subject], ...] = ()
     figures: tuple[Statement[Subject], ...] = ()
     topic: str = ""
+    kinds: frozenset[str] = frozenset()
     is_vague: bool = False
     is_pinned: bool = False
     is_of_row: bool = False
 
     @property
     def matters(self) -> bool:
-        return bool(self.units or self.figures or self.topic)
+        return bool(self.units or self.figures or self.topic or self.kinds)
 
     def __str__(self) -> str:
         return f"{self.place} says {shown(self.text)}"
@@ -111,7 +129,9 @@ class ProseReader:
                     is_alone = len(mentioned - {Subject("availability")}) == 1 and not _UNAVAILABILITY.search(text)
                     statement = statement._replace(subjects=tuple(specific) * is_alone)
                 units.append(statement)
-        return Saying(text, units=tuple(units), figures=tuple(figures), topic=_topic(text, mentioned))
+        return Saying(
+            text, units=tuple(units), figures=tuple(figures), topic=_topic(text, mentioned), kinds=_kinds_in(text)
+        )
 
     def _subject(self, phrase: str) -> Subject | None:
         # As headings, "as" and "at" would be A_s and A(t).
@@ -192,6 +212,30 @@ def stated_conditions(
                 message = f"{saying}; if that sets this claim's problem, {fix}, and otherwise {saying.undo}"
                 doubts.append(Doubt(message, "refutation" if subject.kind == "amount" else "verdict"))
     return found
+
+
+def doubts_of_kind(sayings: Sequence[Saying], entries: Sequence[Entry], instance: Instance) -> Iterator[Doubt]:
+    """Steady-state availabilities are not judged as those at the mission time, nor the reverse.
+
+    A heading that names the kind outranks the text around it. Without repair, the two kinds are one.
+    """
+    own, headed = instance.availability, [each for each, *_ in entries if _kinds_in(each.text)]
+    said = [
+        (_kinds_in(each.text), f"it is headed {shown(each.text)}", f"add {column_flag(each.text, each.meaning)}")
+        for each in headed
+        if not each.is_told
+    ]
+    said += [(saying.kinds, str(saying), saying.undo) for saying in sayings if not headed]
+    for kinds, cause, undo in said:
+        for kind in kinds - {own}:
+            if any(part.repairable for model in instance.models for part in model.types):
+                fix = f"add {'--set format=2 ' * (instance.format == 1)}--set availability={kind} if these are {kind}"
+                yield Doubt(f"{cause}, and the instance has {own} availability; {fix}, and otherwise {undo}")
+
+
+@lru_cache(maxsize=4096)
+def _kinds_in(text: str) -> frozenset[str]:
+    return frozenset(kind for kind, words in _KINDS_OF_AVAILABILITY.items() if words.search(text))
 
 
 def _is_definite(saying: Saying, statement: Statement[Subject]) -> bool:

@@ -11,7 +11,7 @@ import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import islice, takewhile
 
@@ -34,6 +34,7 @@ from arap_verify.files.tables.units import unit_of
 Place = tuple[int | None, int | None] | tuple[None, int | None, int]
 _NEXT_FOOTNOTE = re.compile(r"(?<=[.;:]) (?=[*∗†‡§ᵃᵇᶜᵈᵉ¹²³]|\^[a-z0-9*†])")
 _NUMBERED_CAPTION = re.compile(r"(?:table|tab\.) ?[0-9IVX]", re.IGNORECASE)
+_LATER_RUN = re.compile(r"\b(?:run|trial|replication)[ #:]{0,3}(?!0*[01]\b)[0-9]", re.IGNORECASE)
 _MOST_FOOTNOTES = 50  # that are held against each claim
 _TITLE_ROWS = 10
 
@@ -217,9 +218,13 @@ class Surroundings:
         if is_title or _NUMBERED_CAPTION.match(text):
             footnotes = [] if follows_figures and _NUMBERED_CAPTION.search(text) else last.footnotes
             self._stretches.append(_Stretch(next_line, text, "", heads, footnotes))
+        elif _LATER_RUN.search(text) and not self._problems.is_mentioned(text):  # of the same problem as the last
+            self._stretches.append(replace(last, start=next_line, above=[*heads, *last.above][:_MOST_FOOTNOTES]))
         else:
             inherited = [
-                saying for saying in last.above if saying.text in last.title or not (saying.figures or saying.topic)
+                saying
+                for saying in last.above
+                if saying.text in last.title or not (saying.figures or saying.topic or saying.kinds)
             ]
             above = [*heads, *inherited][:_MOST_FOOTNOTES]
             self._stretches.append(_Stretch(next_line, last.title, text, above, last.footnotes))

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from arap_verify.files.claims.headings.vocabulary import STATISTICS, UNAVAILABILITY, VARIABLES
-from arap_verify.files.spelling import squash
+from arap_verify.files.spelling import split_unit, squash
 from arap_verify.files.tables.units import Unit
 
 
@@ -63,9 +63,11 @@ class Heading(NamedTuple):
     @property
     def may_be_system(self) -> bool:
         """R and "reliability" may head the system's, and r only the components'."""
-        word = squash(self.text.split()[-1]) if self.text else ""
-        is_plain = self.text.endswith("R") or (word == "reliability" and "component" not in self.text.lower())
-        return self.key == "r" and self.subsystem is None and is_plain
+        if self.key != "r" or self.subsystem is not None:
+            return False
+        stem = split_unit(self.text)[0] if self.percent or self.unit else self.text
+        word = squash(stem.split()[-1]) if stem else ""
+        return stem.endswith("R") or (word == "reliability" and "component" not in stem.lower())
 
     @property
     def is_vector(self) -> bool:

@@ -85,10 +85,11 @@ class Headings:
 
     def likely_meaning(self, text: str, number: str) -> str:
         """What to suggest for an unknown heading over ``number``, such as "GA mean" or "Failure prob."."""
-        words = (self.claiming(word) for word in re.findall(r"[^\W_]{2,}", text[:LONGEST_HEADING]))
-        key = next((heading.key for heading in words if heading and heading.key in STATISTICS), "claimed")
+        words = [*filter(None, map(self.claiming, re.findall(r"[^\W_]{2,}", text[:LONGEST_HEADING])))]
+        key = next((heading.key for heading in words if heading.key in STATISTICS), "claimed")
         is_small = re.search(r"^0?[.,][0-4]|[eE×].*[-−⁻]0?(?!1$)[1-9]", number) is not None
-        return Heading(key, text, of=UNAVAILABILITY * (is_small and key != "sd")).meaning
+        is_down = is_small or has_scale(text) or any(heading.of == UNAVAILABILITY for heading in words)
+        return Heading(key, text, of=UNAVAILABILITY * (is_down and key != "sd")).meaning
 
     def require_all_told_found(self) -> None:
         if self._unused:

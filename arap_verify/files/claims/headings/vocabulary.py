@@ -73,8 +73,9 @@ _SYMBOL = r"(?:s|sys|system)(?:t|rn|nr|x)?|t|rn|nr|x"
 _AVAILABILITY = re.compile(
     rf"{_ADJECTIVE}(?:availability|reliability)(?:value|ofsystem|ofthesystem|[ar]s?)?|a|[ar](?:{_SYMBOL})|f(?:rn|nr)"
 )
+_DOWN_SYMBOL = r"u|[uq](?:s|sys)|1[ar]s?"
 _UNAVAILABILITY = re.compile(
-    rf"{_ADJECTIVE}(?:un(?:availability|reliability)|failureprobability)|u|[uq](?:s|sys)|1[ar]s?"
+    rf"{_ADJECTIVE}(?:un(?:availability|reliability)|failureprobability)(?:q|{_DOWN_SYMBOL})?|{_DOWN_SYMBOL}"
 )
 # These say nothing by themselves, and "best value" is the best availability.
 _VALUES = ("r", "f", "value", "values", "result", "fitness", "objective")

@@ -71,7 +71,7 @@ def _blocks(
         elif is_names:
             names = [_with_heading(row, column, headings)]
         elif not has_values or row.line in titles:
-            omissions.title(row, table.place(row.line))
+            omissions.title(table, row)
         else:
             block.append(row)
             seen.update([key] if headings.claiming(key) else [])

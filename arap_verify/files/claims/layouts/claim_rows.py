@@ -60,7 +60,7 @@ def claim_rows(table: Table, line: int, headings: Headings, omissions: Omissions
             if setting := setting_in(row, headings):
                 shared = with_setting(shared, setting)
             else:
-                omissions.title(row, table.place(row.line))
+                omissions.title(table, row)
         yield from under_header(table, levels, until_next_header(), shared, headings, omissions)
 
 

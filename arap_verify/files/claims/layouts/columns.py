@@ -141,17 +141,24 @@ def resolve(column: Column, headings: Headings) -> tuple[Heading | None, str]:
             heading = heading._replace(text=text, percent=heading.percent or ("%" in text and not heading.unit))
             # A unit over a group of columns is theirs: "Unavailability (×10⁻⁴)" over Best and Mean.
             above = [upper for level in levels[:start] if (upper := headings.claiming(level))]
-            if above and heading.key in STATISTICS and not heading.of and above[-1].key in ("claimed", "total"):
-                joined = headings.find(f"{levels[-1]} {split_unit(above[-1].text)[0]}") or heading
-                heading = heading._replace(key=joined.key, of=joined.of)
-            if above and not heading.unit:
-                heading = heading._replace(unit=above[-1].unit)
+            if above:
+                heading = of_quantity(heading, levels[-1], above[-1], headings)
             return _by_content(heading, column, headings), " ".join(group)
     for level in levels[-2::-1]:  # Best, over GA and IPSO
         heading = headings.find(level)
         if heading and heading.key in _OVER_NAMES and not is_effort(levels[-1]):
             return heading._replace(text=text), " ".join(other for other in levels if other != level)
     return None, " ".join(levels[:-1])
+
+
+def of_quantity(heading: Heading, word: str, quantity: Heading, headings: Headings) -> Heading:
+    """A statistic, spelt ``word``, as one of the quantity that stands over it or beside it, and in that one's unit."""
+    if heading.key in STATISTICS and not heading.of and quantity.key in ("claimed", "total"):
+        joined = headings.find(f"{split_unit(word)[0]} {quantity.meaning}") or heading._replace(of=quantity.of)
+        heading = heading._replace(key=joined.key, of=joined.of)
+    parts = tuple(of_quantity(part, part.text, quantity, headings) for part in heading.parts)
+    percent = heading.percent or (quantity.percent and not heading.unit)
+    return heading._replace(unit=heading.unit or quantity.unit, percent=percent, parts=parts)
 
 
 def assignment(text: str, headings: Headings) -> tuple[Heading, str] | None:

@@ -3,33 +3,46 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
 from functools import partial
 from itertools import dropwhile, islice, takewhile
 from typing import NamedTuple
 
 from arap_verify.errors import InputError, located, shown
-from arap_verify.files.claims.cell_kinds import is_value, looks_numeric
+from arap_verify.files.claims.cell_kinds import holds_number, is_value, looks_numeric
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
-from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, CORNERS, RATES, STRATEGIES, VARIABLES
+from arap_verify.files.claims.headings.vocabulary import (
+    AVAILABILITIES,
+    CORNERS,
+    RATES,
+    STATISTICS,
+    STRATEGIES,
+    VARIABLES,
+)
 from arap_verify.files.claims.layouts.claim_columns import claim_columns
 from arap_verify.files.claims.layouts.claim_rows import Records, claim_rows, under_header
-from arap_verify.files.claims.layouts.pasted import from_cells, from_lines, from_prompts, from_words
+from arap_verify.files.claims.layouts.columns import assignment
+from arap_verify.files.claims.layouts.pasted import (
+    from_assignments,
+    from_cells,
+    from_lines,
+    from_prompts,
+    from_words,
+    line_of,
+)
 from arap_verify.files.claims.layouts.subsystem_columns import subsystem_columns
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.numbers import is_number
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.directions import column_flag
 from arap_verify.files.tables.marks import without_marks
-from arap_verify.files.tables.table import Row, Table
+from arap_verify.files.tables.table import Row, Table, is_caption
 
 Reader = Callable[[Omissions], Records]
 # The header is looked for in this many filled rows, and in this many cells of each.
 _TOP_ROWS, _TOP_CELLS = 100, 200
 _LISTED = 8
-_NEXT_ASSIGNMENT = re.compile(r"(?<=.), (?='?[A-Za-z_][\w ]{0,40}'? ?[=:])")
 _RESULTS = (*AVAILABILITIES, *RATES, "pair", "n", "design", "components")
 
 
@@ -103,6 +116,11 @@ def _is_turned(top: list[Row], header: Row, across: list[Heading], column: int, 
     sure = [heading for heading in down if heading.is_sure]
     if not sure:
         return False
+    # Method, Metric, Best, Mean: the metric says what the statistics of its row are of.
+    has_statistics = any(heading.key in (*STATISTICS, "pair") for heading in across)
+    has_names = len(header.filled()) > len(across) + 1 or any(row.cell(0) for row in top[-2:] if column)
+    if has_statistics and has_names and all(each.may_be_system or each.key in ("claimed", "total") for each in sure):
+        return False
     if squash(header.cell(column)) in CORNERS or all(heading.key in ("improvement", "budget") for heading in across):
         return True
     if any(heading.is_sure for heading in across):
@@ -141,9 +159,13 @@ def layout_of(table: Table, headings: Headings) -> Layout | None:
         for gather in (from_prompts, from_lines):
             if (gathered := gather(table)) and (layout := oriented(gathered, _top(gathered), headings)):
                 return layout
+    if table.separator and _is_printout(table, headings):
+        printout = from_assignments(table)
+        if layout := oriented(printout, _top(printout), headings):
+            return layout
     if table.separator in (" ", "  "):
         table = from_words(table, headings) if table.separator == " " else from_cells(table)
-    for form in _forms(table):
+    for form in (table, table.mirrored(), from_assignments(table)):
         if layout := oriented(form, _top(form), headings):
             return layout
     header = [*takewhile(_has_no_number, _top(table))][-1:]
@@ -185,38 +207,46 @@ def no_header(tables: list[Table], headings: Headings) -> InputError:
     numeric = next((at for at, (_, row) in enumerate(rows) if not _has_no_number(row)), None)
     if numeric is None:
         return InputError(f"found no header and no number; give a table with a heading such as {known}")
-    texts = [cell for _, row in rows[max(numeric - 1, 0) :] for cell in row.cells if cell and not looks_numeric(cell)]
+    above, width = rows[max(numeric - 1, 0)][1], len(rows[numeric][1].filled())
+    named = [row for _, row in rows[max(numeric - 1, 0) :] if not _is_title(row, width)]
+    texts = [cell for row in named for cell in row.cells if cell and not is_value(cell)]
     if not texts:
         return InputError(
             'found no header, only numbers; add one, or name each column, as in --column "column 2=claimed"'
         )
     # The headings of numbers that could be availabilities come first, whichever way the table runs.
-    above, omissions = rows[max(numeric - 1, 0)][1], Omissions(headings)
-    cells = [(index, row) for _, row in rows[numeric:] for index, cell in row.filled() if looks_numeric(cell)]
+    omissions = Omissions(headings)
+    cells = [(index, row) for _, row in rows[numeric:] for index, cell in row.filled() if holds_number(cell)]
     likely: dict[str, str] = {}
     for at, row in cells:
-        if above.cell(at) in texts and (number := omissions.suspect(above.cell(at), [row.cells[at]])):
-            likely.setdefault(above.cell(at), headings.likely_meaning(above.cell(at), number))
-    unknown = [text for text in dict.fromkeys([*likely, *texts]) if not headings.claiming(text)] or texts
-    example = column_flag(unknown[0], likely[unknown[0]]) if unknown[0] in likely else "--column HEADING=claimed"
+        name = above.cell(at) if above.cell(at) in texts else rows[numeric][0].column_name(at)
+        if number := omissions.suspect(name, [row.cells[at]]):
+            likely.setdefault(name, headings.likely_meaning(name, number))
+    unknown = [
+        text for text in dict.fromkeys([*likely, *texts]) if text in texts and not headings.claiming(text)
+    ] or texts
+    example = column_flag(*next(iter(likely.items()))) if likely else "--column HEADING=claimed"
     return InputError(
         f"found no header, since none of {', '.join(map(shown, unknown[:_LISTED]))} is a known heading of a result; "
         f"say what each means, as in {example}, with {known}"
     )
 
 
-def _forms(table: Table) -> Iterator[Table]:
-    """As it stands; from right to left; and with each "n = [3 2 2]" that a program prints as a row."""
-    yield table
-    yield table.mirrored()
+def _is_title(row: Row, width: int) -> bool:
+    """``width`` is that of the rows of figures."""
+    (_, first), *others = row.filled()
+    return is_caption(first) or (width > 1 and all(cell == first for _, cell in others))
 
-    def parted() -> Iterator[Row]:
-        for row in table.rows():
-            text = (", " if table.separator == "," else " ").join(filter(None, row.cells)).strip("{}") or "-"
-            for piece in _NEXT_ASSIGNMENT.split(text):
-                yield Row(row.line, [part.strip(" '") or "-" for part in re.split("(?<=.)[=:]", piece, maxsplit=1)])
 
-    yield replace(table, rows=parted)
+def _is_printout(table: Table, headings: Headings) -> bool:
+    """Whether lines such as "n = [3 2 2]" give a design, and no line is a row of numbers."""
+    has_variables = False
+    for row in _top(table):
+        if found := assignment(line_of(table, row), headings):
+            has_variables = has_variables or found[0].key in VARIABLES
+        elif 2 * sum(map(holds_number, row.cells)) >= max(len(row.filled()), 4) and not re.search("[=:]", row.text):
+            return False
+    return has_variables
 
 
 def _top(table: Table) -> list[Row]:
@@ -225,4 +255,4 @@ def _top(table: Table) -> list[Row]:
 
 
 def _has_no_number(row: Row) -> bool:
-    return not any(map(looks_numeric, row.cells))
+    return not any(map(holds_number, row.cells))

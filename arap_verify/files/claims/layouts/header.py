@@ -8,9 +8,17 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from arap_verify.errors import InputError, shown
+from arap_verify.files.claims.cell_kinds import looks_numeric
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
-from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, LABELS, UNIT_HEADINGS, VARIABLES
+from arap_verify.files.claims.headings.vocabulary import (
+    AVAILABILITIES,
+    CORNERS,
+    LABELS,
+    STATISTICS,
+    UNIT_HEADINGS,
+    VARIABLES,
+)
 from arap_verify.files.claims.layouts.column_roles import Fields, column_groups, identity, settle_resources
 from arap_verify.files.claims.layouts.columns import Column, resolve
 from arap_verify.files.claims.problems import Attribution
@@ -24,7 +32,10 @@ _OBJECTIVES = ("fitness", "fitnessvalue", "objective", "objectivevalue")
 
 @dataclass
 class Header:
-    """Columns go by their index. A row holds a claim for each of ``groups``; where it holds one, its name is empty."""
+    """Columns go by their index. A row holds a claim for each of ``groups``; where it holds one, its name is empty.
+
+    ``metric`` is a column that says what each row's statistics are of.
+    """
 
     groups: dict[str, Fields]
     fields: Fields
@@ -33,6 +44,7 @@ class Header:
     problems: Fields
     unread: list[Column]
     attributions: dict[str, Attribution]
+    metric: int | None
 
 
 def read_header(
@@ -56,6 +68,7 @@ def read_header(
                 heading, group_of[column.position] = resolve(column, headings)
                 if heading:
                     known[column.position] = heading
+    _add_subsystems(columns, known, group_of, headings)
     _add_continuations(columns, known, group_of, headings)
     _add_listed(columns, known, group_of, headings)
     _add_by_content(columns, known, headings, note)
@@ -82,9 +95,26 @@ def read_header(
     subsystem = next((index for index, heading in known.items() if heading.key == "subsystem"), None)
     problems = {index: heading for index, heading in known.items() if heading.key == "problem"}
     label = _label(columns, known, min(fields, default=0))
-    used = {label, subsystem, *problems, *fields}
+    metric = next((column.position for column in columns if _holds_metrics(column, known, headings)), None)
+    used = {label, subsystem, metric, *problems, *fields}
     unread = [column for column in columns if column.position not in used and (column.levels or column.samples)]
-    return Header(groups, fields, label, subsystem, problems, unread, attributions)
+    return Header(groups, fields, label, subsystem, problems, unread, attributions, metric)
+
+
+def _add_subsystems(columns: Sequence[Column], known: Fields, group_of: dict[int, str], headings: Headings) -> None:
+    """Each subsystem may stand over its own n and r. Bare numbers there may as well be those of solutions."""
+    listed = [index for index in known if headings.names_subsystem(group_of[index]) and not group_of[index].isdigit()]
+    names = list(dict.fromkeys(group_of[index] for index in listed))
+    has_vectors = any(looks_numeric(cell) and not is_number(cell) for at in listed for cell in columns[at].samples)
+    are_claims = any(known[index].key in AVAILABILITIES for index in listed)
+    if not listed or has_vectors or are_claims or any(each.key == "subsystem" for each in known.values()):
+        return
+    with suppress(InputError):
+        owners = dict(zip(names, headings.subsystems(names), strict=True))
+        for index in listed:
+            if (heading := known.pop(index)).key in VARIABLES:  # a subsystem's own cost is not judged
+                known[index] = heading._replace(subsystem=owners[group_of[index]])
+            group_of[index] = ""
 
 
 def _add_continuations(columns: Sequence[Column], known: Fields, group_of: dict[int, str], headings: Headings) -> None:
@@ -164,6 +194,15 @@ def _add_by_content(columns: Sequence[Column], known: Fields, headings: Headings
         elif not has_result and _is_objective(column):
             note(f"{shown(column.text)} is taken for the availability")
             known[column.position], has_result = Heading("claimed", column.text), True
+
+
+def _holds_metrics(column: Column, known: Fields, headings: Headings) -> bool:
+    if column.position in known or not any(each.key in (*STATISTICS, "pair") for each in known.values()):
+        return False
+    named = (headings.claiming(cell) for cell in column.samples)
+    return squash(column.text) in CORNERS and any(
+        each and (each.key == "claimed" or each.may_be_system) for each in named
+    )
 
 
 def _is_objective(column: Column) -> bool:

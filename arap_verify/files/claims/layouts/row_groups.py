@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from arap_verify.errors import InputError
+from arap_verify.errors import InputError, shown
+from arap_verify.files.claims.claim import Doubt
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.vocabulary import FIGURES, is_effort
+from arap_verify.files.claims.layouts.pasted_words import names_in
 from arap_verify.files.claims.records import rough_value
 from arap_verify.files.numbers import Notation
+from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.table import Row, Table
 from arap_verify.files.tables.totals import hints_at_total, is_called_total, matching_digits, mean
 from arap_verify.files.tables.units import figure_and_unit
@@ -19,6 +23,7 @@ from arap_verify.files.tables.units import figure_and_unit
 _POINTS = Notation(lambda: ["0.5"])
 _MOST_TRIED = 200  # rows whose arithmetic is tried, so that a long table of "mean 1", "mean 2" stays linear
 _CONVINCING_DIGITS = 3
+_LONGEST_NAME = 8  # words
 _COMPARES = re.compile(r"sd|std\.?(?: ?dev)?|standard deviation|difference|(?:upper|lower) bound", re.IGNORECASE)
 
 
@@ -38,6 +43,30 @@ def spread_down(written: Sequence[str], labels: Sequence[str]) -> list[str | Non
         above = cell or above
         spread.append(above if cell or named[0] == 0 or not named[0] < at < named[-1] else None)
     return spread
+
+
+def doubts_of_labels(
+    table: Table, rows: Sequence[Row], problems: Sequence[str], labels: Sequence[str]
+) -> dict[int, Doubt]:
+    """By line. In pasted text, "Hydraulic GA" may be one label, or start the rows of a problem that isn't known."""
+    uses = Counter(labels)
+    doubts: dict[int, Doubt] = {}
+    cause = reach = ""
+    for row, problem, label in zip(rows, problems, labels, strict=True):
+        words = label.split()
+        ends_as_another = any(" ".join(words[start:]) in uses for start in range(1, min(len(words), _LONGEST_NAME)))
+        has_two_names = sum(name[0].isalpha() for name in names_in(words)) > 1
+        if problem:
+            cause = ""
+        elif uses[label] == 1 and (ends_as_another or has_two_names):
+            cause = f"{shown(label)} ({table.place(row.line)}) may start with the name of another problem"
+            reach = "verdict" if ends_as_another else "refutation"
+        if cause:
+            fixes = (
+                f"add {row_flag(table, row, 'keep')} if this row is of this one, or else {row_flag(table, row, 'skip')}"
+            )
+            doubts[row.line] = Doubt(f"{cause}; {fixes}", reach)
+    return doubts
 
 
 class Total(NamedTuple):

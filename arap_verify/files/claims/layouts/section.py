@@ -11,9 +11,9 @@ from arap_verify.files.claims.claim import Doubt, Skipped
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import SETTINGS, STATISTICS, condition, is_effort
-from arap_verify.files.claims.layouts.columns import assignment, columns_under, setting_in, with_setting
+from arap_verify.files.claims.layouts.columns import assignment, columns_under, of_quantity, setting_in, with_setting
 from arap_verify.files.claims.layouts.header import read_header
-from arap_verify.files.claims.layouts.row_groups import Totals, spread_down
+from arap_verify.files.claims.layouts.row_groups import Totals, doubts_of_labels, spread_down
 from arap_verify.files.claims.layouts.unread_columns import doubts_of_columns
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.problems import Attribution, Standing
@@ -55,7 +55,8 @@ class Section:
         # Of a label and a budget that stand first, the left one may be written once for several rows.
         settings = [index for index, each in header.fields.items() if each.key in SETTINGS]
         self._stubs = [*header.problems, *(index for index in settings if index < (header.label or 0))]
-        if header.label is not None and settings and header.label < min(settings) == self._first:
+        is_before_settings = bool(settings) and (header.label or 0) < min(settings) == self._first
+        if header.label is not None and (is_before_settings or header.metric is not None):
             self._stubs.append(header.label)
         self._attributions: dict[int, Attribution] = {}
         self._doubts: dict[int, Doubt] = {}
@@ -74,7 +75,7 @@ class Section:
             rows = self._without_totals(rows)
         if self._stubs:
             rows = iter(self._of_this_problem(self._with_stubs_filled(list(rows))))
-        return rows
+        return rows if self.header.metric is None else filter(self._is_of_availability, rows)
 
     def statistic_in(self, row: Row) -> str | None:
         """Under a list of runs there may be rows for their mean and SD. A claim may be labelled best, but not SD."""
@@ -93,6 +94,18 @@ class Section:
             names[1] = ""
         elif "=" in names[1] and (own := setting_in(Row(row.line, [names[1]]), self.headings)):  # W = 191
             entries = [(*own[:3], header.label), *entries]
+        if header.metric is not None and (metric := self.headings.claiming(row.cell(header.metric))):
+            entries = [
+                (
+                    of_quantity(each, each.text, metric, self.headings)
+                    if each.parts or each.key in STATISTICS
+                    else each,
+                    value,
+                    line,
+                    index,
+                )
+                for each, value, line, index in entries
+            ]
         if setting := self._group_settings.get(group):
             entries, names = [setting, *entries], [names[1], group]
         if not any(names):
@@ -109,6 +122,7 @@ class Section:
         record = Record.at(self.table, row.line, label, [*self._settings.get(row.line, ()), *entries], peers)
         if self.omissions.rows.of_row(self.table, row) == "keep":
             self._attributions[row.line] = Attribution(Standing.OWN, label)
+            self._doubts.pop(row.line, None)
         if not (self._attributions or self._doubts or self._of_all or self._conditions or group):
             return record
         return record._replace(
@@ -213,6 +227,18 @@ class Section:
         """Whether it ends as "Results for W = 191" does. A line "Rs = 0.93" is a figure of the claim above it."""
         return "=" in cell and assignment(cell, self.headings) is None
 
+    def _is_of_availability(self, row: Row) -> bool:
+        """A row of any other metric is reported."""
+        text = row.cell(self.header.metric or 0)
+        if (metric := self.headings.claiming(text)) and (metric.key == "claimed" or metric.may_be_system):
+            return True
+        name = text or self.table.place(row.line)
+        suspect = self.omissions.suspect(name, filter(is_value, row.cells))
+        self.omissions.skip(
+            [Skipped(heading=name, place=self.table.place(row.line), suspect=suspect, can_be_named=bool(text))]
+        )
+        return False
+
     def _without_totals(self, rows: Iterator[Row]) -> Iterator[Row]:
         totals = Totals(self.table, self.header.fields, self.header.label)
         has_budgets = any(each.key == "budget" for each in self.header.fields.values())
@@ -237,6 +263,8 @@ class Section:
         for index in self._stubs:
             labels = [] if label in (None, index) else [row.cell(label or 0) for row in rows]
             written = ["" if row.cell(index) in _DITTOS else row.cell(index) for row in rows]
+            if labels and index in self.header.problems and self.table.separator == " ":
+                self._doubts |= doubts_of_labels(self.table, rows, written, labels)
             for at, cell in enumerate(spread_down(written, labels)):
                 row, heading = rows[at], shown(self._columns[index].text)
                 if cell is None and index != label:

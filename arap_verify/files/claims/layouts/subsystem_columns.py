@@ -80,7 +80,7 @@ def _blocks(table: Table, column: int, headings: Headings, omissions: Omissions)
                 block.header, block.title = row, block.title or ("" if heading or squash(key) in CORNERS else key)
         elif len(row.filled()) == 1:
             begin_if(block.has_counts).title = row.filled()[0][1]
-            omissions.title(row, table.place(row.line))
+            omissions.title(table, row)
         else:
             unread.append(row)
     present = {heading for block in blocks for heading, _ in block.rows.values()}

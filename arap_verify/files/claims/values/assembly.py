@@ -10,7 +10,7 @@ from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import BLANKS, is_blank, unmarked
 from arap_verify.files.claims.claim import Claim, Unreadable
 from arap_verify.files.claims.context.measures import Measures
-from arap_verify.files.claims.context.prose import ProseReader, stated_conditions
+from arap_verify.files.claims.context.prose import ProseReader, doubts_of_kind, stated_conditions
 from arap_verify.files.claims.context.surroundings import Surroundings
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, VARIABLES
@@ -54,6 +54,7 @@ class Assembler:
         sayings += surroundings.about_claim(record) if surroundings else []
         variables, others, blanks = self._sorted(record.entries, faults)
         stated = stated_conditions(sayings, others, self._headings, self._omissions, doubts) if sayings else []
+        doubts += doubts_of_kind(sayings, others, self._headings.instance)
 
         def measured(entries: list[Entry]) -> Iterator[Entry]:
             for entry in entries:
