@@ -10,6 +10,7 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.comments import Comment
 
+from arap_verify import InputError, load_instance
 from tests.file_forms import joined
 
 # Each unit's size in hours, per hour, dollars or kilograms, and the ways to write it.
@@ -277,6 +278,14 @@ def dressed(seed, folder):
                 written.comment = Comment(notes[value], "")
     workbook.save(path := folder / f"{seed}.xlsx")
     return dress.known, path
+
+
+def outcome(case):
+    known, path = case
+    try:
+        return "read" if is_same(essence_of(load_instance(path)), known.essence()) else "misread"
+    except InputError:
+        return "refused"
 
 
 def _as_text(cell, separator):

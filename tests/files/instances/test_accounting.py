@@ -9,7 +9,7 @@ from openpyxl.styles import Font
 
 from arap_verify import InputError, load_instance, solve
 from tests.file_forms import as_numbers, rows_of, write_workbook
-from tests.files.instances.dress import dressed, essence_of, is_same
+from tests.files.instances.dress import dressed, essence_of, is_same, outcome
 from tests.places import DATA
 
 TABLES = DATA / "tables"
@@ -93,16 +93,9 @@ def test_what_is_ambiguous_is_refused(name, overrides, cause):
 
 
 def test_a_known_list_in_random_dress_is_read_or_refused(tmp_path):
-    refused = 0
-    for seed in range(150):
-        known, path = dressed(seed, tmp_path)
-        try:
-            instance = load_instance(path)
-        except InputError:
-            refused += 1
-        else:
-            assert is_same(essence_of(instance), known.essence()), f"{path.name}: {instance.reading}"
-    assert refused <= 7
+    outcomes = {seed: outcome(dressed(seed, tmp_path)) for seed in range(150)}
+    assert [seed for seed, word in outcomes.items() if word == "misread"] == []
+    assert list(outcomes.values()).count("read") >= 0.95 * len(outcomes)
 
 
 @pytest.mark.parametrize(

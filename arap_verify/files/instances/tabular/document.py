@@ -15,6 +15,7 @@ from arap_verify.files.instances.respelling import list_in
 from arap_verify.files.instances.tabular.amounts import Amounts, notation_of
 from arap_verify.files.instances.tabular.banners import remove_prose
 from arap_verify.files.instances.tabular.blocks import Block, Layout
+from arap_verify.files.instances.tabular.column_headings import OwnWords
 from arap_verify.files.instances.tabular.columns import Columns, columns_of
 from arap_verify.files.instances.tabular.dialects import PAPER, Dialect
 from arap_verify.files.instances.tabular.headings import Heading, heading_of, resource_word
@@ -62,7 +63,7 @@ def document_of(tables: Sequence[Table], dialect: Dialect, overrides: Mapping[st
     spelt = _spelt_names(layout, overrides)
     limited = {resource_word(s.heading.word) for s in layout.settings if s.heading.key == "limit"}
     limited |= {resource_word(str(key).removeprefix("limits.")) for key in overrides}
-    headed = [(block, columns_of(block, layout, spelt, limited, log)) for block in layout.blocks]
+    headed = [(block, columns_of(block, dialect, OwnWords(spelt, limited), log)) for block in layout.blocks]
     columns = headed[0][1]
     numbers = _numbers(headed, layout.settings)
     notation = Notation(lambda: numbers) if dialect is PAPER else notation_of(numbers, main.table.separator)
@@ -143,7 +144,9 @@ def _settings(
             # "Reliability at 1000 h" says what the mission time is, and --set can't make that another.
             settings = [s for s in settings if not _is_rival(heading, s.heading) or (is_time and s.heading.exact)]
             cell = value if isinstance(value, str) else Numeric(str(value))
-            settings.append(Setting(heading._replace(exact=False, told=True), [cell], f"--set {key}"))
+            settings.append(
+                Setting(heading._replace(exact=False, told=True, unit_told=bool(heading.unit)), [cell], f"--set {key}")
+            )
         else:
             others[key] = value
     return settings, others

@@ -72,7 +72,7 @@ class Heading(NamedTuple):
 
     ``word`` is the heading without its unit; for "use" and "limit", the resource that it names. ``end`` is low or high
     for one end of a range. An ``exact`` word is spelt as the instance is to spell it. ``told`` tells that the user gave
-    the meaning, and ``is_budget`` that a limit was called a budget.
+    the meaning, ``unit_told`` the unit too, and ``is_budget`` that a limit was called a budget.
     """
 
     key: str
@@ -81,6 +81,7 @@ class Heading(NamedTuple):
     end: str | None = None
     exact: bool = False
     told: bool = False
+    unit_told: bool = False
     is_budget: bool = False
 
 

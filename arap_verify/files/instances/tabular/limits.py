@@ -93,7 +93,7 @@ def _may_hide_a_scale(document: Document, name: str) -> bool:
         return False
     heading = document.amounts.units.headings[index]
     is_strange = bool(heading.unit) and unit_of(heading.unit, "money") is None
-    return not heading.told and (is_strange or (not heading.unit and resource_word(heading.word) != "cost"))
+    return not heading.unit_told and (is_strange or (not heading.unit and resource_word(heading.word) != "cost"))
 
 
 def _may_differ_from_a_bare_column(unit: Unit, limit: float, least: float) -> bool:

@@ -87,7 +87,7 @@ class ProseUnits:
         for aside, said, targets in self._said:
             for target in targets:
                 heading = self._units.headings[target]
-                if heading.told and heading.unit and not said.figure:
+                if heading.unit_told and not said.figure:
                     continue
                 if read := next(self._disagreements(aside, said, target, notation), None):
                     fix = "state it in the table itself"

@@ -78,7 +78,7 @@ class StatedUnits:
             place = block.table.place(block.header.line, target) if isinstance(target, int) else target.split("/")[0]
             with log.at(place):
                 if unit := self._in_heading(target, heading):
-                    self.of_column[target] = Stated(unit, "--column" * heading.told)
+                    self.of_column[target] = Stated(unit, "--column" * heading.unit_told)
         for index, owner in columns.units.items():
             self._read_column_of_units(index, owner)
 
@@ -100,7 +100,7 @@ class StatedUnits:
     def state(self, target: Target, unit: Unit, aside: Aside) -> None:
         """Take the unit that an aside gives, for its lines or else for the whole column."""
         heading = self.headings[target]
-        if heading.told and heading.unit:
+        if heading.unit_told:
             return
         unit = _fitted(unit_of(unit.text, wanted_kind(heading)) or unit, heading)
         before = self.of_column.get(target)
@@ -159,7 +159,7 @@ class StatedUnits:
         try:
             if unit is None:
                 raise InputError(f"{shown(text)} is not a unit that is known here")
-            if not heading.told:
+            if not heading.unit_told:
                 unit = _with_scale_settled(unit, heading)
             return _fitted(unit, heading)
         except InputError as error:
