@@ -26,7 +26,7 @@ from arap_verify import (
     run_heuristic,
     solve,
 )
-from arap_verify.solvers.branch_and_bound import walk_search
+from arap_verify.solvers.branch_and_bound import attempt, walk_search
 from tests.checking.test_general_fairness import published
 from tests.claims import judge, printer
 from tests.networks.drawn import drawn_network, exact_designs, exact_optimum, links
@@ -98,6 +98,20 @@ def test_heuristics_report_their_designs_truly(heuristic):
     run = run_heuristic(heuristic(generations=30), instance, seed=1)
     assert run.unavailability == pytest.approx(evaluate(instance, run.design).unavailability, rel=1e-12)
     assert 0.04539 < run.unavailability < 1
+
+
+def test_the_tree_takes_over_where_links_have_many_parts(monkeypatch):
+    monkeypatch.setattr(attempt, "_HEAD_START", 1000)
+    rows = [(a, b, (0.9 + (a + b) / 200, 10 + a * b)) for a, b in itertools.combinations(range(5), 2)]
+    solution = solve(links(rows, count=(1, 4), cost=260))
+    assert solution.status == "optimal"
+    assert json.loads(solution.certificate)["tree"][0][0] != "walk"
+
+
+def test_a_design_that_is_over_by_less_than_a_unit_is_ruled_out():
+    rows = [(a, b, (0.9, 1 + 2**-52 * (a == 0))) for a, b in itertools.combinations(range(4), 2)]
+    solution = solve(links(rows, cost=5))
+    assert (solution.status, sum(solution.design.counts)) == ("optimal", 4)
 
 
 def test_links_with_ranges_of_rates_have_the_optimum_of_the_same_paths():

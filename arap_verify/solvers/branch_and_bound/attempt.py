@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from arap_verify.solvers.branch_and_bound.search import TreeSearch
 
 _ROUGH_SHARE = 0.25  # of the time that is left, at most, for a first design
+# On a network the walk goes first, for about as many steps as Numba takes to load. Then the one with the higher bound
+# does so many times the work of the other.
+_HEAD_START, _LEADER_SHARE = 500_000, 6.0
 
 
 class Proof(NamedTuple):
@@ -77,7 +80,7 @@ class Attempt:
     @property
     def is_full(self) -> bool:
         """Whether the search has outgrown its memory."""
-        return any(search is not None and search.is_full for search in (self._tree, self._walk))
+        return self._tree is not None and self._tree.is_full and (self._walk is None or self._walk.gave_up)
 
     @property
     def needs_fine_units(self) -> bool:
@@ -92,15 +95,32 @@ class Attempt:
             self._series = self._series or SeriesSearch(self.incumbent)
             if (closed := self._series.run(should_stop)) or not self._series.gave_up:
                 return closed
-        elif suits_a_walk(self.pool) and self._tree is None:
+        elif suits_a_walk(self.pool):
             self._walk = self._walk or WalkSearch(self.incumbent, self._root)
-            if (closed := self._walk.run(should_stop)) or self.incumbent.design is not None:
-                return closed
+            while not self._walk.gave_up:
+                if (closed := self._take_a_turn(self._walk, should_stop)) or should_stop():
+                    return closed
+        return self._tree_search().run(should_stop)
+
+    def _take_a_turn(self, walk: WalkSearch, should_stop: Callable[[], bool]) -> bool:
+        """The walk is far the better where links are left out, and the tree where each has many parts."""
+        tree = self._tree
+        if tree is not None and tree.is_full:
+            return walk.run(should_stop)
+        tree_work, walk_work = tree.work if tree else 0.0, walk.spent
+        share = _LEADER_SHARE if tree is None or walk.proven() >= tree.root.proven() else 1 / _LEADER_SHARE
+        turn = (_HEAD_START + tree_work + walk_work) / 4
+        if walk_work < _HEAD_START + share * tree_work:
+            return walk.run(lambda: walk.spent > walk_work + turn or should_stop())
+        searching = self._tree_search()
+        return searching.run(lambda: searching.work > tree_work + turn / _LEADER_SHARE or should_stop())
+
+    def _tree_search(self) -> TreeSearch:
         # Numba is slow to import, and a series system with no free rate seldom gets this far.
         from arap_verify.solvers.branch_and_bound.search import TreeSearch
 
         self._tree = self._tree or TreeSearch(self.incumbent)
-        return self._tree.run(should_stop)
+        return self._tree
 
     def proof(self, objective: float = math.inf) -> Proof:
         """The proof of as high a bound as was reached, up to ``objective`` and the incumbent's bar."""

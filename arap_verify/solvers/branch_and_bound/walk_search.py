@@ -23,6 +23,7 @@ _SPARE_BITS = 64  # below the least U, so that rounding takes less than 1e-13 of
 _WEIGHT = 10**30  # over a resource's spare units, of which there are under 1e15
 _CHEAP_PASS = 200_000  # steps; a pass that is dearer should be followed by one that is about _GROWTH times as dear
 _GROWTH = 5.0
+_TIED = 1e-11  # far more than rounding takes from a floor
 _HIGHEST_BOUND = 1 - 1e-11  # floors are rounded down, so at 1 the walk would pass through every design that is never up
 
 
@@ -51,25 +52,26 @@ class WalkSearch:
         self._passes = [(root, self._floors_work)]  # each bound on U that was reached, and the work of checking it
         self._rise, self._trial, self._work = 2.0, 0.0, 0.0
         self._pending: list[Prefix] = []
-        self._has_dived = self.is_full = False
+        self._has_dived = self.gave_up = False
+        self.spent = 0.0  # steps, in all passes
 
     @property
     def work(self) -> float:
         return self._passes[-1][1]
 
     def run(self, should_stop: Callable[[], bool]) -> bool:
-        """Whether it closed. If not, it was stopped, or ``is_full``, or found no design to start from."""
+        """Whether it closed. If not, it was stopped or it ``gave_up``."""
         if not self._has_dived:
             self._dive()
-            self._has_dived = True
-        while self.incumbent.design is not None and self._passes[-1][0] < self._bar():
+            self._has_dived, self.gave_up = True, self.incumbent.design is None
+        while not self.gave_up and self._passes[-1][0] < self._bar():
             if not self._pending:
                 self._trial, self._work = self._next_trial(), self._floors_work
                 self._pending = [self.walk.root]
             if not self._finish_pass(should_stop):
                 return False
             self._passes.append((min(self._trial, self._bar()), self._work))
-        return self.incumbent.design is not None
+        return not self.gave_up
 
     def proven(self) -> float:
         reached = self._passes[-1][0]
@@ -108,17 +110,21 @@ class WalkSearch:
     def _finish_pass(self, should_stop: Callable[[], bool]) -> bool:
         walk, pending, threshold = self.walk, self._pending, self._threshold()
         while pending:
-            self.is_full = self._work > 0.9 * caps.SEARCH_CERTIFICATE_STEPS
-            if self.is_full or should_stop():
+            self.gave_up = self._work > 0.9 * caps.SEARCH_CERTIFICATE_STEPS
+            if self.gave_up or should_stop():
                 return False
             prefix, spent, longer = pending[-1], self.clock.spent, []
             if prefix.floor < threshold and prefix.depth == len(walk.order):
                 self.incumbent.offer_points(prefix.items())
-                threshold = self._threshold()
+                threshold, best = self._threshold(), exact(self.incumbent.unavailability * (1 - _TIED), "a bound")
+                if prefix.floor < min(threshold, walk.threshold(best)):  # over a limit by less than a unit
+                    self.gave_up = True
+                    return False
             elif prefix.floor < threshold:
                 longer = sorted(walk.extended(prefix, threshold), key=lambda own: -own.floor)
             pending[-1:] = longer  # only now, so that nothing is lost if the time runs out above
             self._work += self.clock.spent - spent
+            self.spent += self.clock.spent - spent
         return True
 
     def _threshold(self) -> int:
