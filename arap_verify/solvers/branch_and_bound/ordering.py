@@ -14,6 +14,8 @@ import numpy as np
 from arap_verify.problem.arrays import Ints
 from arap_verify.proof.diagram import DOWN, ROOT, Diagram
 from arap_verify.proof.model import Model
+from arap_verify.proof.network import Network
+from arap_verify.solvers.branch_and_bound.node_order import order_by_nodes
 
 _SMALL = 6  # questions for each subsystem, up to which the instance's own order is kept
 _LARGE = 40  # and past which a wide beam is slow
@@ -35,6 +37,9 @@ class _Start(NamedTuple):
 
 def good_order(model: Model, should_stop: Callable[[], bool] = lambda: False) -> tuple[int, ...]:
     """The instance's own order, unless it is given by paths and a beam search finds one with a smaller diagram."""
+    if isinstance(model.structure, Network):
+        by_nodes = order_by_nodes(model, model.structure)
+        return min(by_nodes, model.order, key=lambda order: len(model.diagram(order).questions))
     if not isinstance(model.structure, frozenset) or model.series:
         return model.order
 
