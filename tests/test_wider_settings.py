@@ -234,3 +234,18 @@ def test_the_page_says_where_a_figure_rests_on_independence():
     singles = [replace(many.subsystems[0], name=name, count=1) for name in "ABC"]
     across = replace(many, subsystems=singles, block_diagram="parallel(A, B, C)")
     assert "across the system" in independence_warning(across, Design([1, 1, 1]))
+
+
+def test_check_needs_no_rate_for_a_subsystem_that_is_left_out_and_judges_one_with_too_few(tmp_path):
+    part, use = Component(reliability=(0.6, 0.99), data={"cost": 1}), {"cost": "n * cost / (1 - r) / 10"}
+    subsystems = [Subsystem(name=name, count=(0, 2), needed=k, components=[part]) for name, k in (("A", 1), ("B", 2))]
+    instance = Instance(name="rated", limits={"cost": 2}, use=use, subsystems=subsystems, paths=[["A"], ["B"]])
+    rows = ["best,2,0,0.900000,,0.990000", "too few,1,1,0.900000,0.900000,0.900000", "false,0,0,,,0.500000"]
+    (path := tmp_path / "claims.csv").write_text(
+        "\n".join(["method,n1,n2,r1,r2,availability", *rows]), encoding="utf-8"
+    )
+    assert [claim.verdict for claim in av.check_claims(instance, path).claims] == [
+        "optimal",
+        "suboptimal",
+        "inconsistent",
+    ]

@@ -22,7 +22,7 @@ def options_in_brief(options: list[Option], instance: Instance) -> str:
             continue
         kinds = [str(j + 1) for j, n in enumerate(option.components) for _ in range(n)]
         join = ("," if len(option.components) > 9 else "").join
-        words.append(join(kinds[:running]) + (f"+{join(kinds[running:])}" if option.spares else ""))
+        words.append((join(kinds[:running]) or "0") + (f"+{join(kinds[running:])}" if option.spares else ""))
     return " ".join(words) + " …" * (len(options) > 30)
 
 

@@ -65,7 +65,7 @@ def _parts(instance: Instance, point: FrontPoint) -> str:
     width, words = max(len(model.types) for model in instance.models), []
     for option in point.design.options(instance):
         kinds = [str(j + 1) for j in option.fitted for _ in range(option.components[j])]
-        word = str(option.total) if width == 1 else ("," * (width > 9)).join(kinds)
+        word = str(option.total) if width == 1 else ("," * (width > 9)).join(kinds) or "0"
         words.append(word + f"({option.spares})" * bool(option.spares))
     text = " ".join(words)
     return text if len(text) <= _WIDEST_DESIGN else text[: _WIDEST_DESIGN - 1] + "…"

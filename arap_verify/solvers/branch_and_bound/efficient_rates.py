@@ -87,7 +87,8 @@ class EfficientRates:
             for side in (cell - 1, cell):  # a corner must be hit exactly, since a limit may be met exactly there
                 known = (self._path[0][side] == positions) & (self._path[1][:, side] % 1 == 0).all(axis=0)
                 shares[:, known] = self._path[1][:, side[known]]
-        log_down = np.log(np.clip(self.model.down(self.option, *self.rates(shares)), 1e-305, 1))
+        down = self.model.down(self.option, *self.rates(shares)) * np.ones(len(positions))  # too few parts give just 1
+        log_down = np.log(np.clip(down, 1e-305, 1))
         return Samples(np.maximum.accumulate(log_down), self.use(shares), shares, positions)
 
     @cached_property

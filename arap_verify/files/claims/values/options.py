@@ -69,7 +69,8 @@ class PrintedOption:
         if not missing and not (pins_rates and self.is_plain and "active" not in numbers):
             missing += self._complete_spares()
         fitted = [kind for kind, count in self._by_type.items() if count.value] if self._by_type else [0]
-        if "type" in missing or not fitted or fitted[0] >= len(model.types):
+        is_left_out = model.count.low == 0 and "n" in numbers and numbers["n"].value == 0
+        if "type" in missing or is_left_out or not fitted or fitted[0] >= len(model.types):
             return missing
         part = model.types[fitted[0]]
         if "lambda" not in numbers and "r" not in numbers:
