@@ -91,6 +91,16 @@ def test_a_limit_is_lowered_only_to_a_use_that_designs_can_have():
     assert "not closed" in objection(pair(limit=40), *cut, fmpq(2, 100))
 
 
+def test_a_limit_that_every_design_uses_alike_is_lowered_to_that_use():
+    """A search that had more items, and lowered the limit by their step, may count on it."""
+    rows = [
+        {"component": [{"reliability": 0.9, "a": 10, "b": 1}, {"reliability": 0.8, "a": 10, "b": 0}], "count": [1, 1]}
+    ]
+    prover = prover_of(instance(*rows, limits={"a": 15, "b": 1}))
+    assert objection(prover, [0], [1, 0], [1, 1, 0], [-1], fmpq(99, 1000)) == ""
+    assert "not closed" in objection(prover, [0], [1, 0], [1, 1, 0], [-1], fmpq(101, 1000))
+
+
 @pytest.mark.parametrize(
     ("weights", "splits", "said"),
     [

@@ -80,8 +80,9 @@ def _root(node: Node, objective: SeriesLoss, order: Sequence[int]) -> _Branch:
     room = [objective.needed - 1]
     for k, capacity in enumerate(node.capacities, 1):
         # Any two designs' uses differ by a multiple of this step, so the capacity may be lowered to such a use.
-        step = math.gcd(*(point[k] - own[0][k] for own in points for point in own)) or 1
-        room.append(capacity - (capacity - sum(own[0][k] for own in points)) % step)
+        step = math.gcd(*(point[k] - own[0][k] for own in points for point in own))
+        one_use = sum(own[0][k] for own in points)
+        room.append(capacity - (capacity - one_use) % step if step else min(capacity, one_use))
     return _Branch(points, range(len(points)), room)
 
 

@@ -17,6 +17,7 @@ from arap_verify.solvers.series.dual_simplex import BANNED, SLACK, empty_nodes
 from arap_verify.solvers.series.splits import HIGH, LOW, MIDDLE, RESOURCE, SPARE_ROWS, Problem
 
 _ITEMS_A_SLICE, _LEAST_SLICE = 400_000, 16  # a slice of nodes takes about 30 ms, between looks at the clock
+_LEAST_UNIT = 1e-6  # of the bar; the checker would round prices far below it to 0
 _STACK_ENTRIES = 30_000_000  # 240 MB, if the stack were ever full
 
 
@@ -37,7 +38,7 @@ class CoreTree:
         room -= room % np.maximum(np.gcd.reduce(uses), 1)  # as the checker lowers it
 
         # Each column is scaled to about 1, by a price at which its spread is that of the losses.
-        self._unit, sizes = _spread(losses) or max(bar, 1e-300), np.maximum(capacities, 1)
+        self._unit, sizes = max(_spread(losses), _LEAST_UNIT * bar, 1e-300), np.maximum(capacities, 1)
         spreads = np.array([_spread(column) or size for column, size in zip(uses.T, sizes, strict=True)])
         self._prices = np.array([float(f"{price:.3g}") for price in self._unit * sizes / spreads])
         scales = self._prices / sizes / self._unit

@@ -18,6 +18,7 @@ from arap_verify.solvers.branch_and_bound.tree import Step
 from arap_verify.solvers.series.pricing import Columns, best_prices
 
 _FIRST_CHOICES = 4  # the items in the first core, beyond those that the LP blends
+HIGHEST_LOSS = 30.0  # past it a double can't hold U, which the dynamic programme and the nesting work from
 _RUINOUS = 36.0  # more than the loss of any item
 
 

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Floats
 from arap_verify.proof.search.items import point
 from arap_verify.proof.search.node import Entry, Node
@@ -14,13 +15,18 @@ from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.tree import Step
 from arap_verify.solvers.series.best_modules import best_combinations, losses_of
-from arap_verify.solvers.series.cores import Core, Cores, fraction
+from arap_verify.solvers.series.cores import HIGHEST_LOSS, Core, Cores, fraction
 from arap_verify.solvers.series.nesting_plan import NestingPlan
 from arap_verify.solvers.series.pricing import Columns
 
 _COMBINATIONS = 8  # of each module, that join the LP in a round; more save few rounds
 _DEAR_LISTING = 300_000  # steps in all; past this the optimum may be long in coming, and a good design is looked for
 _STARTS = 3  # the best combinations, from which that is done
+_FARTHEST = 30  # times the LP's bound; prices then rule out little, as where the limits leave few designs or none
+
+
+class OutOfReach(Exception):
+    """The core can't be listed, or is not worth listing."""
 
 
 class NestedCores(Cores):
@@ -32,6 +38,8 @@ class NestedCores(Cores):
         super().__init__(incumbent)
 
     def within(self, trial: float) -> Core:
+        if trial > min(HIGHEST_LOSS, _FARTHEST * self.bound):
+            raise OutOfReach
         if trial > self._listed_for:
             if not self._is_polished and self._listing_work > _DEAR_LISTING:
                 self._polish()
@@ -67,7 +75,10 @@ class NestedCores(Cores):
         objective, clock, spent = self.objective(trial), self.pool.clock, self.pool.clock.spent
         prices, touches = self.prices.tolist(), [float(f"{min(own.downs[0], trial, 0.999):.15g}") for own in self._best]
         in_units, exact_touches = self.in_units(objective, prices), list(map(fraction, touches))
-        choices = priced_choices(self._plan.nesting, self._node, objective, in_units, exact_touches)
+        try:
+            choices = priced_choices(self._plan.nesting, self._node, objective, in_units, exact_touches)
+        except InputError:  # too many combinations
+            raise OutOfReach from None
         clock.spend(15 * sum(map(len, choices)))
         items = [point(*choice) for own in choices for choice in own]
         blocks = np.repeat(np.arange(self.size), list(map(len, choices)))

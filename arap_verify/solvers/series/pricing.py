@@ -11,7 +11,7 @@ from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.solvers.series.price_lp import PriceLP
 
 _FIRST_PRICES = (0.3, 3.0, 30.0)  # of all the limits together, in expected losses; they lie around the usual ones
-_CLOSE_ENOUGH, _MOST_ROUNDS = 1e-5, 200  # the bound is lower than the LP's by at most this share of it, over its blocks
+_CLOSE_ENOUGH, _MOST_ROUNDS = 1e-4, 200  # the bound may be below the LP's by this share of one block's part in it
 
 
 class Columns(NamedTuple):
@@ -36,16 +36,17 @@ def best_prices(best_at: Callable[[Floats], Columns], room: Floats, expected: fl
 
     Each block may also use nothing at a ``ruinous`` loss, so that the LP always has a solution.
     """
-    lp, seen = None, set[bytes]()
+    best, highest, seen = np.zeros(len(room)), 0.0, set[bytes]()
+    # The LP has only the loss that money can remove, since that may be too small a part of the whole for its tolerances.
+    floors = best_at(best).least_scores(best)[0]
+    size, expected = len(floors), max(expected - floors.sum(), 1e-12 * expected)
+    lp = PriceLP(size, len(room))
+    lp.add(np.arange(size), np.full(size, ruinous), np.zeros((size, len(room))))
     waiting = [np.full(len(room), total * expected / len(room)) for total in _FIRST_PRICES]
-    best, highest = waiting[0], -np.inf
     for _ in range(_MOST_ROUNDS):
         prices = waiting.pop()
         offered = best_at(prices)
-        size = int(offered.blocks[-1]) + 1
-        if lp is None:
-            lp = PriceLP(size, len(room))
-            lp.add(np.arange(size), np.full(size, ruinous), np.zeros((size, len(room))))
+        offered = offered._replace(losses=offered.losses - floors[offered.blocks])
         if (bound := offered.least_scores(prices)[0].sum() - prices @ room) > highest:
             best, highest = prices, bound
         names = [row.tobytes() for row in np.column_stack(offered)]
@@ -55,7 +56,7 @@ def best_prices(best_at: Callable[[Floats], Columns], room: Floats, expected: fl
             lp.add(*fresh)
         if waiting:
             continue
-        if (solved := lp.prices(room, highest if highest > 0 else expected)) is None or (solved == prices).all():
+        if (solved := lp.prices(room, highest or expected)) is None or (solved == prices).all():
             break
         if lp.value - highest <= _CLOSE_ENOUGH * highest / size:
             break

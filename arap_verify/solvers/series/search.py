@@ -7,12 +7,11 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from arap_verify import caps
-from arap_verify.errors import InputError
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.tree import END, Step
 from arap_verify.solvers.method import SMALLEST
-from arap_verify.solvers.series.cores import Core, Cores
-from arap_verify.solvers.series.nested_cores import NestedCores
+from arap_verify.solvers.series.cores import HIGHEST_LOSS, Core, Cores
+from arap_verify.solvers.series.nested_cores import NestedCores, OutOfReach
 from arap_verify.solvers.series.stage_passes import stage_pass
 
 if TYPE_CHECKING:
@@ -24,7 +23,6 @@ _HEAD_START, _SHARE_IF_BEHIND, _SHARE_IF_AHEAD = 40_000, 0.1, 4.0
 _FEW_LIMITS = 3  # with more, the dynamic programme seldom closes even a small problem
 _DEAREST_STAGES = 12_000_000
 _MOST_NODES = caps.CERTIFICATE_VALUES // 2  # several times what a certificate holds, as a tree can be cut back
-_HIGHEST_LOSS = 30.0  # past it a double can't hold U, which all but the trees work from
 _CHEAP_PASS, _GROWTH = 10_000, 5.0  # a pass that is dearer than this should be followed by one so many times as dear
 
 
@@ -78,7 +76,7 @@ class SeriesSearch:
                     self._run_stages(credit)
                 else:
                     self._run_tree()
-        except InputError:  # a module has too many combinations
+        except OutOfReach:
             self.gave_up = True
         return not self.gave_up
 
@@ -101,8 +99,8 @@ class SeriesSearch:
 
     def _run_stages(self, credit: float) -> None:
         trial, spent = self._stages.next(self.cores.bar), self.pool.clock.spent
-        if trial > _HIGHEST_LOSS:
-            self._stages_wait_for, self.gave_up = math.inf, not self.pool.series
+        if trial > HIGHEST_LOSS:
+            self._stages_wait_for = math.inf
             return
         core = self._core(trial)
         listing = self.pool.clock.spent - spent
@@ -125,9 +123,6 @@ class SeriesSearch:
             if self._trees.reached == -math.inf:
                 self._trees.allowance = self._stages.allowance
             trial = self._trees.next(self.cores.bar)
-            if trial > _HIGHEST_LOSS and not self.pool.series:
-                self.gave_up = True
-                return
             if not (core := self._core(trial)).items:
                 self._trees.passed(trial, sum(step.work for step in core.steps))
                 return
