@@ -14,7 +14,7 @@ from arap_verify.solvers.branch_and_bound.tree import Step
 from arap_verify.solvers.series.cores import Core
 from arap_verify.solvers.series.depth_first import Log, empty_log, explore
 from arap_verify.solvers.series.dual_simplex import BANNED, SLACK, empty_nodes
-from arap_verify.solvers.series.splits import HIGH, LOW, MIDDLE, RESOURCE, SPARE_ROWS, Problem
+from arap_verify.solvers.series.splits import HIGH, LOW, MIDDLE, RESOURCE, SPARE_ROWS, SPLIT_SIZE, Problem
 
 _ITEMS_A_SLICE, _LEAST_SLICE = 400_000, 16  # a slice of nodes takes about 30 ms, between looks at the clock
 _LEAST_UNIT = 1e-6  # of the bar; the checker would round prices far below it to 0
@@ -57,6 +57,11 @@ class CoreTree:
     @property
     def is_done(self) -> bool:
         return self._top < 0
+
+    @property
+    def values(self) -> float:
+        """How many numbers its proof has so far. Half of the nodes are leaves, with one number in place of a split."""
+        return self.node_count * (1 + len(self._prices) + (1 + SPLIT_SIZE) / 2)
 
     @property
     def is_stuck(self) -> bool:

@@ -37,7 +37,7 @@ def best_prices(best_at: Callable[[Floats], Columns], room: Floats, expected: fl
     Each block may also use nothing at a ``ruinous`` loss, so that the LP always has a solution.
     """
     best, highest, seen = np.zeros(len(room)), 0.0, set[bytes]()
-    # The LP has only the loss that money can remove, since that may be too small a part of the whole for its tolerances.
+    # The LP has only the loss that spending can remove, which may be too small a part of the whole for it to see.
     floors = best_at(best).least_scores(best)[0]
     size, expected = len(floors), max(expected - floors.sum(), 1e-12 * expected)
     lp = PriceLP(size, len(room))

@@ -19,10 +19,10 @@ if TYPE_CHECKING:
 
 # Work is in the checker's steps. The dynamic programme goes first, since a small problem is then solved in less time
 # than Numba takes to load. After that it gets a share of the trees' work: a large one only while it is ahead of them.
-_HEAD_START, _SHARE_IF_BEHIND, _SHARE_IF_AHEAD = 40_000, 0.1, 4.0
+_HEAD_START, _SHARE_IF_BEHIND, _SHARE_IF_AHEAD = 40_000, 0.04, 4.0
 _FEW_LIMITS = 3  # with more, the dynamic programme seldom closes even a small problem
 _DEAREST_STAGES = 12_000_000
-_MOST_NODES = caps.CERTIFICATE_VALUES // 2  # several times what a certificate holds, as a tree can be cut back
+_LARGEST_TREE = 1.5 * caps.CERTIFICATE_VALUES  # more than a certificate holds, since a better design cuts a tree back
 _CHEAP_PASS, _GROWTH = 10_000, 5.0  # a pass that is dearer than this should be followed by one so many times as dear
 
 
@@ -133,7 +133,7 @@ class SeriesSearch:
         self._trees.spent += tree.work - before
         if not tree.is_done:
             self._branching = branching
-            self.gave_up = tree.is_stuck or tree.node_count > _MOST_NODES
+            self.gave_up = tree.is_stuck or tree.values > _LARGEST_TREE
             return
         self._keep(tree.bar, tree.core.steps, tree.step, tree.work)
         self._trees.passed(branching.trial, tree.work + sum(step.work for step in tree.core.steps[:-1]))
