@@ -103,7 +103,8 @@ def _check(args: argparse.Namespace, instance: Instance) -> CheckResult:
     if args.front or traded:
         from arap_verify.checking.fronts.check import check_front
 
-        options["over"] = traded or args.over
+        if traded and traded != instance.budget_resource():  # the default is left unsaid, so other totals still count
+            options["over"] = traded
         return check_front(instance, args.claims, **options)
     return check_claims(instance, args.claims, sweeps=sweeps, target=args.target, **options)
 

@@ -177,6 +177,24 @@ def test_three_objectives_with_free_rates_are_refused_with_the_flags_that_judge_
     assert flags_in(outcome.err) == [["--column", "C=cost limit"], ["--column", "W=weight limit"]]
 
 
+def test_a_point_that_is_beaten_only_with_more_weight_is_undecided(cli):
+    whole = cli("front", "cao-2013", "--over", "cost,weight", "--set", "mixing=false", "--json").json["points"]
+    triples = sorted((point["use"]["cost"], point["unavailability"], point["use"]["weight"]) for point in whole)
+    beaten = [(c, u, w) for c, u, w in triples if any(c2 <= c and u2 < u for c2, u2, _ in triples)]
+    rising = []  # so that none is beaten over cost by another in the table
+    for cost, down, weight in beaten:
+        if not rising or (cost > 1.2 * rising[-1][0] and down < rising[-1][1]):
+            rising.append((cost, down, weight))
+    path = write("U,Cost,Weight\n" + "".join(f"{u:.10f},{c:g},{w:g}\n" for c, u, w in rising[:3]) + "0.9,7,40\n")
+
+    def judged(*flags):
+        return verdicts(cli("check", "cao-2013", path, "--set", "mixing=false", "--json", "--front", *flags))
+
+    assert judged() == ["undecided"] * 3 + ["suboptimal"]
+    assert judged("--over", "cost") == ["suboptimal"] * 4
+    assert judged("--over", "cost,weight") == ["optimal"] * 3 + ["suboptimal"]
+
+
 def test_a_workbook_s_sheets_notes_and_type(tmp_path):
     def edit(workbook):
         series, bridge = workbook.worksheets

@@ -16,6 +16,7 @@ from arap_verify.checking import CheckResult, Finding, Judgement, check_claims
 from arap_verify.checking.check import settings_of
 from arap_verify.checking.designs.option_evaluator import OptionEvaluator
 from arap_verify.checking.designs.rate_box import BEST
+from arap_verify.checking.fronts.other_totals import held_to_all_totals
 from arap_verify.checking.fronts.points import (
     as_point,
     claim_of,
@@ -117,9 +118,12 @@ def check_front(
     better, more = judge.within_their_digits(standing, proven)
     judged = [(claim, better.get(id(own), own)) for claim, own in judged]
     scored = [judge.scored(claim, own, proven) for claim, own in judged if is_standing(own)]
+    judgements = [own for _, own in judged]
+    if over is None and source:
+        judgements = held_to_all_totals(judged, instance, name, judge.rounding, judge.in_batches)
     return as_read(
         result,
-        claims=tuple(own for _, own in judged),
+        claims=tuple(judgements),
         optima=(*result.optima, *more),
         notes=(f"these claims are read as a front, so each is judged at the {name} that it uses", *notes),
         front=score_points(proven, scored, len(judged) - len(scored)),
@@ -151,7 +155,7 @@ class _PointJudge:
     def at_their_totals(self, given: Sequence[Claim | Unreadable]) -> tuple[CheckResult, list[tuple[Claim, Judgement]]]:
         """Each point at its total as printed. One that fails there is judged at the most that this may have been."""
         claims = [self._placed(claim) for claim in given]
-        result = self._in_batches(claims)
+        result = self.in_batches(claims)
         unread = {(row.label, row.place) for row in result.unreadable}
         read = [claim for claim in claims if isinstance(claim, Claim) and (claim.label, claim.place) not in unread]
         if len(read) != len(result.claims):
@@ -159,7 +163,7 @@ class _PointJudge:
         judged = list(zip(read, result.claims, strict=True))
         tops = {k: self._span(claim)[1] for k, (claim, own) in enumerate(judged) if not is_standing(own)}
         again = [k for k, top in tops.items() if top > judged[k][1].budget and id(read[k]) in self._at_total]
-        second = self._in_batches([self._at(read[k], tops[k]) for k in again])
+        second = self.in_batches([self._at(read[k], tops[k]) for k in again])
         for k, own in zip(again, second.claims, strict=True):
             judged[k] = read[k], own
         return replace(result, optima=result.optima + second.optima), judged
@@ -178,7 +182,7 @@ class _PointJudge:
             turn = [(claim, own, rest, budget) for claim, own, rest in waiting for budget in islice(rest, 1)]
             if not turn:
                 break
-            result = self._in_batches([self._at(claim, budget) for claim, _, _, budget in turn])
+            result = self.in_batches([self._at(claim, budget) for claim, _, _, budget in turn])
             optima += result.optima
             waiting = []
             for (claim, first, rest, _), second in zip(turn, result.claims, strict=True):
@@ -280,7 +284,7 @@ class _PointJudge:
             return claim.budget
         return next((figure.value for figure in claim.limits if figure.resources == (self.over,)), None)
 
-    def _in_batches(self, claims: list[Claim | Unreadable]) -> CheckResult:
+    def in_batches(self, claims: list[Claim | Unreadable]) -> CheckResult:
         """Each point has a budget of its own, and one check takes only so many."""
         result = self.check(claims[: caps.BUDGETS])
         for start in range(caps.BUDGETS, len(claims), caps.BUDGETS):
