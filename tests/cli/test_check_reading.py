@@ -132,6 +132,13 @@ def test_a_title_with_a_figure_is_skipped_by_its_line(cli):
     assert cli("check", "series", path, "--row", "1=skip").status == 0
 
 
+@pytest.mark.parametrize(
+    "text", ["Method\xa0Best\nGA\xa00.9315\n", "\x1b[1mMethod\x1b[0m Best\nGA \x1b[32m0.9315\x1b[0m\n"]
+)
+def test_no_break_spaces_and_colours_are_no_part_of_a_pasted_cell(text):
+    assert summary(write(text, "pasted.txt"), model("series")) == "GA: best=0.9315"
+
+
 def test_problems_that_cant_be_told_are_undecided_until_one_is_chosen(cli):
     path = write("Method,Best\nExample 1,\nGA,0.931578\nExample 2,\nGA,0.99988\n")
     outcome = cli("check", "series", path, "--json")

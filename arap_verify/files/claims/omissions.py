@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from arap_verify.errors import InputError, shown
+from arap_verify.errors import shown
 from arap_verify.files.cells import unmarked
 from arap_verify.files.claims.cell_kinds import holds_number, is_value, looks_numeric
 from arap_verify.files.claims.claim import Skipped
@@ -14,8 +14,9 @@ from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import is_effort, is_index, is_tally
 from arap_verify.files.claims.problems import Attribution
-from arap_verify.files.numbers import Notation, without_numpy
-from arap_verify.files.tables.directions import Directions, row_flag
+from arap_verify.files.claims.records import rough_value
+from arap_verify.files.numbers import without_numpy
+from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.table import Row, Table, is_caption
 from arap_verify.reading import ColumnReading, Omission, Reading
 
@@ -27,7 +28,6 @@ _FRACTION = re.compile(
     r"|[.,][0-9]{1,30}(?![0-9]|\.[0-9])|(?= ?%))(?: ?%)?"
 )
 _HARMLESS = ("skip", "total", "symbol", "slack", "improvement")
-_NOTATION = Notation(lambda: ["0.5"])
 
 
 class Omissions:
@@ -38,9 +38,7 @@ class Omissions:
         headings: Headings,
         note: Callable[[str], None] | None = None,
         skipped: Callable[[Skipped], None] | None = None,
-        rows: Directions | None = None,
     ) -> None:
-        self.rows = rows or Directions()
         self.settings: dict[str, None] = {}
         self.choices: dict[str, None] = {}
         self._columns: dict[tuple[str, str, str], ColumnReading] = {}
@@ -98,11 +96,8 @@ class Omissions:
         """The first number that could be an availability: a fraction, negated or not, or a high percentage."""
         for cell in cells:
             for found in _FRACTION.finditer(without_numpy(cell)[:2_000]):
-                text = found[0].replace(",", ".")
-                try:
-                    value = _NOTATION.printed(text).value
-                except InputError:
-                    continue
+                value = rough_value(found[0].replace(",", ".")) or 0
+                value /= 100 if found[0].endswith("%") else 1
                 if 0 < value < 1.1 or (10 <= value <= 100 and not is_tally(heading)):
                     known = self._headings.find(heading)
                     return (

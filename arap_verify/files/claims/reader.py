@@ -65,19 +65,19 @@ def read_claims(
     Raises:
         InputError: During the iteration, for a fault of the whole file, such as having no claim, or of ``columns``.
     """
-    headings = Headings(instance, columns, over)
+    headings = Headings(instance, Directions(columns, rows), over)
     with located(source):
         if (path := locate(source, ".csv")) is None:
             tables = sorted(path.stem for path in FOLDER.glob("*.csv"))
             raise InputError(f"no such file or bundled table; {suggestion(source, tables)}")
-        omissions = Omissions(headings, note, skipped, Directions(rows=rows))
+        omissions = Omissions(headings, note, skipped)
         assembler = Assembler(headings, omissions, None if target is None else Printed.exact(target))
         numbers = count(1)
 
         unattributed: set[str] = set()  # the places of claims that stand under no problem's name
 
         def claims(part: _Part) -> Iterator[tuple[Claim | Unreadable, object]]:
-            notation = Notation(partial(_numbers, part.reader, headings, omissions.rows))
+            notation = Notation(partial(_numbers, part.reader, headings))
             for record in part.reader(omissions):
                 if isinstance(record, Unreadable):
                     next(numbers)
@@ -95,8 +95,7 @@ def read_claims(
         if len(first) <= MOST_COMPARED and not omissions.lists_runs:
             first = with_namesakes_doubted(first, unattributed)
         yield from chain(first, found)
-        headings.require_all_told_found()
-        omissions.rows.require_all_found()
+        headings.directions.require_all_found()
         if next(numbers) == 1:
             raise _no_claim(instance, omissions)
         if reading:
@@ -121,7 +120,7 @@ def _parts(content: Document | list[Table], headings: Headings, omissions: Omiss
         if headings.told(_name(table)):
             omissions.omit(_place(table), "", "as --column says")
         else:
-            wanted.append(_without_skipped_rows(table, omissions))
+            wanted.append(_without_skipped_rows(table, headings.directions, omissions))
     has_claims = [len(wanted) > 1 and has_results(table, headings) for table in wanted]
     is_any = any(has_claims)
     layouts = [
@@ -143,16 +142,16 @@ def _parts(content: Document | list[Table], headings: Headings, omissions: Omiss
         yield _Part(layout.reader, Surroundings(layout, table, headings, omissions), attribution)
 
 
-def _without_skipped_rows(table: Table, omissions: Omissions) -> Table:
+def _without_skipped_rows(table: Table, directions: Directions, omissions: Omissions) -> Table:
     def is_kept(row: Row) -> bool:
-        if is_skipped := omissions.rows.of_row(table, row) == "skip":
+        if is_skipped := directions.of_row(table, row) == "skip":
             omissions.omit(table.place(row.line), row.text, "as --row says")
         return not is_skipped
 
     def remarks() -> Iterator[Remark]:
         return (remark for remark in table.remarks() if is_kept(Row(remark.line, [remark.text])))
 
-    return replace(table, rows=lambda: filter(is_kept, table.rows()), remarks=remarks) if omissions.rows.rows else table
+    return replace(table, rows=lambda: filter(is_kept, table.rows()), remarks=remarks) if directions.rows else table
 
 
 def _report_unread(table: Table, omissions: Omissions) -> None:
@@ -203,9 +202,9 @@ def _place(table: Table) -> str:
     return _name(table) if table.sheet is None else f"the sheet {shown(table.sheet)}"
 
 
-def _numbers(reader: Reader, headings: Headings, rows: Directions) -> Iterator[str]:
+def _numbers(reader: Reader, headings: Headings) -> Iterator[str]:
     """Counts and types are left out: "3,2" may be two of them."""
-    for record in reader(Omissions(headings, rows=rows)):
+    for record in reader(Omissions(headings)):
         if isinstance(record, Record):
             for heading, value, _, _ in record.entries:
                 if isinstance(value, str) and heading.key in (*FIGURES, *RATES):

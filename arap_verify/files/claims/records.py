@@ -96,13 +96,16 @@ def number_in(heading: Heading, value: Value, notation: Notation) -> Printed:
     return Printed(f"{scaled:f}" if len(f"{scaled:f}") < 20 else f"{scaled:.10g}", scaled, unit)
 
 
-def rough_value(value: Value) -> float | None:
+def rough_figure(cell: str) -> Printed | None:
     """A cell's number, without its unit or percent sign, for a guess at what it is."""
+    try:
+        return _POINTS.printed(figure_and_unit(cell)[0].rstrip("% "))
+    except InputError:
+        return None
+
+
+def rough_value(value: Value) -> float | None:
     try:
         return float(str(value))
     except ValueError:
-        figure = figure_and_unit(str(value))[0].rstrip("% ")
-    try:
-        return float(_POINTS.printed(figure))
-    except InputError:
-        return None
+        return None if (figure := rough_figure(str(value))) is None else float(figure)

@@ -26,6 +26,7 @@ _UNSPLIT = re.compile(r"[\t;|,]| [-–] ")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _MARKDOWN_TITLE = re.compile(r"^#+ (?=[^|\n]*$)", re.MULTILINE)
 _BOX_DRAWING = {code: "|" if chr(code) in "│┃║" else "-" for code in range(0x2500, 0x2580)}
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # in a printout that was saved from a terminal
 _WORDS = re.compile(r"\S+(?: \S+)*")
 _SAMPLE_CHARACTERS, _SAMPLE_ROWS, _SAMPLE_CELLS = 200_000, 100, 50
 
@@ -33,6 +34,8 @@ _SAMPLE_CHARACTERS, _SAMPLE_ROWS, _SAMPLE_CELLS = 200_000, 100, 50
 def read_delimited(text: str, is_heading: Callable[[str], bool]) -> Table:
     if "│" in text or "┃" in text:
         text = text.translate(_BOX_DRAWING)
+    if "\xa0" in text:  # beside plain spaces, a no-break one holds a cell together
+        text = "\n".join(line if " " in line else line.replace("\xa0", " ") for line in text.split("\n"))
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
@@ -40,6 +43,8 @@ def read_delimited(text: str, is_heading: Callable[[str], bool]) -> Table:
     caps.require_within(text.count(separator) + text.count("\n"), caps.CELLS, "cells")
     if separator == "|" and "|-" in text.replace(" ", "").replace(":", ""):
         text = _MARKDOWN_TITLE.sub("", text).replace("\\|", "/")
+    if separator in SPACES:
+        text = _COLOUR.sub("", text)
     comments = partial(_comments, text, separator)
     if separator in SPACES and (aligned := _aligned(text)):
         return Table(aligned.__iter__, separator="aligned", remarks=comments)

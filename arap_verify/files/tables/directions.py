@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from arap_verify.errors import InputError, shown, suggestion
+from arap_verify.files.cells import unmarked
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row, Table
 
@@ -36,11 +37,15 @@ class Directions:
         if not self.columns:
             return None
         self._seen |= dict.fromkeys(filter(None, names[:1]))
-        for name in filter(None, names):
-            if (heading := name if name in self.columns else self._loose_columns.get(_loose(name))) is not None:
-                self._found.add(("column", heading))
-                return self.columns[heading]
-        return None
+        return next((self.columns[heading] for name in names if (heading := self.heading_for(name))), None)
+
+    def heading_for(self, name: str) -> str | None:
+        """The key of ``columns`` that is this name, as the user spelt it."""
+        if not (name and self.columns):
+            return None
+        if heading := name if name in self.columns else self._loose_columns.get(_loose(name)):
+            self._found.add(("column", heading))
+        return heading
 
     def of_row(self, table: Table, row: Row) -> str | None:
         """``skip``, ``keep`` or None."""
@@ -101,4 +106,6 @@ def parse_directions(flag: str, texts: Iterable[str], example: str) -> dict[str,
 
 
 def _loose(text: str) -> str:
-    return squash(text) or text.strip()
+    """Case tells r from R, and nothing else."""
+    text = unmarked(text.strip())
+    return text if len(text) == 1 else squash(text) or text

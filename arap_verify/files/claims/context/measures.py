@@ -13,7 +13,7 @@ from arap_verify.files.claims.claim import Doubt
 from arap_verify.files.claims.context.prose import Saying, Subject, subject_of
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
-from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, STATISTICS, UNAVAILABILITY
+from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, OTHER_END, STATISTICS, UNAVAILABILITY
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.records import Value, rough_value
 from arap_verify.files.numbers import is_number
@@ -23,12 +23,10 @@ from arap_verify.files.tables.units import PER_HOUR, Unit, figure_and_unit, unit
 
 _KINDS = {"money": "cost|price|capex|opex|budget", "mass": "weight|mass", "volume": "volume", "power": "power"}
 _BARE_HEADING = re.compile(r"(?!.*(?:availab|reliab|(?-i:\b[AR]s?\b)))", re.IGNORECASE)
-_EXTREME = re.compile("min|max|lowest|highest|least", re.IGNORECASE)
 # With any currency, these are what an instance that states no unit is taken to be in.
 _USUAL_UNITS = (("kg", 1), ("m3", 1), ("W", 1), ("W", 1_000))
 _IN_CELLS = "its cells"
 _SMALL_SD = 0.01  # nobody scales a column and leaves it this small
-_OTHER_END = {"best": "worst", "worst": "best"}
 
 
 class _Stated(NamedTuple):
@@ -218,7 +216,7 @@ class Measures:
         is_bare = heading.key in STATISTICS and not heading.is_told and _BARE_HEADING.match(heading.text)
         is_small = number * factor * (0.01 if has_own_scale else 1) < 0.5
         if is_bare and is_small and any(saying.topic == "unavailability" for saying in sayings):
-            key = _OTHER_END.get(heading.key, heading.key) if _EXTREME.search(heading.text) else heading.key
+            key = OTHER_END[heading.key] if heading.is_extreme else heading.key
             return heading._replace(key=key, of=UNAVAILABILITY), factor
         # A scale over a mean and its SD, or in a title, is not meant for what is an availability as it stands.
         return heading, Fraction(1) if 0.5 <= number <= 1 else factor

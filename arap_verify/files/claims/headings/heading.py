@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from arap_verify.files.claims.headings.vocabulary import STATISTICS, UNAVAILABILITY, VARIABLES
+from arap_verify.files.claims.headings.vocabulary import OTHER_END, STATISTICS, UNAVAILABILITY, VARIABLES
 from arap_verify.files.spelling import split_unit, squash
 from arap_verify.files.tables.units import Unit
 
@@ -54,6 +55,11 @@ class Heading(NamedTuple):
     def is_claiming(self) -> bool:
         """Whether it heads a number, and not a name."""
         return self.key not in ("label", "subsystem", "problem", "skip")
+
+    @property
+    def is_extreme(self) -> bool:
+        """Whether it is spelt as Min or Max, so that what it is of decides whether it is the best or the worst."""
+        return self.key in OTHER_END and re.search("min|max|lowest|highest|least", self.text.lower()) is not None
 
     @property
     def is_sure(self) -> bool:

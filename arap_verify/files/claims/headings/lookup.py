@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from arap_verify.errors import InputError, shown, suggestion
 from arap_verify.files import spelling
-from arap_verify.files.cells import is_blank, unmarked
+from arap_verify.files.cells import is_blank
 from arap_verify.files.claims.cell_kinds import has_scale
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.parser import SEVERAL_NUMBERS, HeadingParser
 from arap_verify.files.claims.headings.vocabulary import STATISTICS, UNAVAILABILITY, is_effort
 from arap_verify.files.claims.problems import Problems, Standing
 from arap_verify.files.spelling import LONGEST_HEADING, Names, squash
-from arap_verify.files.tables.directions import column_flag
+from arap_verify.files.tables.directions import Directions, column_flag
 from arap_verify.files.tables.statements import mark_on
 from arap_verify.problem.instance import Instance
 
@@ -35,11 +35,11 @@ _MEANINGS = ("skip", "claimed", "n", "r", "design", *_SUGGESTED, "mu", "type", "
 class Headings:
     """Reads headings against one instance: n3 is its third subsystem's count, and n_pump that of the one so named.
 
-    ``columns`` and ``over`` are those of ``read_claims``.
+    ``over`` is that of ``read_claims``.
     """
 
-    def __init__(self, instance: Instance, columns: Mapping[str, str] | None = None, over: str | None = None) -> None:
-        self.instance, self.size = instance, instance.size
+    def __init__(self, instance: Instance, directions: Directions, over: str | None = None) -> None:
+        self.instance, self.size, self.directions = instance, instance.size, directions
         self.over = instance.budget_resource(over)
         self.parser = HeadingParser(instance, self.over)
         self.has_catalogue, self.type_names = self.parser.has_catalogue, self.parser.type_names
@@ -47,17 +47,16 @@ class Headings:
         self._names = instance.names
         self._finder = Names(self._names)
         self._index = {name: index for index, name in enumerate(self._names)}
-        self._told = {_loose(text): self._meant(text, meaning) for text, meaning in (columns or {}).items()}
-        self._unused = {_loose(text): text for text in columns or {}}
-        self._assumed: set[str] = set()
+        self._told = {text: self._meant(text, meaning) for text, meaning in directions.columns.items()}
+        self._assumed: dict[str, Heading] = {}
         self.problems = Problems(instance)
         self.find = lru_cache(maxsize=4096)(self._find)
 
     def told(self, text: str) -> Heading | None:
         """What the user says that a heading means."""
-        if not self._told or (heading := self._told.get(key := _loose(text))) is None:
+        key = self.directions.heading_for(text)
+        if (heading := self._told[key] if key else self._assumed.get(text)) is None:
             return None
-        self._unused.pop(key, None)
         if heading.unit or heading.percent:
             return heading._replace(text=text, is_told=True, is_unit_told=heading.unit is not None)
         # The meaning has no unit, so the heading keeps its own.
@@ -68,8 +67,7 @@ class Headings:
 
     def assume(self, text: str, meaning: str) -> None:
         """Take a heading as if the user had said so."""
-        self._told.setdefault(_loose(text), self._meant(text, meaning))
-        self._assumed.add(text)
+        self._assumed[text] = self._meant(text, meaning)
         self.find.cache_clear()
 
     def is_assumed(self, text: str) -> bool:
@@ -90,11 +88,6 @@ class Headings:
         is_small = re.search(r"^0?[.,][0-4]|[eE×].*[-−⁻]0?(?!1$)[1-9]", number) is not None
         is_down = is_small or has_scale(text) or any(heading.of == UNAVAILABILITY for heading in words)
         return Heading(key, text, of=UNAVAILABILITY * (is_down and key != "sd")).meaning
-
-    def require_all_told_found(self) -> None:
-        if self._unused:
-            texts = " or ".join(map(shown, self._unused.values()))
-            raise InputError(f"--column: there is no heading {texts} in it; write each as the table has it")
 
     def claiming(self, text: str) -> Heading | None:
         return heading if (heading := self.find(text)) and heading.is_claiming else None
@@ -192,9 +185,3 @@ def position(text: str) -> int | None:
     text = text[:LONGEST_HEADING].removesuffix(".0")
     number = None if SEVERAL_NUMBERS.search(text) else _POSITION.fullmatch(squash(text))
     return int(number[1]) - 1 if number else None
-
-
-def _loose(text: str) -> str:
-    """Case tells r from R, and nothing else."""
-    text = unmarked(text.strip())
-    return text if len(text) == 1 else squash(text) or text

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from arap_verify.files.spelling import LONGEST_HEADING, spellings, split_unit, squash
 
 STATISTICS = ("best", "worst", "median", "mean", "sd")
+OTHER_END = {"best": "worst", "worst": "best"}
 AVAILABILITIES = ("claimed", *STATISTICS)
 FIGURES = ("budget", "runs", "target", *AVAILABILITIES, "total", "slack", "symbol", "improvement")
 SETTINGS = ("budget", "runs", "target")

@@ -8,19 +8,16 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from arap_verify.errors import InputError, shown
+from arap_verify.errors import shown
 from arap_verify.files.claims.claim import Doubt
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.vocabulary import FIGURES, is_effort
 from arap_verify.files.claims.layouts.pasted_words import names_in
-from arap_verify.files.claims.records import rough_value
-from arap_verify.files.numbers import Notation
+from arap_verify.files.claims.records import rough_figure, rough_value
 from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.table import Row, Table
 from arap_verify.files.tables.totals import hints_at_total, is_called_total, matching_digits, mean
-from arap_verify.files.tables.units import figure_and_unit
 
-_POINTS = Notation(lambda: ["0.5"])
 _MOST_TRIED = 200  # rows whose arithmetic is tried, so that a long table of "mean 1", "mean 2" stays linear
 _CONVINCING_DIGITS = 3
 _LONGEST_NAME = 8  # words
@@ -123,9 +120,7 @@ class Totals:
         """How many of its figures are sums, how many are means of values that differ, and how many are neither."""
         sums = means = misses = 0
         for index in self._results:
-            try:
-                figure = _POINTS.printed(figure_and_unit(row.cell(index))[0].rstrip("% "))
-            except InputError:
+            if (figure := rough_figure(row.cell(index))) is None:
                 continue
             values = [value for above in rows if (value := rough_value(above.cell(index))) is not None]
             # The average may be that of the values before they were rounded.

@@ -120,7 +120,7 @@ class Section:
             peers = frozenset([peers, *(row.cell(index) for index in header.problems)])
         label = " ".join(filter(None, names)) if sum(map(bool, names)) > 1 else next(filter(None, names), "")
         record = Record.at(self.table, row.line, label, [*self._settings.get(row.line, ()), *entries], peers)
-        if self.omissions.rows.of_row(self.table, row) == "keep":
+        if self._is_kept(row):
             self._attributions[row.line] = Attribution(Standing.OWN, label)
             self._doubts.pop(row.line, None)
         if not (self._attributions or self._doubts or self._of_all or self._conditions or group):
@@ -180,12 +180,15 @@ class Section:
             for index, heading in sorted(self._unread.items())
         )
 
+    def _is_kept(self, row: Row) -> bool:
+        return self.headings.directions.of_row(self.table, row) == "keep"
+
     def _place(self, index: int) -> str:
         return self.table.place(self._line, index)
 
     def _without_asides(self, rows: Iterator[Row]) -> Iterator[Row]:
         for row in rows:
-            direction = self.omissions.rows.of_row(self.table, row)
+            direction = self.headings.directions.of_row(self.table, row)
             if direction == "skip":
                 self.omissions.omit(self.table.place(row.line), row.text, "as --row says")
             elif direction == "keep" or not self._is_aside(row):
@@ -245,8 +248,7 @@ class Section:
         row = next(rows, None)
         while row is not None:
             following = next(rows, None)
-            is_claim = self.omissions.rows.of_row(self.table, row) == "keep"
-            is_claim = is_claim or (not has_budgets and self.statistic_in(row) is not None)
+            is_claim = self._is_kept(row) or (not has_budgets and self.statistic_in(row) is not None)
             if is_claim or not (found := totals.found_in(row, is_last=following is None)):
                 totals.add(row)
                 yield row
@@ -293,7 +295,7 @@ class Section:
                     continue
                 earlier = self._attributions.get(row.line)
                 standing = Standing.LIKELY if is_likely else standings[name]
-                if self.omissions.rows.of_row(self.table, row) == "keep":
+                if self._is_kept(row):
                     standing = Standing.OWN
                 if earlier is None or standing.value > earlier.standing.value:
                     self._attributions[row.line] = Attribution(standing, name, heading.text)

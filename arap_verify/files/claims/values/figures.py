@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from decimal import Context, Decimal
 from typing import Any
@@ -12,7 +11,7 @@ from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import is_blank
 from arap_verify.files.claims.claim import Improvement, ResourceFigure
 from arap_verify.files.claims.headings.heading import Heading
-from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, STATISTICS, UNAVAILABILITY
+from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, OTHER_END, STATISTICS, UNAVAILABILITY
 from arap_verify.files.claims.records import Value, number_in
 from arap_verify.files.numbers import Notation, split_vector
 from arap_verify.files.printed import Printed
@@ -82,7 +81,7 @@ class Figures:
             number = number if key == "sd" else complement(number)
         elif key in STATISTICS:
             self._statistics_of[key] = heading.of
-            if key in ("best", "worst") and re.search("min|max|lowest|highest|least", heading.text.lower()):
+            if heading.is_extreme:
                 self._extremes.add(key)
         earlier = self._numbers.setdefault(key, number)
         if earlier[1:] != number[1:]:
@@ -131,8 +130,7 @@ class Figures:
             return None
         if numbers["target"].value > 1 and numbers["target"].value - 1 <= min(values) <= max(values) <= 100:
             return None  # all are percentages
-        turned = {"best": "worst", "worst": "best"}
-        numbers |= {turned[key]: number for key, number in [(key, numbers.pop(key)) for key in self._extremes]}
+        numbers |= {OTHER_END[key]: number for key, number in [(key, numbers.pop(key)) for key in self._extremes]}
         self._statistics_of["best"] = self._over
         return self._over
 
