@@ -99,7 +99,7 @@ def number_in(heading: Heading, value: Value, notation: Notation) -> Printed:
 def rough_figure(cell: str) -> Printed | None:
     """A cell's number, without its unit or percent sign, for a guess at what it is."""
     try:
-        return _POINTS.printed(figure_and_unit(cell)[0].rstrip("% "))
+        return _POINTS.printed((cell if is_number(cell) else figure_and_unit(cell)[0]).rstrip("% "))
     except InputError:
         return None
 
