@@ -17,6 +17,7 @@ from tests.file_forms import write_workbook
 from tests.files.claims.summaries import summary
 
 TRIALS = Path(__file__).parents[1] / "data" / "trials" / "claims"
+pytestmark = pytest.mark.usefixtures("cli")  # for its empty folder
 
 
 def write(text, name="claims.csv"):
