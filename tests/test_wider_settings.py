@@ -5,10 +5,13 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import arap_verify as av
 from arap_verify import Component, Design, InputError, Instance, Subsystem, evaluate, load_instance, solve
+from arap_verify.auditing.principles.fitting import Fitting
+from arap_verify.auditing.principles.schemes import story_of
 from arap_verify.designs.feasibility import exact_evaluation
 from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.comparison import same_problem
@@ -90,6 +93,16 @@ def test_closed_forms_worked_by_hand():
     # The chances of 0, 1 and 2 being down are as 1 : 1.5/10 : 1.5/100.
     repaired = alone(2, {"mttf": 10, "mttr": 1}, "steady-state", redundancy="standby", dormancy=0.5, crews=1)
     assert down(repaired) == pytest.approx(0.015 / 1.165)
+
+
+def test_repaired_warm_spares_follow_their_chain_and_their_simulation():
+    life, keys = {"mttf": 10, "mttr": 6}, {"redundancy": "standby", "crews": 1}
+    warm, cold = (alone(4, life, "steady-state", dormancy=dormancy, **keys) for dormancy in (0.5, 0))
+    fitting = Fitting(warm.models[0], warm.models[0].single(0, 4, 3))
+    assert story_of(fitting).chain(fitting).chance_down() == pytest.approx(down(warm), rel=1e-12)
+    simulated = story_of(fitting).simulate(fitting, 10_000, np.random.default_rng(0)).down.mean()
+    assert simulated == pytest.approx(down(warm), abs=0.02)  # five standard errors
+    assert down(warm) - down(cold) > 0.1
 
 
 @pytest.mark.parametrize(("count", "needed"), [(2, 1), (3, 2), (5, 2), (4, 1)])

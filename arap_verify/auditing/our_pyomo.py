@@ -33,12 +33,11 @@ class ModelView(NamedTuple):
 def view_of(instance: Instance, formulation: str, points: Points, exact: Floats) -> ModelView:
     """Raises InputError if the model is too large to build."""
     model = build_model(instance, formulation)
-    if instance.format == 2:
+    has_options = origin_of(model).chooses_options
+    if has_options:
         points = points.take(np.arange(min(points.number, max(EXTREMES + 4, _WORK // len(model.chosen)))))
         exact = exact[:, : points.number]
-    limits = (
-        (model.eq10_cost, model.eq11_weight, model.eq12_volume) if instance.format == 1 else model.within_limit.values()
-    )
+    limits = model.within_limit.values() if has_options else (model.eq10_cost, model.eq11_weight, model.eq12_volume)
     constraints, columns, faults = list(limits), [], list(_range_faults(model, instance, points))
     for row in range(points.number):
         set_design(model, points.design(instance, row))
@@ -48,25 +47,27 @@ def view_of(instance: Instance, formulation: str, points: Points, exact: Floats)
             for c, limit in zip(constraints, instance.limits.values(), strict=True)
         ]
         columns.append([unavailability_of(model), *totals])
-        faults += _refusals(model, constraints) if instance.format == 2 and row <= EXTREMES + 4 else ()
+        faults += _refusals(model, constraints) if has_options and row <= EXTREMES + 4 else ()
     tolerance, is_absolute = careful_tolerance(points, exact), formulation == "literal" or origin_of(model).logarithmic
     is_absolute |= instance.flow is not None
-    if instance.format == 2 and not instance.is_discrete:
+    if has_options and not instance.is_discrete:
         tolerance += _IN_LOGARITHMS * np.abs(exact)
         rated = [
             (m.rules.needed, part) for m in instance.models for part in m.types if part.free[0] and not part.repairable
         ]
         is_absolute |= any(k * part.failure_rates.high * part.mission_time > _LONG_TAIL for k, part in rated)
     if is_absolute:  # the model forms 1 − uⁿ
-        tolerance[0] = chance_tolerance(instance, points) + (tolerance[0] if instance.format == 2 else 0)
-    elif instance.format == 1:  # it forms 1 − exp(−λt) at the worst, which leaves u itself one rounding out
+        tolerance[0] = chance_tolerance(instance, points) + (tolerance[0] if has_options else 0)
+    elif not has_options:  # it forms 1 − exp(−λt) at the worst, which leaves u itself one rounding out
         tolerance[0] += 4 * EPSILON * exact[0] * (points.counts / component_down(instance, *points.rates)).sum(axis=1)
     return ModelView(np.array(columns).T, tolerance, is_absolute, list(dict.fromkeys(faults)))
 
 
 def _range_faults(model: Any, instance: Instance, points: Points) -> Iterator[str]:
     yield from (count.name for count in model.count.values() if not count.is_integer())
-    yield from _bound_faults(model, instance, points) if instance.format == 1 else _option_faults(model, instance)
+    yield from (
+        _option_faults(model, instance) if origin_of(model).chooses_options else _bound_faults(model, instance, points)
+    )
 
 
 def _bound_faults(model: Any, instance: Instance, points: Points) -> list[str]:

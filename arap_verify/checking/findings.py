@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal, localcontext
 from typing import Any, Literal, get_args
 
+from arap_verify.problem.instance import Instance
+
 Verdict = Literal["infeasible", "inconsistent", "impossible", "undecided", "optimal", "suboptimal"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 """In order: a claim gets the first that applies."""
 REFUTATIONS = VERDICTS[:3]
-PAPER_EQUATIONS = {"cost": 10, "weight": 11, "volume": 12}
+_LIMIT_EQUATIONS = {"cost": 10, "weight": 11, "volume": 12}
+_RULE_EQUATIONS = {"count": 13, "whole-count": 14, "failure-rate": 15, "repair-rate": 16}
 
 _REFUTES: dict[str, Verdict] = {
     **dict.fromkeys(("cost", "weight", "volume", "count", "whole-count", "failure-rate", "repair-rate"), "infeasible"),
@@ -56,11 +59,16 @@ class Finding:
 
 def limit_code(resource: str) -> str:
     """The paper's three resources each have a code of their own."""
-    return resource if resource in PAPER_EQUATIONS else "limit"
+    return resource if resource in _LIMIT_EQUATIONS else "limit"
+
+
+def equation_of(instance: Instance, rule: str) -> int | None:
+    """The number of the paper's equation for a resource or a finding's code. Only its own model has equations."""
+    return (_LIMIT_EQUATIONS | _RULE_EQUATIONS)[rule] if instance.format == 1 else None
 
 
 def cited(equation: int | None, slack: float | None = None) -> str:
-    """As in " (Eq. 10, slack -3)". Only format 1 has equations."""
+    """As in " (Eq. 10, slack -3)"."""
     parts = [f"Eq. {equation}"] * (equation is not None) + ([] if slack is None else [f"slack {slack:.3g}"])
     return f" ({', '.join(parts)})" if parts else ""
 

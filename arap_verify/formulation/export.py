@@ -74,7 +74,7 @@ def export_model(
         require_writable(file)
     names = _identifiers(instance.names)
     model = build_model(_renamed(instance, names), formulation, presolve=formulation == "conditioned")
-    if instance.format == 2:
+    if origin_of(model).chooses_options:
         _rename_limits(model, _identifiers(instance.resources))
     formulas = _formulas(model)
     if objective == "unavailability":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -37,6 +38,11 @@ class Origin:
     scale: float
     logarithmic: bool
     choices: list[list[Choice]] = field(default_factory=list, repr=False)
+
+    @property
+    def chooses_options(self) -> bool:
+        """Whether each subsystem picks an option from a list. If not, the model is the paper's equations."""
+        return bool(self.choices)
 
 
 class Point(NamedTuple):
@@ -91,20 +97,23 @@ def build_model(
     scale = scale or 1 / max(evaluate(instance, start).unavailability, 1 / _LARGEST_SCALE)
     model = pyo.ConcreteModel(name=formulation)
     model.subsystems = pyo.Set(initialize=instance.names)
-    if instance.format == 1:
-        model.repairable = pyo.Set(initialize=[s.name for s in instance.subsystems if isinstance(s, Repairable)])
     model.part_down = pyo.VarList()
     model.part_definition = pyo.ConstraintList()
     if instance.format == 2:
         model.origin = _add_general(model, instance, formulation, start, scale, presolve)
-    elif formulation == "literal":
-        model.origin = Origin(instance, formulation, start, scale, logarithmic=False)
-        add_literal(model, instance)
     else:
-        model.origin = Origin(instance, formulation, start, scale, is_logarithmic(instance, scale))
-        add_conditioned(model, instance, start, scale)
+        model.origin = _add_paper(model, instance, formulation, start, scale)
     set_design(model, start)
     return model
+
+
+def _add_paper(model: pyo.ConcreteModel, instance: Instance, formulation: str, start: Design, scale: float) -> Origin:
+    model.repairable = pyo.Set(initialize=[s.name for s in instance.subsystems if isinstance(s, Repairable)])
+    if formulation == "literal":
+        add_literal(model, instance)
+        return Origin(instance, formulation, start, scale, logarithmic=False)
+    add_conditioned(model, instance, start, scale)
+    return Origin(instance, formulation, start, scale, is_logarithmic(instance, scale))
 
 
 def _add_general(
@@ -143,7 +152,7 @@ def objective_of(model: pyo.ConcreteModel) -> pyo.Objective:
     """The objective that ``build_model`` made, whatever has been added since."""
     origin = origin_of(model)
     name = "availability" if origin.formulation == "literal" else "scaled_unavailability"
-    return model.component(f"eq9_{name}" if origin.instance.format == 1 else name)
+    return model.component(name if origin.chooses_options else f"eq9_{name}")
 
 
 def set_design(model: pyo.ConcreteModel, design: Design) -> None:
@@ -159,7 +168,7 @@ def set_design(model: pyo.ConcreteModel, design: Design) -> None:
     origin = origin_of(model)
     _require_fit(origin.instance, design)
     definitions = list(model.part_definition.values())
-    if origin.instance.format == 2:
+    if origin.chooses_options:
         set_choices(origin.choices, design.options(origin.instance), design)
         definitions = [*model.design_definition.values(), *getattr(model, "down_definition", {}).values(), *definitions]
     else:
@@ -189,10 +198,9 @@ def _require_fit(instance: Instance, design: Design) -> None:
                 f"the design doesn't fit {instance.name}; give values for each of its {instance.size} "
                 "subsystems, with a repair rate for the repairable ones only"
             )
-    values = (design.counts if instance.format == 1 else ()) + design.failure_rates + design.repair_rates
-    if not all(0 < value < math.inf for value in values if value is not None):
-        raise InputError("every count and rate of the design must be a finite number above 0")
-    if instance.format == 2:
+        _require_positive(design.counts + design.failure_rates + design.repair_rates)
+    else:
+        _require_positive(design.failure_rates + design.repair_rates)
         figures = figures_of(instance, design)
         for name, down, use in zip(instance.names, figures.down, figures.subsystem_use, strict=True):
             if not math.isfinite(down + use.sum()):
@@ -200,6 +208,11 @@ def _require_fit(instance: Instance, design: Design) -> None:
                     f"the design can't be evaluated at subsystem {shown(name)}; "
                     "give it an option that is modelled, and each rate that has a range"
                 )
+
+
+def _require_positive(values: Iterable[float | None]) -> None:
+    if not all(0 < value < math.inf for value in values if value is not None):
+        raise InputError("every count and rate of the design must be a finite number above 0")
 
 
 def read_point(model: pyo.ConcreteModel) -> Point | GeneralPoint:
@@ -214,7 +227,7 @@ def read_point(model: pyo.ConcreteModel) -> Point | GeneralPoint:
     origin = origin_of(model)
     names = origin.instance.names
     counts = [pyo.value(model.count[name]) for name in names]
-    if origin.instance.format == 2:
+    if origin.chooses_options:
         _, failure_rates, repair_rates = read_choices(origin.choices)
         components = [[pyo.value(model.components[s.name, t.name]) for t in s.types] for s in origin.instance.models]
         return GeneralPoint(counts, failure_rates, repair_rates, components, [model.spares[n].value for n in names])
@@ -235,7 +248,7 @@ def read_design(model: pyo.ConcreteModel) -> Design | None:
         The design, or None if no rates make its components fit.
     """
     origin = origin_of(model)
-    if origin.instance.format == 2:
+    if origin.chooses_options:
         return repair_design(origin.instance, Design.from_options(origin.instance, *read_choices(origin.choices)))
     return repair(origin.instance, *read_point(model)[:3])
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pyomo.environ as pyo
@@ -268,6 +269,9 @@ def misreading(scheme, change):
     return kind, "down", lambda self, rules, fitted, spares, maths: true(self, *change(rules, fitted, spares), maths)
 
 
+WORN = load_instance(Path(__file__).parents[1] / "data" / "wider" / "warm-and-worn.toml")
+
+
 def other_switch(rules, fitted, spares):
     return rules._replace(switch_fails="once" if rules.switch_fails != "once" else "each-changeover"), fitted, spares
 
@@ -284,8 +288,10 @@ def other_switch(rules, fitted, spares):
         (COIT, "standby", lambda rules, fitted, spares: (rules, [(n, v._replace(shape=1)) for n, v in fitted], spares)),
         (COIT, "mixed", other_switch),
         (COIT, "mixed", lambda rules, fitted, spares: (rules, fitted, spares - 1)),
+        (WORN, "warm-standby", lambda rules, *rest: (rules._replace(dormancy=1.0), *rest)),
+        (WORN, "common-cause", lambda rules, *rest: (rules._replace(common_cause=0.5), *rest)),
     ],
-    ids=["one type", "k", "crews", "hot", "ρʲ", "ρ", "Erlang", "mixed ρʲ", "mixed spares"],
+    ids=["one type", "k", "crews", "hot", "ρʲ", "ρ", "Erlang", "mixed ρʲ", "mixed spares", "d", "β"],
 )
 def test_a_wrong_scheme_fails_its_chain_its_simulation_and_the_balls(monkeypatch, instance, scheme, change):
     monkeypatch.setattr(*misreading(scheme, change))
@@ -301,8 +307,8 @@ def test_a_wrong_scheme_fails_its_chain_its_simulation_and_the_balls(monkeypatch
 
 
 def test_every_scheme_is_met_on_an_instance_that_has_them():
-    checks = chains.check_chains(COIT, points(COIT)) + chains.check_chains(PLANT, points(PLANT))
-    assert {check.name.rpartition("-")[2] for check in checks} >= {scheme.name for scheme in SCHEMES}
+    checks = [check for instance in (COIT, PLANT, WORN) for check in chains.check_chains(instance, points(instance))]
+    assert {check.name.removeprefix("principles.chain-") for check in checks} >= {scheme.name for scheme in SCHEMES}
     assert {check.outcome for check in checks} == {"passed"}
 
 

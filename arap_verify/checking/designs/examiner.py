@@ -17,11 +17,11 @@ from arap_verify.checking.designs.ranges import COUNT, DesignNumbers, RangeExami
 from arap_verify.checking.designs.rate_box import BEST, PRINTED, WORST, RateBox, rate_box
 from arap_verify.checking.designs.recomputed import Constraint, RecomputedDesign
 from arap_verify.checking.findings import (
-    PAPER_EQUATIONS,
     Finding,
     amount_text,
     availability_text,
     cited,
+    equation_of,
     finite,
     highest_availability_text,
     limit_code,
@@ -49,7 +49,7 @@ class DesignExaminer:
         self.options = OptionExaminer(instance, self.assumptions)
         self.ranges = RangeExaminer(instance, rounding, self.assumptions)
         self.evaluator = OptionEvaluator(instance)
-        self.equations = PAPER_EQUATIONS if instance.format == 1 else {}
+        self.equations = {name: equation_of(instance, name) for name in instance.resources}
         self.allowances = {name: self._allowance(name) for name in instance.limits}
         # A use that is this far below its limit is within the allowance, whatever its last bit is.
         self._plain_rooms = {name: float(1 + own) - ULPS for name, own in self.allowances.items()}
@@ -111,7 +111,7 @@ class DesignExaminer:
         box = None if negative else rate_box(numbers, self.instance.mission_time, in_ranges)
         downs, uses = self.evaluator.figures(self._evaluated(numbers, options), box)
         limits = tuple(
-            Constraint(name, self.equations.get(name), finite(uses[name][PRINTED]), conditions.limits[name])
+            Constraint(name, self.equations[name], finite(uses[name][PRINTED]), conditions.limits[name])
             for name in conditions.binding
         )
         findings = [found for own in faults for found in own] + findings

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from arap_verify import caps
 from arap_verify.checking.assumptions import Assumptions
-from arap_verify.checking.findings import Finding, cited
+from arap_verify.checking.findings import Finding, cited, equation_of
 from arap_verify.errors import InputError
 from arap_verify.files.claims import Printed, PrintedDesign
 from arap_verify.problem.instance import Instance
@@ -47,7 +47,7 @@ class OptionExaminer:
             raise InputError(f"the design needs a count for each of the {len(model.types)} types of {model.name}")
         if not _is_whole(count.value):
             fact = f"n{i + 1} = {count} in {model.name} is not a whole number"
-            equation = 14 if self.instance.format == 1 else None
+            equation = equation_of(self.instance, "whole-count")
             findings.append(Finding("whole-count", fact + cited(equation), f"n{i + 1}", equation))
         if listed is not None:
             findings += self._types(i, count, listed)

@@ -11,7 +11,7 @@ import numpy as np
 from flint import arb, fmpq
 
 from arap_verify.checking.assumptions import Assumptions
-from arap_verify.checking.findings import Finding, cited
+from arap_verify.checking.findings import Finding, cited, equation_of
 from arap_verify.checking.rounding import ULPS, Interval, Rounding, rational
 from arap_verify.errors import InputError
 from arap_verify.files.claims import Printed, PrintedDesign
@@ -21,7 +21,7 @@ from arap_verify.problem.instance import Instance
 from arap_verify.proof.system import precision
 
 COUNT, QUALITY, REPAIR = range(3)
-RULES = {COUNT: ("count", 13), QUALITY: ("failure-rate", 15), REPAIR: ("repair-rate", 16)}
+RULES = {COUNT: "count", QUALITY: "failure-rate", REPAIR: "repair-rate"}
 _EVERY_DIGIT = 15
 _GAMMA_ULPS = 64  # rounding 1 + 1/shape moves Γ by up to 200 ulps at the least shape, and ULPS is several
 
@@ -127,7 +127,7 @@ class RangeExaminer:
         allowed = self._allowed(row, i, kind, as_reliability)
         if not self.rounding.literal.span(number).misses(allowed):
             return []
-        code, equation = RULES[row][0], RULES[row][1] if self.instance.format == 1 else None
+        code, equation = RULES[row], equation_of(self.instance, RULES[row])
         side, end = ("below its lower", ends[0]) if value < ends[0] else ("above its upper", ends[1])
         symbol, slack = numbers.symbol(row, i), -abs(value - float(end))
         fact = f"{symbol} = {number} in {name} is {side} bound {end:.10g}{cited(equation, slack)}"

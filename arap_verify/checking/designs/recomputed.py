@@ -11,7 +11,7 @@ import numpy as np
 
 from arap_verify.checking.designs.ranges import RULES, DesignNumbers
 from arap_verify.checking.designs.rate_box import BEST, PRINTED, WORST, RateBox
-from arap_verify.checking.findings import finite
+from arap_verify.checking.findings import equation_of, finite
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
@@ -89,10 +89,10 @@ class RecomputedDesign:
     def constraints_json(self, instance: Instance) -> list[dict[str, Any]]:
         """A range has one slack for each subsystem: the distance to its nearer end, in λ or r as printed."""
         found = [{**limit._asdict(), "slack": limit.slack} for limit in self.limits]
-        for (name, equation), row in zip(RULES.values(), self.numbers.slacks, strict=True):
+        for name, row in zip(RULES.values(), self.numbers.slacks, strict=True):
             if not np.isnan(row).all():
                 slacks = [None if math.isnan(slack) else slack for slack in row.tolist()]
-                about = {"name": name, "equation": equation if instance.format == 1 else None}
+                about = {"name": name, "equation": equation_of(instance, name)}
                 found.append({**about, "slack": float(np.nanmin(row)), "slacks": slacks})
         return found
 

@@ -1,4 +1,4 @@
-"""From a document as someone wrote it to format 1 as the schema knows it.
+"""Format 1's values and dotted keys, and the lists that both formats have, as the schema knows them.
 
 Whatever isn't recognised is left as it stands, for the schema to name with its fix.
 """
@@ -6,11 +6,9 @@ Whatever isn't recognised is left as it stands, for the schema to name with its 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from arap_verify import caps
 from arap_verify.errors import InputError, located, shown
 from arap_verify.files.cells import Numeric
 from arap_verify.files.documents import parse_toml
@@ -19,24 +17,10 @@ from arap_verify.files.instances.vocabulary import LIST_KEYS, PROSE_KEYS, RATE_O
 from arap_verify.files.numbers import Notation
 from arap_verify.files.spelling import Names
 from arap_verify.problem import values
-from arap_verify.problem.schema import LIMIT_KEYS, RANGE_KEYS, subsystem_place
+from arap_verify.problem.schema import LIMIT_KEYS, RANGE_KEYS
 
 # Text in a document has no neighbours that could settle what 1,000 means.
 _NOTATION = Notation()
-
-
-def respell(document: dict[str, Any]) -> dict[str, Any]:
-    top = _table(document, vocabulary.top_key)
-    if isinstance(top.get("limits"), dict):
-        with located("[limits]"):
-            top["limits"] = _table(top["limits"], vocabulary.limit_key)
-    if isinstance(rows := top.get("subsystem"), list):
-        caps.require_within(len(rows), caps.SUBSYSTEMS, "subsystems")
-        for index, row in enumerate(rows):
-            if isinstance(row, dict):
-                with located(subsystem_place(index, row)):
-                    rows[index] = _table(row, vocabulary.subsystem_key)
-    return top
 
 
 def respell_value(key: str, value: object) -> tuple[str, object]:
@@ -111,17 +95,3 @@ def list_in(key: str, text: str) -> list[object]:
         if key == "paths" and not all(isinstance(path, list) for path in listed):
             raise InputError(f'{shown(text)} is not a list of paths; write [["S1", "S2"], ["S3"]]')
     return listed
-
-
-def _table(given: dict[str, object], spell: Callable[[str], str | None]) -> dict[str, Any]:
-    table: dict[str, Any] = {}
-    written: dict[str, str] = {}
-    for text, value in given.items():
-        if (key := spell(text)) is None:
-            table[text] = value
-        elif value is not None:
-            key, table_value = respell_value(key, value)
-            if written.setdefault(key, text) != text:
-                raise InputError(f"{shown(written[key])} and {shown(text)} both give {key}; keep one")
-            table[key] = table_value
-    return table

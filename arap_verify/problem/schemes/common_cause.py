@@ -13,7 +13,7 @@ from arap_verify.problem.schemes.protocol import Rules
 class CommonCause:
     """The shared event is repaired as a component is. One component alone has nothing to share."""
 
-    name = "common cause"
+    name = "common-cause"
 
     def applies(self, rules: Rules, repairable: bool, count: int, spares: int) -> bool:
         return rules.common_cause > 0 and count > 1

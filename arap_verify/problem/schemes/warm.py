@@ -16,7 +16,7 @@ from arap_verify.problem.schemes.protocol import Rules
 class WarmStandby:
     """With w spares waiting, the next failure comes at (k + dw)λ. Rates are fixed, so the result is a number."""
 
-    name = "warm standby"
+    name = "warm-standby"
 
     def applies(self, rules: Rules, repairable: bool, count: int, spares: int) -> bool:
         return rules.dormancy > 0 and not repairable

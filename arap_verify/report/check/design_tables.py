@@ -8,6 +8,7 @@ import numpy as np
 
 from arap_verify.checking.designs.ranges import COUNT, QUALITY, REPAIR, RULES, DesignNumbers
 from arap_verify.checking.designs.recomputed import RecomputedDesign
+from arap_verify.checking.findings import equation_of
 from arap_verify.errors import in_full
 from arap_verify.problem.instance import Instance
 from arap_verify.report.check.table import Table, filled_columns
@@ -23,7 +24,7 @@ def constraints(design: RecomputedDesign, instance: Instance) -> Table:
     numbers, slacks = design.numbers, design.numbers.slacks
     for row, name in _range_names(design.numbers).items():
         if not np.isnan(slacks[row]).all():
-            i, equation = int(np.nanargmin(slacks[row])), RULES[row][1] if instance.format == 1 else None
+            i, equation = int(np.nanargmin(slacks[row])), equation_of(instance, RULES[row])
             allowed = " to ".join(f"{end:.8g}" for end in numbers.ends[:, row, i])
             rows.append([name, equation, _assignment(numbers, row, i), allowed, _figure(slacks[row, i], 4)])
     return filled_columns(Table(("constraint", "Eq.", "design", "limit", "slack"), rows, "<>>>>"))
@@ -40,7 +41,8 @@ def subsystems(design: RecomputedDesign, instance: Instance) -> Table:
         rows.append(cells)
     header = ["subsystem", "parts"]
     for row, name in _range_names(design.numbers).items():
-        header += [f"Eq. {RULES[row][1]}" if instance.format == 1 else name, "slack"]
+        equation = equation_of(instance, RULES[row])
+        header += [f"Eq. {equation}" if equation else name, "slack"]
     return filled_columns(Table(header, rows, "<<<><><>"))
 
 

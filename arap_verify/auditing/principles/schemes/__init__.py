@@ -8,7 +8,7 @@ import numpy as np
 
 from arap_verify.auditing.principles.fitting import Fitting
 from arap_verify.auditing.principles.markov import Chain
-from arap_verify.auditing.principles.schemes import active, common_cause, mixed, repair, standby
+from arap_verify.auditing.principles.schemes import active, common_cause, mixed, repair, standby, warm
 from arap_verify.auditing.principles.schemes.lives import Missions
 
 
@@ -27,7 +27,7 @@ class Story(Protocol):
         """The work of one mission, in lives of a component."""
 
 
-STORIES: tuple[Story, ...] = (active, standby, mixed, repair, common_cause)
+STORIES: tuple[Story, ...] = (active, standby, warm, mixed, repair, common_cause)
 
 
 def story_of(fitting: Fitting) -> Story:

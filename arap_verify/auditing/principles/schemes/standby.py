@@ -16,6 +16,10 @@ State = tuple[lives.Stages, int, bool] | None
 
 
 def applies(fitting: Fitting) -> bool:
+    return has_spares(fitting) and not fitting.rules.dormancy
+
+
+def has_spares(fitting: Fitting) -> bool:
     return not fitting.groups[0].repair_rate and 0 < fitting.spares == fitting.count - fitting.rules.needed
 
 
