@@ -129,4 +129,4 @@ def test_the_audit_catches_a_level_that_is_missed_when_it_is_just_met(light_audi
 
     monkeypatch.setattr("arap_verify.problem.demand.Demand.unmet", unmet)
     failed = {check.name for check in audit(drawn_system(0), solvers=[]).checks if check.outcome == "failed"}
-    assert {"principles.states", "principles.simulated-optimum", "agreement.numpy"} <= failed
+    assert {"principles.states", "solvers.certificate", "agreement.numpy"} <= failed

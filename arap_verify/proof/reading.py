@@ -25,6 +25,12 @@ class Effort:
 
     def __init__(self, steps: float = math.inf) -> None:
         self.left = steps
+        self.subjects: list[object] | None = None
+
+    def note(self, subject: object) -> None:
+        """A solver that sets ``subjects`` to a list is told what each proof starts from, so that it can test that."""
+        if self.subjects is not None:
+            self.subjects.append(subject)
 
     def spend(self, steps: float) -> None:
         self.left -= steps

@@ -47,6 +47,7 @@ def check_power_laws(document: dict[str, Any], effort: Effort) -> CertificateChe
 
 def prove_bound(system: CountSystem, document: dict[str, Any], bound: fmpq | None) -> tuple[int, int]:
     """Show that no feasible design has U below ``bound``, or for None that there is none. Counts leaves and floors."""
+    system.effort.note(system)
     nodes = items(document["tree"], "tree", 1)
     tallies = [Tally.read(system, *entry) for entry in _entries(document, "tallies")]
     leaves = sum(1 for _ in Tree(system, tallies).leaves(nodes))  # a fault of shape shows before any slow work

@@ -10,19 +10,13 @@ from typing import NamedTuple
 from arap_verify import caps
 from arap_verify.errors import InputError, SolverError
 from arap_verify.problem.design import Design
-from arap_verify.proof.checker import check_with_effort
-from arap_verify.proof.reading import Effort
 from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
 from arap_verify.solvers.method import SMALLEST, Best, Draft, Method
 
-Checker = Callable[[str, Effort], str]  # gives its objection to a certificate, or "" if it has none
+Checker = Callable[[str, Clock], str]  # gives its objection to a certificate, or "" if it has none
 MOST_VALUES = 0.9 * caps.CERTIFICATE_VALUES  # a draft's count of them is an estimate
 _BISECTIONS = 6
 _NARROWEST = 1e-11  # a gap to start the bisection from, if the whole proof leaves less
-
-
-def objection_to(text: str, effort: Effort) -> str:
-    return check_with_effort(text, effort).reason
 
 
 class Checked(NamedTuple):

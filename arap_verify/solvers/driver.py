@@ -19,7 +19,8 @@ from arap_verify.problem.instance import Instance
 from arap_verify.proof.reading import Rejected
 from arap_verify.proof.system import precision
 from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
-from arap_verify.solvers.certifier import Certifier, Checker, objection_to
+from arap_verify.solvers.certifier import Certifier, Checker
+from arap_verify.solvers.cross_check.recheck import objection_to
 from arap_verify.solvers.method import SMALLEST, Best, Method
 from arap_verify.solvers.protocol import Stopped
 from arap_verify.solvers.solution import Solution
@@ -47,12 +48,12 @@ class Driver:
     """One solve. The methods take their turns until one closes the gap, or the time is up."""
 
     def __init__(
-        self, instance: Instance, gap: float, time_limit: float, clock: Clock, checker: Checker = objection_to
+        self, instance: Instance, gap: float, time_limit: float, clock: Clock, checker: Checker | None = None
     ) -> None:
         self.instance, self.gap, self.clock = instance, gap, clock
         self.started = clock.now()
         self.deadline, self.grace = self.started + time_limit, max(_LEAST_GRACE, _GRACE * time_limit)
-        self.certifier = Certifier(clock, checker)
+        self.certifier = Certifier(clock, checker or partial(objection_to, instance))
         self.methods: list[Method] = []
         self.stopped: Stopped = None
 
@@ -61,7 +62,7 @@ class Driver:
 
         Raises:
             InputError: if the instance can't be put into exact arithmetic.
-            SolverError: if the checker rejects a proof of infeasibility.
+            SolverError: if the checker rejects a proof of infeasibility, or its model fails the cross-check.
         """
         # Doubles only steer, and overflow harmlessly where a chance is near 0 or 1.
         with precision(), np.errstate(all="ignore"):

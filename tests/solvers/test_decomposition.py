@@ -17,9 +17,9 @@ from arap_verify.problem.schema import with_overrides
 from arap_verify.problem.subsystem import NonRepairable, Repairable
 from arap_verify.proof import steering
 from arap_verify.proof.checker import check_certificate_text
-from arap_verify.solvers import certifier
 from arap_verify.solvers.api import optimise_rates, solve, sweep
 from arap_verify.solvers.branch_and_bound import clock
+from arap_verify.solvers.cross_check import recheck
 from arap_verify.solvers.decomposition import branch_and_cut, cuts, incumbent, method
 from arap_verify.suites.families import Family, draw_instance
 from tests.exact import by_enumeration
@@ -230,12 +230,12 @@ def test_no_more_counts_are_tried_once_time_is_up(monkeypatch):
     assert (solution.evidence, solution.stopped, len(tried)) == ("certificate", "time limit", 1)
 
 
-@pytest.mark.parametrize("owner", [branch_and_cut.BranchAndCut, certifier])
+@pytest.mark.parametrize("owner", [branch_and_cut.BranchAndCut, recheck])
 @pytest.mark.parametrize("calls", [1, 4])
 def test_ctrl_c_leaves_a_design_and_a_certified_bound(monkeypatch, owner, calls):
     """During the search, early and late, and during the check."""
-    name = "check_with_effort" if owner is certifier else "_relax"
-    real, left = getattr(owner, name), iter(range(1 if owner is certifier else calls, -99, -1))
+    name = "check_with_effort" if owner is recheck else "_relax"
+    real, left = getattr(owner, name), iter(range(1 if owner is recheck else calls, -99, -1))
 
     def interrupted(*args, **options):
         if next(left) == 1:

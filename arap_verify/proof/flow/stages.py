@@ -52,14 +52,16 @@ class Chain:
     def __init__(self, model: Model, order: Sequence[int]) -> None:
         assert model.demand is not None
         assert isinstance(model.structure, Vote | int)
-        self.demand, self.effort = model.demand, model.effort
+        self.model, self.demand, self.effort = model, model.demand, model.effort
         self.rank = {subsystem: place for place, subsystem in enumerate(order)}
         self.level_met = cache(self.demand.level_met)
         self.options = [FixedOptions(subsystem, model.scales) for subsystem in model.subsystems]
         self.least = [tuple(map(min, zip(*own.least_uses(), strict=True))) for own in self.options]
         self.least_total = tuple(map(sum, zip(*self.least, strict=True)))
         self.spare = self.spare_in(model.capacities)
+        self.of_subsystem: dict[int, Stage] = {}
         self.stages = self._stages(model.structure, by_level=True)
+        self.effort.note(self)
 
     def spare_in(self, capacities: Units) -> Units:
         """What a design within ``capacities`` may use above every subsystem's least."""
@@ -81,7 +83,8 @@ class Chain:
 
     def _stages(self, block: Block, by_level: bool) -> list[Stage]:
         if isinstance(block, int):
-            return [self._subsystem(block, by_level)]
+            self.of_subsystem[block] = self._subsystem(block, by_level)
+            return [self.of_subsystem[block]]
         join = join_of(block)
         by_level = by_level and join is min
         first, *others = sorted(_members(block), key=lambda inner: min(self.rank[i] for i in subsystems_in(inner)))

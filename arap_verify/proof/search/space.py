@@ -29,6 +29,7 @@ class Merger:
         self.curves = [[Curve(model, i, j) for j in range(len(own))] for i, own in enumerate(model.rated_options())]
         self.wholes = [[curve.whole() for curve in own] for own in self.curves]
         self.least = {i: self._least(i) for i in self.choices}
+        model.effort.note(self)
 
     def merge(self, members: Sequence[int]) -> None:
         require(len(set(members)) == len(members) and set(members) <= self.choices.keys(), "a merge names no blocks")

@@ -27,6 +27,7 @@ _Survivor = tuple[int, Units, Counts]  # its score, its least uses, and its coun
 class FrontTables:
     def __init__(self, system: System, model: Model, resource: int, value: object) -> None:
         require(system.series and resource == 0, "tables bound only a series system, over cost")
+        system.effort.note(system)
         self.system, self.model, regions = system, model, Tree(system, []).regions
         self.tables = [Table(system, regions, own, f"tables[{k}]") for k, own in enumerate(items(value, "tables"))]
         self.counts = [range(part.counts[0], part.counts[1] + 1) for part in system.parts]

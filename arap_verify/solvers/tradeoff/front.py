@@ -16,7 +16,6 @@ from flint import fmpq
 from arap_verify.errors import InputError, in_full
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.reading import Rejected, exact
 from arap_verify.proof.system import precision
 from arap_verify.proof.tradeoff.front import TIED_UNAVAILABILITY, TIED_USE
@@ -24,6 +23,7 @@ from arap_verify.solvers.api import DEFAULT_TIME_LIMIT, require_valid, solve
 from arap_verify.solvers.branch_and_bound.clock import OutOfTime
 from arap_verify.solvers.branch_and_bound.first_use import compile_search
 from arap_verify.solvers.branch_and_bound.writer import document_text
+from arap_verify.solvers.cross_check.recheck import objection_to
 from arap_verify.solvers.protocol import Stopped
 from arap_verify.solvers.tradeoff.march import March
 from arap_verify.solvers.tradeoff.proven_front import Front, FrontPoint
@@ -126,7 +126,7 @@ def _result(march: March, start: float, stopped: Stopped) -> Front:
         claim = {"status": "front", "over": march.over, "complete": complete, "gap": gap, "use_gap": use_gap}
         text = _certificate(march, claim, edges)
         try:
-            objection = check_certificate_text(text).reason
+            objection = objection_to(instance, text)
         except InputError as refusal:  # past a limit on size or work
             objection = str(refusal)
         except KeyboardInterrupt:

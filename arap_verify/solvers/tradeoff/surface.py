@@ -17,7 +17,6 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.checker import check_with_effort
 from arap_verify.proof.dominance import undominated
 from arap_verify.proof.flow.stages import Chain
 from arap_verify.proof.model import Model
@@ -33,6 +32,7 @@ from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
 from arap_verify.solvers.branch_and_bound.modules import merge_modules
 from arap_verify.solvers.branch_and_bound.ordering import good_order
 from arap_verify.solvers.branch_and_bound.writer import document_text
+from arap_verify.solvers.cross_check.recheck import objection_to
 from arap_verify.solvers.flow.pool import chain_order
 from arap_verify.solvers.tradeoff.proven_surface import Surface, SurfacePoint
 
@@ -186,7 +186,7 @@ class _Search:
             parts = {"claim": claim, "points": points, "instance": instance_to_dict(self.instance), "space": space}
             text = document_text(parts)
             try:
-                objection = check_with_effort(text, self.clock.until(self.clock.deadline)).reason
+                objection = objection_to(self.instance, text, self.clock.until(self.clock.deadline))
             except InputError as refusal:  # past a limit on size or work
                 objection = f"{refusal}; lower the limits or the counts"
                 break

@@ -17,7 +17,6 @@ from arap_verify.errors import InputError, shown
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_from_dict, instance_to_dict
-from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.reading import Rejected, exact
 from arap_verify.proof.system import precision
 from arap_verify.proof.tradeoff.points import Point, PointReader
@@ -28,6 +27,7 @@ from arap_verify.solvers.branch_and_bound.first_use import compile_search
 from arap_verify.solvers.branch_and_bound.method import FINEST_GAP
 from arap_verify.solvers.branch_and_bound.writer import document_text
 from arap_verify.solvers.certified import has_fast_path
+from arap_verify.solvers.cross_check.recheck import objection_to
 from arap_verify.solvers.protocol import Stopped
 from arap_verify.solvers.tradeoff.bracket import Bracket
 from arap_verify.solvers.tradeoff.least_use import LeastUse
@@ -246,7 +246,9 @@ class _TargetSearch:
             head["design"] = general_record(self.instance, design)
         text = document_text({**head, "instance": instance_to_dict(self.instance), **proof})
         try:
-            return text, check_certificate_text(text).reason
+            if "working_limit" in proof:
+                return text, objection_to(self.instance.with_budget(proof["working_limit"], self.over), text)
+            return text, objection_to(self.instance, text, free=self.over)
         except InputError as refusal:  # past a limit on size or work
             return text, str(refusal)
 

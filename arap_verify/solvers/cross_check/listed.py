@@ -1,0 +1,103 @@
+"""The checker's lists of options with no free rate: those that it kept must be right, and the rest not needed."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from arap_verify.errors import shown
+from arap_verify.problem.arrays import Bools, Floats, Ints
+from arap_verify.problem.batches import subsystem_figures
+from arap_verify.problem.demand import Spread
+from arap_verify.problem.options import SubsystemModel
+from arap_verify.proof.flow.stages import Chain
+from arap_verify.proof.model import Model
+from arap_verify.solvers.cross_check.reference import (
+    TOLERANCE,
+    UNDERFLOW,
+    Disagreement,
+    Reference,
+    are_equal_chances,
+)
+from arap_verify.solvers.cross_check.samples import sample_of_options
+
+
+class _Options(NamedTuple):
+    """A row for each option: the count of each type and then the spares; chances, the less the better; and uses."""
+
+    fits: Ints
+    chances: Floats
+    uses: Floats
+
+
+def compare_options(reference: Reference, model: Model, i: int, rng: np.random.Generator) -> None:
+    """Of subsystem ``i``. The one chance is that of being down."""
+    own, listed = reference.instance.models[i], model.options()[i]
+    fits = _fits(own, [(*option.components, option.spares) for option in listed])
+    downs = np.array([float(option.down) for option in listed]).reshape(-1, 1)
+    kept = _Options(fits, downs, reference.amounts(model, [option.use for option in listed]))
+    rows, others = sample_of_options(own, fits, rng)
+    sample = np.concatenate([fits[rows], others])
+    down, uses, allowed = _figures(own, sample)
+    _compare(reference, i, kept, rows, _Options(sample, down[:, None], uses), allowed)
+
+
+def compare_flow_options(reference: Reference, chain: Chain, i: int, rng: np.random.Generator) -> None:
+    """Of subsystem ``i`` of a system with a demand. The chances are those of delivering at most each amount."""
+    own, flow, stage = reference.instance.models[i], reference.instance.flow, chain.of_subsystem[i]
+    assert flow is not None
+    fits = _fits(own, [(*fit.components, fit.spares) for item in stage.items for _, fit in item.fits])
+    rows, others = sample_of_options(own, fits, rng)
+    sample = np.concatenate([fits[rows], others])
+    down, uses, allowed = _figures(own, sample)
+    delivered: Spread = flow.spread(i, list(sample[:, :-1].T), down)
+    amounts = sorted({0, *delivered}.union(*(item.spread for item in stage.items)) - {flow.demand.ceiling})
+    ours = np.transpose([np.broadcast_to(delivered.get(amount, 0.0), len(sample)) for amount in amounts])
+    theirs = [[item.spread.get(amount, 0) / stage.denominator for amount in amounts] for item in stage.items]
+    units = [[a + b for a, b in zip(item.extra, chain.least[i], strict=True)] for item in stage.items]
+    at_most = np.reshape(theirs, (-1, len(amounts))).cumsum(axis=1)
+    kept = _Options(fits, at_most, reference.amounts(chain.model, units))
+    _compare(reference, i, kept, rows, _Options(sample, ours.cumsum(axis=1), uses), allowed)
+
+
+def _fits(model: SubsystemModel, rows: list[tuple[int, ...]]) -> Ints:
+    if any(len(row) != len(model.types) + 1 for row in rows):
+        raise Disagreement(f"subsystem {shown(model.name)} has another number of types")
+    return np.array(rows, dtype=np.int64).reshape(-1, len(model.types) + 1)
+
+
+def _figures(model: SubsystemModel, fits: Ints) -> tuple[Floats, Floats, Bools]:
+    no_rates = np.full(len(fits), np.nan)
+    return subsystem_figures(model, fits[:, :-1], fits[:, -1], no_rates, no_rates)
+
+
+def _compare(reference: Reference, i: int, kept: _Options, rows: Ints, ours: _Options, allowed: Bools) -> None:
+    """``kept`` has the checker's figures. ``ours`` starts with those ``rows`` of it, and goes on with other options."""
+
+    def named(row: int) -> str:
+        *components, spares = ours.fits[row].tolist()
+        return f"in subsystem {shown(reference.instance.names[i])}, the option {components} with {spares} spares"
+
+    same_chances = are_equal_chances(kept.chances[rows], ours.chances[: len(rows)]).all(axis=1)
+    same_uses = reference.are_equal_uses(kept.uses[rows], ours.uses[: len(rows)])
+    for row in np.flatnonzero(~allowed).tolist():
+        raise Disagreement(f"{named(row)} is listed, but not allowed")
+    for row in np.flatnonzero(~same_chances).tolist():
+        theirs = kept.chances[rows[row]].tolist()
+        raise Disagreement(f"{named(row)} fails with the chance {theirs}, not {ours.chances[row].tolist()}")
+    for row in np.flatnonzero(~same_uses).tolist():
+        raise Disagreement(f"{named(row)} uses {kept.uses[rows[row]].tolist()}, not {ours.uses[row].tolist()}")
+
+    others = np.arange(len(rows), len(ours.fits))
+    most_chances = ours.chances[others] * (1 + TOLERANCE) + UNDERFLOW
+    most_uses = ours.uses[others] * (1 + TOLERANCE) + reference.slack
+    beats = np.ones((len(others), len(kept.fits)), dtype=bool)
+    for most, column in zip([*most_chances.T, *most_uses.T], [*kept.chances.T, *kept.uses.T], strict=True):
+        beats &= column <= most[:, None]
+    unbeaten = others[~beats.any(axis=1)]
+    # An option that is over a limit on its own needs no look at the other subsystems.
+    unbeaten = unbeaten[((ours.uses[unbeaten] <= reference.limits) | ~reference.counted).all(axis=1)]
+    if len(unbeaten):
+        for row in unbeaten[reference.is_surely_affordable(i, ours.uses[unbeaten])]:
+            raise Disagreement(f"{named(row)} is left out, though it is affordable and no listed option is as good")

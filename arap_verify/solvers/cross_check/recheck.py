@@ -1,0 +1,104 @@
+"""What "rechecked" means: the checker passes the proof, and what it was about agrees with ``problem/``."""
+
+from __future__ import annotations
+
+import math
+import zlib
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from arap_verify.errors import SolverError
+from arap_verify.problem.instance import Instance
+from arap_verify.problem.options import SubsystemModel
+from arap_verify.proof.checker import check_with_effort
+from arap_verify.proof.flow.stages import Chain
+from arap_verify.proof.search.space import Merger
+from arap_verify.proof.system import CountSystem, precision
+from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.cross_check.listed import compare_flow_options, compare_options
+from arap_verify.solvers.cross_check.rates import compare_count_system, compare_rated_options
+from arap_verify.solvers.cross_check.reference import Disagreement, Reference
+from arap_verify.solvers.cross_check.structure import compare_chain, compare_diagram
+
+_LEAST_SUBSYSTEMS = 2
+_STEPS_A_SUBSYSTEM = 20_000  # comparing one takes about 1,000 of the checker's steps, so this adds 5% to a check
+
+
+def objection_to(instance: Instance, text: str, clock: Clock | None = None, free: str | None = None) -> str:
+    """The checker's objection to a certificate about ``instance``, or "" if it has none.
+
+    With ``free``, the proof is about the instance in which nothing uses that resource.
+
+    Raises:
+        InputError: if the certificate is past a limit on size or work.
+        SolverError: if the proof passes, but the checker's model disagrees with ``problem/``.
+    """
+    clock = clock or Clock()
+    clock.subjects, before = [], clock.spent
+    try:
+        if objection := check_with_effort(text, clock).reason:
+            return objection
+        subjects = clock.subjects
+    finally:
+        clock.subjects = None
+    wanted = max(_LEAST_SUBSYSTEMS, int((clock.spent - before) / _STEPS_A_SUBSYSTEM))
+    clock.left = math.inf
+    with clock.paused():
+        cross_check(instance, subjects, wanted, free)
+    return ""
+
+
+def cross_check(instance: Instance, subjects: Sequence[object], wanted: int, free: str | None = None) -> None:
+    """``subjects`` are as in ``Effort``. About ``wanted`` subsystems are compared. Raises SolverError."""
+    try:
+        if not subjects:
+            raise Disagreement("the checker did not say what its proof was about")
+        with precision(), np.errstate(all="ignore"):
+            try:
+                _compare(Reference(instance, free), subjects, wanted)
+            except Disagreement:  # the doubles may be at fault. It is slow to find out, and seldom needed
+                _compare(Reference(instance, free, allow_for_rounding=True), subjects, wanted)
+    except Disagreement as disagreement:
+        raise SolverError(
+            f"no result is given for {instance.name}, since the checker's model of it disagrees with its evaluation "
+            f"in doubles: {disagreement}. This is a fault in arap-verify"
+        ) from None
+
+
+def _compare(reference: Reference, subjects: Sequence[object], wanted: int) -> None:
+    instance = reference.instance
+    # The same solve draws the same sample, and each budget of a sweep draws another.
+    rng = np.random.default_rng(zlib.crc32(repr((instance.name, *instance.limits.values())).encode()))
+    for subject in subjects:
+        if isinstance(subject, CountSystem):
+            compare_count_system(reference, subject, rng.permutation(instance.size)[:wanted].tolist(), rng)
+        elif isinstance(subject, Merger):
+            model = subject.model
+            reference.compare_limits(model)
+            compare_diagram(instance, model.diagram(subject.order), rng)
+            for i in _sampled_subsystems(instance.models, wanted, rng):
+                compare_options(reference, model, i, rng)
+                compare_rated_options(reference, model, i, rng)
+        elif isinstance(subject, Chain):
+            reference.compare_limits(subject.model)
+            compare_chain(instance, subject, rng)
+            for i in _sampled_subsystems(instance.models, wanted, rng):
+                compare_flow_options(reference, subject, i, rng)
+        else:
+            raise Disagreement(f"nothing compares a {type(subject).__name__}")
+
+
+def _sampled_subsystems(models: Sequence[SubsystemModel], wanted: int, rng: np.random.Generator) -> list[int]:
+    """One of each kind, and others until there are ``wanted``."""
+    shuffled: list[int] = rng.permutation(len(models)).tolist()
+    one_of_each = list({_kind(models[i]): i for i in shuffled}.values())
+    others = [i for i in shuffled if i not in one_of_each]
+    return one_of_each + others[: max(wanted - len(one_of_each), 0)]
+
+
+def _kind(model: SubsystemModel) -> Hashable:
+    """Which settings are in play, whatever they are called: their words, and whether each number is 0, 1 or another."""
+    rules = tuple("another" if isinstance(rule, int | float) and rule not in (0, 1) else rule for rule in model.rules)
+    lives = frozenset((part.repairable, part.is_exponential, part.shape > 1, part.free) for part in model.types)
+    return rules, lives, model.has_capacities, model.count.low == 0
