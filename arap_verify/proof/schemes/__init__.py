@@ -20,7 +20,8 @@ class Scheme(Protocol):
         """Positive numbers that sum to the group's chance of being down.
 
         If the scheme allows a free rate, each term must not fall as λ rises or as μ falls, and its logarithm must be
-        concave in (log λ, log μ). The enclosures of rated.py rest on that.
+        concave in (log λ, log μ). The enclosures of rated.py rest on that. If it allows two, the sum must depend
+        on them only through r, on which search/ridges.py rests.
         """
 
 
