@@ -178,7 +178,7 @@ class Driver:
 
     def _without_a_method(self, starts: Sequence[Design]) -> Solution:
         instance, now = self.instance, self.clock.now()
-        end = now + _AFTER_INTERRUPT / 2 if self.stopped == "interrupt" else max(self.deadline, now + self.grace / 4)
+        end = now + _AFTER_INTERRUPT if self.stopped == "interrupt" else max(self.deadline, now + self.grace / 4)
         rough = rough_design(instance, lambda: self.clock.now() > end)
         feasible = [design for design in (*starts, rough) if is_feasible(instance, design)]
         return Solution(

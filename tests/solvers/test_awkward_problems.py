@@ -142,3 +142,13 @@ def test_odds_that_overflow_raise_no_warning():
     """With two crews always busy, the number that are up is Poisson, with the mean 2μ/λ."""
     model = load_instance(DATA / "trials" / "warning.json").models[0]
     assert model.down(model.single(0, 1000), np.array([0.01]), np.array([0.1])) == pytest.approx(np.exp(-20))
+
+
+@pytest.mark.parametrize("name", ["fyffe", "series-standby"])
+def test_ctrl_c_while_options_are_listed_leaves_a_design(name, monkeypatch):
+    def interrupt(self, steps):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(clock.Clock, "spend", interrupt)
+    solution = solve(load_instance(name))
+    assert (solution.status, solution.stopped, solution.evidence) == ("feasible", "interrupt", "none")
