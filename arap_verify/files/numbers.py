@@ -187,6 +187,8 @@ def split_vector(cell: str, sizes: Collection[int], *, whole: bool = False) -> l
     separators = [";"] if ";" in text else [", "] if ", " in text else [" "]
     if "," in text and ";" not in text and (whole or not _ZERO_COMMA.search(text)):
         separators.append(",")
+    if whole and re.fullmatch("[0-9]+(?:-[0-9]+){2,}", text):
+        separators.append("-")
     readings = [[item.strip() for item in text.split(separator, caps.SUBSYSTEMS)] for separator in separators]
     return next((items for items in readings if len(items) in sizes), max(readings, key=len))
 

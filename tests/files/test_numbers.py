@@ -163,6 +163,10 @@ def test_vectors(text, items):
     assert split_vector(text, {3}) == items
 
 
+def test_counts_may_be_parted_by_dashes():
+    assert split_vector("3-2-2", {3}, whole=True) == ["3", "2", "2"]
+
+
 def test_decimal_commas_are_not_split_to_make_up_the_size():
     assert split_vector("(0,5, 0,6)", {4}) == ["0,5", "0,6"]
 

@@ -50,7 +50,9 @@ def test_conversions(text, other, factor):
     assert unit_of(text).factor_to(unit_of(other)) == factor
 
 
-@pytest.mark.parametrize("text", ["per 106 h", "ms", "furlongs", "h/", "kg h", "", "in", "per 10^-6 h", "7"])
+@pytest.mark.parametrize(
+    "text", ["per 106 h", "ms", "furlongs", "h/", "kg h", "", "in", "per 10^-6 h", "min running", "7"]
+)
 def test_what_is_no_unit(text):
     assert unit_of(text) is None
 

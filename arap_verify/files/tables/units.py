@@ -66,7 +66,8 @@ _SCALES = {
 }
 _PREFIXES = {"k": 10**3, "kilo": 10**3, "m": 10**6, "mega": 10**6, "g": 10**9}
 _ALSO_PREFIXED = ("kh", "khr", "khrs", "khours", "mh", "mhr", "mhrs", "gh", "kva", "mva")  # ms and mA are milli
-_SILENT = words_of("in of us operating calendar metric x × * · ( ) [ ] .")
+_SILENT = words_of("in of us x × * · ( ) [ ] .")
+_QUALIFIERS = words_of("operating running calendar metric")  # before a base; "min running" is no unit
 _EVENTS = words_of("1 f failure failures repair repairs event events faults")
 _YEARLY = ("pa", "annual", "annually", "yearly")
 _TOKEN = re.compile(
@@ -144,6 +145,7 @@ def unit_of(text: str, wanted: str = "") -> Unit | None:
 def unit_in(tokens: Sequence[str], wanted: str = "") -> Unit | None:
     """The unit that all of ``tokens`` make."""
     words = [word for token in tokens for word in _spelt_out(token) if word not in _SILENT]
+    words = [*(word for word in words[:-1] if word not in _QUALIFIERS), *words[-1:]]
     if words[-1:] == ["-1"] and len(words) > 1:  # h⁻¹
         words = [*words[:-2], "per", words[-2]]
     cut = words.index("per") if "per" in words else len(words)
@@ -168,7 +170,7 @@ def unit_in(tokens: Sequence[str], wanted: str = "") -> Unit | None:
 @lru_cache(maxsize=4096)
 def may_be_in_a_unit(token: str) -> bool:
     """False for most words of prose, which spares trying every run of them."""
-    signs = {"per", "-1", *_SILENT, *_EVENTS}
+    signs = {"per", "-1", *_SILENT, *_QUALIFIERS, *_EVENTS}
     return all(word in signs or _scale(word) or _base(word, "") for word in _spelt_out(token))
 
 

@@ -178,6 +178,12 @@ def test_thousands_typed_as_text_in_a_workbook_are_not_taken_for_decimals(tmp_pa
         load_instance(write_workbook(tmp_path / "plant.xlsx", rows))
 
 
+def test_only_a_scale_that_the_user_gives_must_multiply(load):
+    table = RATES.format(1000, 100, "A,12,10,3", "B,45,12,2").replace("Failure rate", "Ausfall ×10⁶")
+    for meaning in ("failure_rate", "failure_rate (1e-6/h)"):
+        assert load(table, columns={"Ausfall ×10⁶": meaning}) == load(MILLIONTHS)
+
+
 def test_a_direction_with_a_slip_is_an_error(load):
     with pytest.raises(InputError, match=r"--column 'MTBf \(d\)': there is no such heading; did you mean"):
         load(PLAIN, columns={"MTBf (d)": "skip"})

@@ -160,6 +160,14 @@ No.,Sub-system,Part No.,Component name,Supplier,Reliability (%),Unit Price,Unit 
         PLANT,
     ),
     "a limit in another unit": (TABLE.replace("150", "0.15 t").replace(",weight", ",weight (kg)"), PLANT),
+    "settings in comments": (
+        "# Total cost <= 40000\n# Total weight ≤ 150\n# Each stage has between 1 and 4 parts\n" + PARTS,
+        PLANT,
+    ),
+    "a limit on a longer name": (
+        TABLE.replace("budget,", "Capex limit,").replace(",cost,", ",Capex per unit,").replace("1:4", "1 ≤ n ≤ 4"),
+        PLANT,
+    ),
     "units as suffixes": (TABLE.replace("cost,weight", "cost_eur,weight_kg").replace("40000", "40000 €"), PLANT),
     "chances of failure": (rated("Failure probability", 0.35, "20%", 0.12, 0.07, 0.08), PLANT),
     "min and max under one heading": (

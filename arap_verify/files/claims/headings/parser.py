@@ -51,7 +51,7 @@ class HeadingParser:
             heading or (self._with_brackets(stem, bracketed) if bracketed else None) or self._with_loose_unit(text)
         )
         if not heading and not has_scale(text):
-            heading = self._plain(text) or self._compound(text)
+            heading = self._plain(text) or self._compound(text) or self._with_its_symbol(text)
         if heading is None:
             return None
         if heading.unit and heading.unit.is_percent and heading.unit[:3] == ("number", "", Fraction(1, 100)):
@@ -75,6 +75,12 @@ class HeadingParser:
             return heading
         is_amount = heading.key in _AMOUNTS and not symbol and not is_effort(bracketed) and not has_scale(bracketed)
         return heading._replace(unit=Unit("unknown", bracketed, text=bracketed)) if is_amount else None
+
+    def _with_its_symbol(self, text: str) -> Heading | None:
+        """A name and then the symbol of the same thing, as in "Component reliability r"."""
+        name, _, symbol = text.rpartition(" ")
+        heading, other = (self._plain(name), self._plain(symbol)) if name and len(symbol) < 3 else (None, None)
+        return heading if heading and other and heading.key == other.key else None
 
     def _with_loose_unit(self, text: str) -> Heading | None:
         """A unit with no brackets: cost_usd, Cost in k$, SD×10⁵, 10⁵ SD."""

@@ -18,6 +18,7 @@ from arap_verify.files.tables.units import HOURS, Unit, figure_and_unit
 
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DECIMAL_MARK = re.compile(r"[-−]?[0-9]*([.,])[0-9]+ ?(?:%|[eE][-+]?[0-9]+)?")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},000")
 _CLOCK = re.compile(r"([0-9]+):([0-5][0-9])(?::([0-5][0-9]))?")
 _LONGEST_MISSION = 100 * 8760  # hours. A longer one that borrows its unit was surely meant in another
 
@@ -64,6 +65,8 @@ class Amounts:
     def value(self, heading: Heading, cell: str, target: Target = "", line: int = 0) -> float | list[float]:
         """A limit comes as it is written, since its unit can only be held against its resource's."""
         figure, unit = self.units.of(target, line, cell)
+        if unit and unit.base in ("USD", "GBP") and isinstance(target, str) and _THOUSANDS.fullmatch(figure):
+            figure = figure.replace(",", "")  # a limit in prose has no neighbours to show its decimal mark
         if target in self._clocks and (clock := _CLOCK.fullmatch(figure)):
             figure = Numeric(repr(float(sum(Fraction(int(part or 0), 60**i) for i, part in enumerate(clock.groups())))))
         ends = (

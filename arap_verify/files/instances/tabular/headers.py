@@ -108,7 +108,9 @@ def header_around(rows: Sequence[Row], at: int) -> Header:
         added = _added_by(below, levels)
         if _names_types(added):  # the same heading is then over each of its columns, as for types side by side
             below = Row(below.line, ["value" if index in added else "" for index in range(len(below.cells))])
-        elif not all(_may_stand_under(*pair) for pair in added.values()):
+        elif not (heads_parts(below) and below.line == lines[-1] + 1) and not all(
+            _may_stand_under(*pair) for pair in added.values()
+        ):
             break
         levels.append(below)
         lines.append(below.line)

@@ -43,6 +43,7 @@ _KEYS = spellings(
 _LATER_KEYS = spellings({s.key: f"{s.spellings} {s.headings}" for s in settings.SETTINGS if not s.reserved})
 _RESOURCES = spellings({"cost": "c price budget purchase_price purchase_cost", "weight": "w mass", "volume": "v vol"})
 _OF_ONE = re.compile(r"^(?:unit|component|part|item)(?=.)|(?<=.)(?:perunit|peritem|perpart|percomponent|each|name)$")
+_EACH = re.compile("(?<=...)(?:per(?:unit|item|part|piece|component)|each)$")
 _FORMULA = re.compile(r"use(?:\.| of |[ _])(.+)|(.+?)[ _](?:formula|use)", re.IGNORECASE | re.DOTALL)
 _LIMIT = re.compile(
     r"(?:limits?|max(?:imum)?\.?|available|budget)(?: (?:on|of|for))?[ _.]+(?:total )?(.+)"
@@ -64,6 +65,7 @@ _NEUTRAL = words_of(
 )
 _OF_COUNTS = words_of("qty quantity count n installed fitted allowed permitted parallel redundancy copies range")
 _OF_NEED = words_of("k required req reqd needed need must running working operating operate operation up duty")
+_WHEN = re.compile(r"(?<=y|e) (?:over|during|for) (?:the )?(?:mission|season|campaign|period|voyage|run)$")
 _YEARLY = words_of("annual annualised annualized yearly")
 
 
@@ -101,7 +103,8 @@ def resource_word(word: str) -> str:
     bare = _OF_ONE.sub("", plain)
     if (meant := _RESOURCES.get(bare[:-1])) and len(bare) > 3 and _RESOURCES.get(bare[-1]) == meant:  # unit cost C
         return meant
-    return _RESOURCES.get(plain) or _RESOURCES.get(bare) or _RESOURCES.get(bare.removesuffix("ij")) or plain or word
+    known = _RESOURCES.get(plain) or _RESOURCES.get(bare) or _RESOURCES.get(bare.removesuffix("ij"))
+    return known or _EACH.sub("", plain) or word
 
 
 @lru_cache(maxsize=4096)
@@ -129,7 +132,7 @@ def loosely(heading: Heading) -> Heading | None:
     """A longer heading, by its words: "Predicted MTBF", "Annual failure rate", "Max units installed"."""
     if heading.key != "data" or heading.exact:
         return None
-    words = re.findall(r"[^\W_]+", heading.word.casefold())
+    words = re.findall(r"[^\W_]+", _WHEN.sub("", heading.word.casefold()))
     ends = [end for word in words if len(word) > 2 and (end := vocabulary.end_key(word))]
     if len(words) > 8 or len(ends) > 1:
         return None
@@ -138,7 +141,7 @@ def loosely(heading: Heading) -> Heading | None:
         is_need = bool(_OF_NEED.intersection(own)) and ends != ["high"]
         return heading._replace(key="needed") if is_need else heading._replace(key="count", end=next(iter(ends), None))
     unit = f"{heading.unit} per year".strip() if _YEARLY.intersection(own) else heading.unit
-    key = _key(" ".join(word for word in own if word not in _YEARLY))
+    key = _key(" ".join(word for word in own if word not in _YEARLY)) or _key(" ".join(words))
     return Heading(key, heading.word, unit) if key in OF_PART and not ends else None
 
 
@@ -208,7 +211,7 @@ def _key(text: str) -> str | None:
 
 
 def _whole_key(text: str) -> str | None:
-    word = squash(text).removesuffix("persubsystem").removesuffix("perstage")
+    word = squash(text).removesuffix("persubsystem").removesuffix("persystem").removesuffix("perstage")
     if key := _KEYS.get(word):
         return key
     if word in ("t", "missiontime", "mission", "missionlength", "missionduration", "operatingtime"):

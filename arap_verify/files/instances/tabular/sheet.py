@@ -125,7 +125,7 @@ class Sheet:
         )
         for at in range(len(block.rows) if last is None else last + 1, len(block.rows)):
             row, first = block.rows[at], block.rows[at].filled()[0][1]
-            is_apart = row.line > block.rows[at - 1].line + 1 and len(row.filled()) <= 2 and not hints_at_total(first)
+            is_apart = row.line > block.rows[at - 1].line + 1 and len(row.filled()) <= 3 and not hints_at_total(first)
             if (is_apart or is_caption(first) or footnote_of(first)[0]) and not self._log.is_kept(self._table, row):
                 prose, block.rows = block.rows[at:], block.rows[:at]
                 return prose

@@ -88,7 +88,10 @@ class StatedUnits:
         plain, mark = (cell, "") if cell[-1:] in "0123456789" and "^" not in cell else mark_on(cell)
         is_marked = mark and (mark in self.marks or not mark.isalnum())
         figure, unit = figure_and_unit(plain if is_marked else cell, wanted_kind(heading))
-        for outer in (self.of_cell.get((target, line)), self.of_column.get(target)):
+        column = self.of_column.get(target)
+        if unit and column and unit.text == "$" and "$" in column.unit.text:  # whichever dollar the heading names
+            unit = unit._replace(base=column.unit.base)
+        for outer in (self.of_cell.get((target, line)), column):
             if outer and not (unit and unit.kind != "number" and outer.unit.kind == "number" and not outer.source):
                 unit = unit.completed_by(outer.unit) if unit else outer.unit
         if unit and isinstance(cell, Numeric) and unit.scale != 1:  # the format has divided what is shown, not stored

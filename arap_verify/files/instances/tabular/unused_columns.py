@@ -82,7 +82,7 @@ def why_unused(heading: Heading, cells: list[str], others: Collection[Heading]) 
     if key == "count" and cells and not any(map(is_amount, cells)) and word in ("units", "parts"):
         return "text"
     if (
-        (key, heading.end) == ("count", None)
+        (key, heading.end, heading.unit) == ("count", None, "")
         and {("count", "low"), ("count", "high")} <= keys
         and all(map(str.isdigit, cells))
     ):

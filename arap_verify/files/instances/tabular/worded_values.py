@@ -18,14 +18,18 @@ _LEAST, _MOST = (
     r"(?:at most|max(?:imum)?\.?(?: of)?|up to|not? more than|≤)",
 )
 _COUNTS = re.compile(
-    rf"(?<![\w.])(?:{_LEAST}:? ?)?{_N}(?: ?(?:[-–]|\.\.) ?| to | and |,? (?:and |but )?{_MOST}:? ?){_N}"
+    rf"(?<![\w.])(?:{_LEAST}:? ?)?{_N}(?: ?(?:[-–]|\.\.) ?| to | and | ?(?:≤|<=) ?n ?(?:≤|<=) ?"
+    rf"|,? (?:and |but )?{_MOST}:? ?){_N}"
     rf"|{_MOST}:? ?{_N}",
     re.IGNORECASE,
 )
 _OF_EACH = re.compile(
     r"(?: [a-z]+){0,4}? (?:(?:per|(?:in|for) (?:each|every)) (?:sub-?system|stage|function|position|item)"
-    r"|(?:of )?each)\b",
+    r"|(?:of |on )?each)\b",
     re.IGNORECASE,
+)
+_EACH_HAS = re.compile(
+    r"(?i)\b(?:each|every) (?:sub-?system|stage|function|position) (?:[a-z]+ )?(?:has|have|holds?) $"
 )
 _CLAUSES = re.compile(r"[;|•·\n]|[.,] (?![0-9]{3}\b)| and (?=\D+ \D)| [-–—] ")
 _LINKED = re.compile(r"(?i)(?:the |a )?(\D+?)(?: is| of)?(?: ?[=:≤] ?| ?<= ?| )((?:[A-Z]{0,3} ?[$€£¥₹]? ?)[0-9].*)")
@@ -62,7 +66,9 @@ def counts_and_remark(text: str) -> tuple[str, str | None, str] | None:
 
 def counts_for_each(text: str) -> Iterator[tuple[str, str | None]]:
     """The ranges that prose gives for every subsystem, as in "up to 4 units per subsystem"."""
-    return (_counts(found) for found in _COUNTS.finditer(text[:2_000]) if _OF_EACH.match(text, found.end()))
+    for found in _COUNTS.finditer(text[:2_000]):
+        if _OF_EACH.match(text, found.end()) or _EACH_HAS.search(text, 0, found.start()):
+            yield _counts(found)
 
 
 def _counts(found: re.Match[str]) -> tuple[str, str | None]:
@@ -76,4 +82,5 @@ def keys_and_amounts(text: str) -> Iterator[tuple[str, str]]:
         if parts := _LINKED.fullmatch(clause.strip(" .()*#")):
             amount = amount_and_remark(parts[2].strip())[0]
             if is_amount(amount) and not is_year(amount):
-                yield parts[1].strip(" :").rpartition(": ")[2], amount
+                is_bound = re.match(" ?(?:≤|<=)", parts.string[parts.end(1) :]) is not None
+                yield parts[1].strip(" :").rpartition(": ")[2] + " limit" * is_bound, amount
