@@ -102,5 +102,6 @@ from .suites.catalogue_family import CatalogueFamily as CatalogueFamily
 from .suites.families import draw_instance as draw_instance
 from .suites.folder import Suite as Suite
 from .suites.generate import generate as generate
+from .suites.multi_state_family import MultiStateFamily as MultiStateFamily
 from .suites.paper_family import Family as Family
 from .version import __version__ as __version__

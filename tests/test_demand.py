@@ -9,7 +9,10 @@ import pytest
 from arap_verify import (
     GA,
     IPSO,
+    MultiStateFamily,
     audit,
+    draw_instance,
+    load_instance,
     build_model,
     check_certificate_text,
     evaluate,
@@ -130,3 +133,24 @@ def test_the_audit_catches_a_level_that_is_missed_when_it_is_just_met(light_audi
     monkeypatch.setattr("arap_verify.problem.demand.Demand.unmet", unmet)
     failed = {check.name for check in audit(drawn_system(0), solvers=[]).checks if check.outcome == "failed"}
     assert {"principles.states", "solvers.certificate", "agreement.numpy"} <= failed
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_short_lists_of_mixes_and_low_cutoffs_grow_until_the_same_optimum_is_proved(seed, monkeypatch):
+    instance = draw_instance(MultiStateFamily(subsystems=3, types=3, max_count=5, mixing=True), seed, 0)
+    whole = solve(instance), [point.amount for point in front(instance, start=0.9 * instance.budget()).points]
+    for name, value in {"_LONG_LIST": 0, "_FIRST_LIST": 0.3, "_LEAST_PATIENCE": 0, "_PATIENCE": 0.05}.items():
+        monkeypatch.setattr(f"arap_verify.solvers.flow.attempt.{name}", value)
+    solution, cut_short = solve(instance), front(instance, start=0.9 * instance.budget())
+    assert (solution.status, solution.design) == ("optimal", whole[0].design)
+    assert [point.amount for point in cut_short.points] == whole[1]
+    assert cut_short.certificate
+
+
+def test_the_multi_state_family_gives_proved_suites_that_repeat(cli):
+    words = "generate", "--levels", 3, "--subsystems", 4, "--resources", "cost,weight", "--count", 2, "--workers", 1
+    assert cli(*words, "--out", "suite").status == 0
+    instance = load_instance("suite/series-multi-state4-s0-000.toml")
+    assert [(entry["level"], entry["share"]) for entry in instance.demand] == [(100, 39), (90, 22), (50, 27)]
+    assert dict(instance.limits) == {"cost": 156.6, "weight": 117.3}
+    assert "needed is not an option of the multi-state family" in cli(*words, "--needed", 2, "--out", "other").err

@@ -32,6 +32,17 @@ def test_certificates_of_version_3(name):
     assert check_certificate(STORED / f"v3-{name}.cert.json").claim == "bounded"
 
 
+@pytest.mark.parametrize(("name", "claim"), [("", "bounded"), ("-least", "least"), ("-front", "front")])
+def test_certificates_about_a_demand(name, claim):
+    check = check_certificate(STORED / f"v3-demand{name}.cert.json")
+    assert (check.valid, check.claim) == (True, claim)
+
+
+def test_an_instance_with_a_demand_curve():
+    check = check_certificate(STORED / "v3-demand.cert.json", load_instance(STORED / "v2-demand.toml"))
+    assert check.unavailability == pytest.approx(5.2662284859e-03, rel=1e-10)
+
+
 def test_a_campaign_on_format_2_is_resumed(tmp_path):
     with closing(sqlite3.connect(tmp_path / "campaign.sqlite")) as store:
         store.executescript((STORED / "v1-campaign-format-2.sql").read_text(encoding="utf-8"))

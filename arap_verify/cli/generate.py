@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_overrides(parser)
 
     add = parser.add_argument_group("any family").add_argument
-    add("--family", choices=FAMILIES, help="default: paper, or catalogue if one of its options is given")
+    add("--family", choices=FAMILIES, help="default: paper, or the family whose options are given")
     add("--structure", choices=STRUCTURES, help="default: series")
     add("--tightness", type=float, metavar="T", help="of all the limits, from 0 (never binds) to 1 (default: 0.5)")
     for limit in _PAPER_LIMITS:
@@ -67,6 +67,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--repair", action="store_true", default=None, help="parts are repaired, in the steady state")
     add("--crews", type=int, metavar="N", help="repairs at one time in a subsystem (default: all)")
 
+    about = "it also takes --subsystems (default: 5), --types (5), --resources (cost) and --mixing"
+    add = parser.add_argument_group("multi-state", about).add_argument
+    add("--levels", type=int, metavar="N", help="of the system's demand, from 1 to 10 (default: 4)")
+
 
 def run(args: argparse.Namespace) -> int:
     from arap_verify.report.suite import suite_text
@@ -81,23 +85,28 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _family(args: argparse.Namespace) -> AnyFamily | str:
-    from arap_verify.suites.families import CatalogueFamily, Family
+    from arap_verify.suites.families import CatalogueFamily, Family, MultiStateFamily
 
-    paper, catalogue = (
+    paper, catalogue, multi_state = (
         {f.name: getattr(args, f.name) for f in fields(kind) if getattr(args, f.name) is not None}
-        for kind in (Family, CatalogueFamily)
+        for kind in (Family, CatalogueFamily, MultiStateFamily)
     )
+    given = paper | catalogue | multi_state
     if args.suite:
-        if paper or catalogue or args.family or args.tightness is not None:
+        if given or args.family or args.tightness is not None:
             raise InputError(f"the instances of {args.suite} are fixed; drop --suite, or the options of the family")
         return str(args.suite)
-    name = args.family or ("catalogue" if catalogue.keys() - paper.keys() else "paper")
-    own, other = (paper, catalogue) if name == "paper" else (catalogue, paper)
-    if strays := [key for key in other if key not in own and not key.endswith("_tightness")]:
+    implied = "multi-state" if args.levels is not None else "catalogue" if catalogue.keys() - paper.keys() else "paper"
+    name = args.family or implied
+    own = {"paper": paper, "multi-state": multi_state}.get(name, catalogue)
+    if strays := [key for key in given if key not in own and not key.endswith("_tightness")]:
         raise InputError(f"--{strays[0].replace('_', '-')} is not an option of the {name} family; drop it")
+    if name == "multi-state":
+        multi_state["resources"] = _resources(args, "cost")
+        return MultiStateFamily(**multi_state)
     if name != "paper":
         preset: dict[str, Any] = {"redundancy": "standby"} if name == "standby" else {}
-        catalogue["resources"] = _resources(args)
+        catalogue["resources"] = _resources(args, "cost,weight")
         return CatalogueFamily(**preset | catalogue)
     if args.tightness is not None:
         paper = {f"{limit}_tightness": args.tightness for limit in _PAPER_LIMITS} | paper
@@ -106,10 +115,10 @@ def _family(args: argparse.Namespace) -> AnyFamily | str:
     return Family(**paper)
 
 
-def _resources(args: argparse.Namespace) -> dict[str, float]:
+def _resources(args: argparse.Namespace, default: str) -> dict[str, float]:
     """Each one's tightness."""
     resources: dict[str, float] = {}
-    for entry in (entry for word in args.resources or ["cost,weight"] for entry in word.split(",")):
+    for entry in (entry for word in args.resources or [default] for entry in word.split(",")):
         name, _, tightness = entry.partition("=")
         if name in resources:
             raise InputError(f"--resources names {shown(name)} twice; name it once")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import fields
 
 from arap_verify import caps
+from arap_verify.proof.blocks import Vote
 from arap_verify.proof.diagram import DOWN, ROOT, UP
 from arap_verify.proof.formula import Formula
 from arap_verify.proof.model import Model
@@ -31,6 +32,10 @@ def same_problem(a: object, b: object) -> str | None:
             for key in own | given:
                 if key not in own or key not in given or own[key] != given[key]:
                     return f"{other.name}.{key} differs"
+        if first.demand != second.demand:
+            return "demand differs"
+        if first.demand:
+            return None if _groups(first.structure) == _groups(second.structure) else "the structure differs"
         first.effort = Effort(10 * caps.CERTIFICATE_STEPS)  # its diagram may be huge in the other's order
         return None if _shape(first, second.order) == _shape(second, second.order) else "the structure differs"
 
@@ -49,10 +54,18 @@ def _facts(subsystem: Subsystem, resources: list[str]) -> dict[str, Formula]:
             "weibull_scale": component.by_mean,
             "reliability" if component.by_reliability else "failure_rate": component.quality,
             "repair_rate": component.repair_rates,
+            "capacity": component.capacity,
         }
         facts |= {f"component[{number}].{key}": value for key, value in own.items()}
         facts |= {f"component[{number}]: {key}": value for key, value in component.data.items()}
     return facts
+
+
+def _groups(block: object) -> object:
+    """The diagram of a system with a demand, whatever the order of each group's members."""
+    if not isinstance(block, Vote):
+        return block
+    return _groups(block.blocks[0]) if len(block.blocks) == 1 else (block.needed, frozenset(map(_groups, block.blocks)))
 
 
 def _shape(model: Model, order: tuple[int, ...]) -> list[tuple[int, int, int]]:

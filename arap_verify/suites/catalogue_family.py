@@ -67,7 +67,7 @@ class CatalogueFamily:
         normalise(self, subsystems=partial(whole, low=0, high=caps.SUBSYSTEMS), types=partial(whole, low=1, high=20))
         normalise(self, max_count=partial(whole, low=3, high=20), shape=partial(whole, low=1, high=10))
         normalise(self, needed=partial(whole, low=1, high=self.max_count - 2), nines=partial(values.between, 0.5, 12))
-        normalise(self, mixing=truth, ranges=truth, repair=truth, resources=_resources)
+        normalise(self, mixing=truth, ranges=truth, repair=truth, resources=checked_resources)
         normalise(self, redundancy=OF_SUBSYSTEM["redundancy"].check, switch_fails=OF_SUBSYSTEM["switch_fails"].check)
         if self.switch is not None:
             normalise(self, switch=partial(values.between, 0.5, 1))
@@ -129,7 +129,7 @@ _CLASHES = (
 )
 
 
-def _resources(key: str, given: object) -> Mapping[str, float]:
+def checked_resources(key: str, given: object) -> Mapping[str, float]:
     if isinstance(given, list | tuple):
         names = [values.text("a resource's name", name) for name in given]
         if len(set(names)) < len(names):

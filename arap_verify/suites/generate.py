@@ -37,7 +37,7 @@ def generate(
     """Write instances with certified optima into a folder. Called again on it, this keeps what is proved.
 
     Args:
-        family: a ``Family`` or a ``CatalogueFamily``; or "standard-1", whose instances are fixed.
+        family: a ``Family``, ``CatalogueFamily`` or ``MultiStateFamily``; or "standard-1", whose instances are fixed.
         out: the folder.
         count, seed: how many instances (10), from which seed (0).
         hard: keep only instances whose runner-up is "close", or on which "rounding" fails, or "either", or "both".

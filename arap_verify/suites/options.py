@@ -1,7 +1,7 @@
 """Names and defaults that the command line shows without loading a solver."""
 
 STRUCTURES = ("series", "series-parallel", "bridge", "network")
-FAMILIES = ("paper", "catalogue", "standby")
+FAMILIES = ("paper", "catalogue", "standby", "multi-state")
 HARDNESS = ("either", "close", "rounding", "both")
 STANDARD = "standard-1"
 COUNT = 10

@@ -13,11 +13,11 @@ from arap_verify.problem.instance import Instance
 from arap_verify.solvers.api import solve
 from arap_verify.solvers.solution import Solution
 from arap_verify.suites import screening
-from arap_verify.suites.families import AnyFamily, Family, draw_instance
+from arap_verify.suites.families import AnyFamily, Family, MultiStateFamily, draw_instance
 from arap_verify.suites.options import HARDNESS
 from arap_verify.suites.screening import OptimumBounds, Undecided
 
-SCREENED_SERIES, SCREENED_NETWORK = 100, 8
+SCREENED_SERIES, SCREENED_NETWORK, SCREENED_MULTI_STATE = 100, 8, 20
 """Up to these sizes draws are turned down until one passes. Past them that could hang on the clock, so none is."""
 
 _SCREENING_SECONDS = 600.0
@@ -46,10 +46,13 @@ class Recipe:
             raise InputError("with every tightness at 0 the optimum is at a corner; set at least one above 0")
         if isinstance(family, Family) and family.size == 1 and tight["weight"] and tight["volume"]:
             raise InputError("weight and volume can't both bind on one subsystem; set the tightness of one to 0")
+        if isinstance(family, MultiStateFamily) and self.hard not in (None, "close"):
+            raise InputError("a system with a demand has no relaxation to round; ask for the hardness 'close'")
         if self.hard and not self.screened:
             raise InputError(
-                f"only systems of up to {SCREENED_SERIES} subsystems in series, or {SCREENED_NETWORK} in other "
-                "structures, can be screened for hardness; make it smaller, or drop that option"
+                f"only systems of up to {SCREENED_SERIES} subsystems in series ({SCREENED_MULTI_STATE} with a demand), "
+                f"or {SCREENED_NETWORK} in other structures, can be screened for hardness; "
+                "make it smaller, or drop that option"
             )
 
     def require_drawable(self) -> None:
@@ -63,6 +66,8 @@ class Recipe:
 
     @property
     def screened(self) -> bool:
+        if isinstance(self.family, MultiStateFamily):
+            return self.family.size <= SCREENED_MULTI_STATE
         return self.family.size <= (SCREENED_SERIES if self.family.structure == "series" else SCREENED_NETWORK)
 
     def draw(self, attempt: int) -> Instance:

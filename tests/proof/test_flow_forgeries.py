@@ -8,7 +8,7 @@ from functools import cache
 import pytest
 from flint import fmpq
 
-from arap_verify import InputError, check_certificate_text, evaluate, front, least_use, solve
+from arap_verify import InputError, check_certificate, load_instance, check_certificate_text, evaluate, front, least_use, solve
 from arap_verify.designs.feasibility import general_record
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof.flow.prover import FlowProver
@@ -39,20 +39,25 @@ def honest():
 
 @pytest.mark.parametrize("seed", range(30, 70))
 def test_every_witness_proves_the_optimum_and_none_a_hair_more(seed):
-    """Coarse ticks, few places and lopsided weights only make the walk longer."""
+    """Coarse ticks, few places and lopsided weights only make the walk longer, and short lists can only fail."""
     instance, rng = drawn_system(seed), random.Random(seed)
     least = min((own[2] for own in exact_designs(instance)), default=None)
     optimum = None if least is None else fmpq(least.numerator, least.denominator)
     with precision():
         model = Model(instance_to_dict(instance))
         for _ in range(4):
-            prover = FlowProver(model, {"order": rng.sample(range(instance.size), instance.size)})
+            order = rng.sample(range(instance.size), instance.size)
             weights = [rng.choice([0, 1, 3, 50]) for _ in range(2)]
-            steps = [["flow", weights, rng.choice([1, 7, 40]) * 10**13 * max(*weights, 1), rng.choice([1, 5, 90])]]
-            prover.prove(steps, model.capacities, optimum)
-            for bound in () if optimum is None else (optimum + fmpq(1, 10**60), None):
+            tick, places = rng.choice([1, 7, 40]) * 10**13 * max(*weights, 1), rng.choice([1, 5, 90])
+            steps = [["flow", weights, tick, places, 2 if least is None else rng.choice([2, float(least) * 1.0001])]]
+            FlowProver(model, {"order": order}).prove(steps, model.capacities, optimum)
+            short_lists = [rng.choice([None, 0, 3 * 10**13, 10**14]) for _ in order]
+            for listed in () if optimum is None else ([None] * len(order), short_lists):
+                prover = FlowProver(model, {"order": order, "listed": listed})
                 with pytest.raises(Rejected, match="may beat the bound"):
-                    prover.prove(steps, model.capacities, bound)
+                    prover.prove(steps, model.capacities, optimum + fmpq(1, 10**60))
+                with pytest.raises(Rejected, match=r"may beat the bound|above the step's cutoff"):
+                    prover.prove(steps, model.capacities, None)
 
 
 def test_the_runner_up_is_not_proved_optimal(honest):
@@ -87,6 +92,8 @@ FAULTS = {
     "version": (lambda d: d.update(version=2), "version"),
     "a negative weight": (lambda d: d["tree"][0][1].__setitem__(0, -1), "a weight must be"),
     "no tick": (lambda d: d["tree"][0].__setitem__(2, 0), "the tick must be"),
+    "a low cutoff": (lambda d: d["tree"][0].__setitem__(4, 1e-30), "above the step's cutoff"),
+    "a list below nothing": (lambda d: d["space"].update(listed=[-1] * len(d["space"]["order"])), "listed must be"),
     "another step": (lambda d: d["tree"][0].__setitem__(0, "cut"), 'of the kind "flow"'),
     "two steps": (lambda d: d["tree"].append(["end"]), "tree must be a list of 1"),
     "an order with a repeat": (lambda d: d["space"]["order"].__setitem__(0, d["space"]["order"][1]), "once"),
@@ -123,3 +130,17 @@ def test_a_design_over_a_limit_by_less_than_a_unit_is_ruled_out():
     assert solution.status == "optimal"
     assert solution.unavailability > best.unavailability
     assert '"fine":true' in solution.certificate
+
+
+@pytest.mark.parametrize(
+    ("overrides", "difference"),
+    [
+        ({"structure": "series(S4, S3, S2, parallel(S1))"}, None),
+        ({"structure": "series(S1, S2, parallel(S3, S4))"}, "the structure differs"),
+        ({"demand": 100}, "demand differs"),
+        ({"S2.T1.capacity": 21}, "S2.component[1].capacity differs"),
+    ],
+)
+def test_a_certificate_is_not_taken_for_one_about_other_capacities(overrides, difference):
+    check = check_certificate("levitin-4", load_instance("levitin-4", overrides))
+    assert check.reason == (f"it is about another instance: {difference}" if difference else "")

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate
-from operator import mul, sub
+from functools import partial, reduce
+from itertools import accumulate, repeat
+from operator import add, mul, sub
 
 from arap_verify import caps
 from arap_verify.proof.delivery import Spread
@@ -71,7 +72,6 @@ class Outlook:
             if cost < self.length:
                 after = chain.after(chain.stages[k], {amount: 1}, spread)
                 chain.effort.spend((self.length - cost) * (1 + len(after)) * (0.08 + self.places / 2000))
-                chances, columns = list(after.values()), zip(*map(self.tables[0].__getitem__, after), strict=True)
-                pairs = zip(row[cost:], columns, strict=False)
-                row[cost:] = [min(best, sum(map(mul, chances, column))) for best, column in pairs]
+                terms = (map(mul, repeat(chance), self.tables[0][reached]) for reached, chance in after.items())
+                row[cost:] = map(min, row[cost:], reduce(partial(map, add), terms))
         return [total >> self.places for total in row]

@@ -9,7 +9,7 @@ from arap_verify.proof.flow.outlook import Outlook
 from arap_verify.proof.flow.stages import Chain
 from arap_verify.proof.flow.walk import ANY_DESIGN, Walk
 from arap_verify.proof.model import Model
-from arap_verify.proof.reading import items, record, require, whole
+from arap_verify.proof.reading import exact, items, record, require, whole
 from arap_verify.proof.search.replay import Prover
 from arap_verify.proof.units import Units
 
@@ -21,10 +21,11 @@ def prover_for(model: Model, space: object, version: int) -> Prover | FlowProver
 
 
 def chain_of(model: Model, space: object) -> Chain:
-    listed, size = record(space, "space", ("order",), ("fine",))["order"], len(model.names)
-    order = [whole(i, "the order", 0, size - 1) for i in items(listed, "order", size, size)]
+    data, size = record(space, "space", ("order",), ("listed", "fine")), len(model.names)
+    order = [whole(i, "the order", 0, size - 1) for i in items(data["order"], "order", size, size)]
     require(len(set(order)) == size, "the order does not list each subsystem once")
-    return Chain(model, order)
+    amounts = items(data.get("listed", [None] * size), "listed", size, size)
+    return Chain(model, order, [None if most is None else whole(most, "listed", 0, _LARGEST) for most in amounts])
 
 
 class FlowProver:
@@ -35,23 +36,19 @@ class FlowProver:
     def __init__(self, model: Model, value: object) -> None:
         """``value`` is the certificate's "space"."""
         self.model, self.chain, self.leaves = model, chain_of(model, value), 0
-        self._outlook: Outlook | None = None
+        self._last: tuple[object, Outlook] | None = None
 
     def prove(self, steps: object, capacities: Units, bound: fmpq | None) -> None:
         """Show that no design within ``capacities``, in units, has U below ``bound``; for None, that there is none."""
         own = self.model.capacities
         require(all(a <= b for a, b in zip(capacities, own, strict=True)), "a claim goes beyond the instance's limits")
-        walk = Walk(self._outlook_of(items(steps, "tree", 1, 1)[0]), capacities)
-        self.leaves += walk.prove(ANY_DESIGN if bound is None else bound)
-
-    def _outlook_of(self, step: object) -> Outlook:
-        kind, listed, written_tick, written_places = items(step, "tree[0]", 4, 4)
+        kind, listed, tick, places, written = items(items(steps, "tree", 1, 1)[0], "tree[0]", 5, 5)
         if kind != "flow":
             raise InputError('a system with a demand has one step, of the kind "flow"')
-        size = len(self.model.capacities)
-        weights = [whole(weight, "a weight", 0, _LARGEST) for weight in items(listed, "the weights", size, size)]
-        tick, places = whole(written_tick, "the tick", 1, _LARGEST**2), whole(written_places, "places", 1, MOST_PLACES)
-        last = self._outlook
-        if last is None or (last.weights, last.tick, last.places) != (weights, tick, places):
-            last = self._outlook = Outlook(self.chain, weights, tick, places)
-        return last
+        weights = [whole(weight, "a weight", 0, _LARGEST) for weight in items(listed, "weights", len(own), len(own))]
+        bar, cutoff = ANY_DESIGN if bound is None else bound, exact(written, "the cutoff")
+        require(bar <= cutoff, "the bound is above the step's cutoff")
+        tick, places = whole(tick, "the tick", 1, _LARGEST**2), whole(places, "places", 1, MOST_PLACES)
+        if self._last is None or self._last[0] != (weights, tick, places, cutoff):
+            self._last = (weights, tick, places, cutoff), Outlook(self.chain.below(cutoff), weights, tick, places)
+        self.leaves += Walk(self._last[1], capacities).prove(bar)

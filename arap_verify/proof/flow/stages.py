@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from functools import cache
-from itertools import accumulate
 from operator import add, le, sub
 from typing import NamedTuple
 
@@ -47,12 +48,16 @@ class Stage(NamedTuple):
 
 
 class Chain:
-    """In each group, the member that comes first in ``order`` is opened up, and each other one is a stage."""
+    """In each group, the member that comes first in ``order`` is opened up, and each other one is a stage.
 
-    def __init__(self, model: Model, order: Sequence[int]) -> None:
+    ``listed`` may give, for a subsystem that carries flow, the most of the first resource above its least up to which
+    its options are listed. One perfect item that uses a unit more then stands for all the others. It has no ``fits``.
+    """
+
+    def __init__(self, model: Model, order: Sequence[int], listed: Sequence[int | None]) -> None:
         assert model.demand is not None
         assert isinstance(model.structure, Vote | int)
-        self.model, self.demand, self.effort = model, model.demand, model.effort
+        self.model, self.demand, self.effort, self.listed = model, model.demand, model.effort, listed
         self.rank = {subsystem: place for place, subsystem in enumerate(order)}
         self.level_met = cache(self.demand.level_met)
         self.options = [FixedOptions(subsystem, model.scales) for subsystem in model.subsystems]
@@ -71,6 +76,22 @@ class Chain:
         """What is delivered once a stage has joined ``more`` to ``spread``."""
         both = joined(spread, more, stage.join, self.demand.ceiling, self.effort)
         return _regrouped(both, self.level_met) if stage.by_level else both
+
+    def below(self, cutoff: fmpq) -> Chain:
+        """Without the items that leave ``cutoff`` unmet on their own, where nothing later can make up for them."""
+        rest = copy(self)
+        rest.stages = []
+        for stage in self.stages:
+            self.effort.spend(len(stage.items) * (10 + stage.denominator.bit_length() / 100))
+            most = cutoff * stage.denominator
+            items = stage.items
+            if stage.by_level:
+                items = [item for item in items if self.demand.unavailability(item.spread) < most]
+            least = tuple(map(min, zip(*(item.extra for item in items), strict=True))) or (0,) * len(self.spare)
+            items = [item._replace(extra=tuple(map(sub, item.extra, least))) for item in items]
+            rest.stages.append(stage._replace(items=items))
+            rest.least_total, rest.spare = tuple(map(add, rest.least_total, least)), tuple(map(sub, rest.spare, least))
+        return rest
 
     def unbeaten_designs(self) -> list[tuple[fmpq, Units, object]]:
         """U, uses and fits. Each design within the limits is matched or beaten, in U and all uses, by one of these."""
@@ -110,7 +131,8 @@ class Chain:
 
     def _subsystem(self, i: int, by_level: bool) -> Stage:
         options, least = self.options[i], self.least[i]
-        room = tuple(map(add, self.spare, least))
+        most = self.listed[i] if options.subsystem.carries_flow else None
+        room = tuple(map(add, (self.spare[0] if most is None else min(most, self.spare[0]), *self.spare[1:]), least))
         if options.subsystem.carries_flow:
             lister = options.with_capacities(self.demand)
             denominator = lister.denominator
@@ -129,7 +151,10 @@ class Chain:
             Item(_regrouped(spread, self.level_met) if by_level else spread, tuple(map(sub, use, least)), ((i, fit),))
             for spread, use, fit in listed
         )
-        return Stage(add, by_level, denominator, self._unbeaten(items))
+        stand_ins = []
+        if most is not None:
+            stand_ins.append(Item({self.demand.ceiling: denominator}, (most + 1, *(0 for _ in least[1:])), ()))
+        return Stage(add, by_level, denominator, self._unbeaten(itertools.chain(items, stand_ins)))
 
     def _unbeaten(self, offered: Iterable[Item]) -> list[Item]:
         """One item beats another if it uses no more, and is no more likely to deliver less than any amount."""
@@ -143,7 +168,7 @@ class Chain:
         self.effort.spend(len(items) * len(amounts) / 4)
         entries = []
         for item in items:
-            *at_most, short = accumulate(item.spread.get(amount, 0) for amount in amounts)
+            *at_most, short = itertools.accumulate(item.spread.get(amount, 0) for amount in amounts)
             entries.append((short, (*item.extra, *at_most), item))
         return [item for _, _, item in undominated(entries, self.effort)]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -14,19 +15,27 @@ from arap_verify import caps
 from arap_verify.designs.feasibility import general_record
 from arap_verify.errors import InputError
 from arap_verify.problem.design import Design
+from arap_verify.problem.evaluation import figures_of
+from arap_verify.problem.instance import Instance
+from arap_verify.problem.subsystem import Subsystem
 from arap_verify.proof.arithmetic import rational_below
 from arap_verify.proof.flow.walk import ANY_DESIGN, Partial, Walk, unavailability_of
 from arap_verify.proof.reading import Rejected, exact
 from arap_verify.proof.units import in_units
+from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
 from arap_verify.solvers.flow.pool import FlowPool
 from arap_verify.solvers.method import short_below
 
 _DIVE_EVERY = 200  # nodes that are opened between two dives to a whole design
 _PATIENCE, _LEAST_PATIENCE = 3, 20_000  # tables are changed once walking has cost this many times their steps
+_CUTOFF_MARGIN, _HOPE = 1.5, 3  # a cutoff is this far above the bar, or else a few times the bound, and then grows
 _MOST_WAITING = 3_000_000  # about 500 MB
 _MOST_STEPS = 0.9 * caps.SEARCH_CERTIFICATE_STEPS
 _MILESTONE = 1.3  # a bound is noted each time that the work has grown by this factor
+
+_LONG_LIST = 3_000  # mixes in one subsystem, beyond which only the cheaper ones are listed at first
+_ROUGH_GAP, _FIRST_LIST = 0.2, 1.25  # they reach this far above their least, in what the best single type uses
 
 
 class Proof(NamedTuple):
@@ -59,6 +68,10 @@ class FlowAttempt:
     def needs_fine_units(self) -> bool:
         return self.near_miss < self.bar and not self.pool.model.fine_copies
 
+    @property
+    def _walk_bar(self) -> fmpq:
+        return min(self.bar, self._cutoff)
+
     def offer(self, design: Design) -> bool:
         """Take the design if it is better. Returns whether it is feasible."""
         model, goal = self.pool.model, self.goal
@@ -80,13 +93,16 @@ class FlowAttempt:
 
     def run(self, should_stop: Callable[[], bool]) -> bool:
         """Returns whether it has ended. It can go on after any exception."""
-        while self._waiting and not self.is_full:
+        while not self.is_full:
+            if self._walk.outlook is not self.pool.outlook:
+                self._start()
+            if not self._waiting and self.bar <= self._cutoff:
+                break
             if should_stop():
                 return False
-            if self.pool.sharpen_for(self.unavailability) or self._improve_tables():
-                self._start()
-            else:
+            if self._waiting and not self._unlisted:
                 self._take_best()
+            self._adapt()
         return True
 
     def proof(self, wanted: float = math.inf) -> Proof:
@@ -98,25 +114,32 @@ class FlowAttempt:
     def _start(self) -> None:
         """An entry of the heap is a bound, a serial number, a partial design, and the item to add to it, if any."""
         self._walk, self._serial = Walk(self.pool.outlook, self.goal.capacities), count()
+        self._step, self._cutoff = self.pool.step(), exact(self.pool.cutoff, "the cutoff")
+        self._unlisted: list[int] = []  # subsystems whose lists must grow before the walk can go on
         self._work, self._opened, self._noted = self.pool.table_steps, 0, 0.0
         root = self._walk.root
-        is_possible = all(stage.items for stage in self.pool.chain.stages)
+        is_possible = all(stage.items for stage in self._walk.chain.stages)
         bound = self._bound(root) if is_possible else math.inf
         self._waiting: list[tuple[float, int, Partial, int | None]] = [(bound, 0, root, None)] * (bound < math.inf)
 
-    def _improve_tables(self) -> bool:
+    def _adapt(self) -> None:
+        """Change the pool's lists or tables where the walk has outgrown them."""
         pool = self.pool
-        if pool.walked < max(_PATIENCE * pool.table_steps, _LEAST_PATIENCE):
-            return False
-        so_far = self._so_far()
-        if not self._is_weighed and self._work - pool.table_steps > _PATIENCE * pool.table_steps:
-            pool.weigh_limits(self.goal.capacities)
+        is_slow = pool.walked > max(_PATIENCE * pool.table_steps, _LEAST_PATIENCE)
+        is_beyond_cutoff = not self._waiting and self.bar > self._cutoff
+        if pool.sharpen_for(self.unavailability) or not (is_slow or is_beyond_cutoff or self._unlisted):
+            return
+        self.proofs.append(so_far := self._so_far())
+        useful = _CUTOFF_MARGIN * float(self.bar)
+        if self._unlisted:
+            pool.list_further(self._unlisted)
+        elif is_beyond_cutoff:
+            pool.make_tables(min(useful, _HOPE * pool.cutoff))
+        elif not self._is_weighed and self._work > (1 + _PATIENCE) * pool.table_steps:
+            pool.weigh_limits(self.goal.capacities, min(useful, pool.cutoff, _HOPE**2 * float(so_far.bound) or 1))
             self._is_weighed = True
-        elif not pool.refine():
+        elif not pool.refine(min(useful, _HOPE**2 * float(so_far.bound) or 1)):
             pool.walked = 0.0
-            return False
-        self.proofs.append(so_far)
-        return True
 
     def _take_best(self) -> None:
         """Open the node with the least bound, and now and then go on down from it to a whole design."""
@@ -125,12 +148,14 @@ class FlowAttempt:
             self.proofs.append(self._so_far())
             self._noted = self._work
         spent, (bound, _, parent, j) = clock.spent, self._waiting[0]
-        if bound > float(self.bar) * (1 + 1e-12):
+        if bound > float(self._walk_bar) * (1 + 1e-12):
             self._waiting.clear()
             return
         partial = parent if j is None else self._walk.child(parent, j)
         assert partial is not None
-        children = self._open(partial)
+        children = self._open(partial, is_best=True)
+        if self._unlisted:
+            return
         if children and self._opened % _DIVE_EVERY == 0:
             self._dive(children)
         entries = [(bound, next(self._serial), partial, child.chosen[-1]) for bound, child in children]
@@ -142,17 +167,25 @@ class FlowAttempt:
         self.pool.walked += clock.spent - spent
         self.is_full = len(self._waiting) > _MOST_WAITING or self._work + self.pool.setup_steps > _MOST_STEPS
 
-    def _open(self, partial: Partial) -> list[tuple[float, Partial]]:
+    def _open(self, partial: Partial, is_best: bool = False) -> list[tuple[float, Partial]]:
         """Its children that may be open, with their bounds. A whole design is offered."""
-        if self._walk.is_closed(partial, self.bar):
+        if self._walk.is_closed(partial, self._walk_bar):
             return []
-        if len(partial.chosen) == len(self.pool.chain.stages):
-            reached = unavailability_of(self.pool.chain, partial.chosen)
-            if reached < self.bar and not self.offer(self.pool.design(partial.chosen)):
-                self.near_miss = min(self.near_miss, reached)
+        if len(partial.chosen) == len(self._walk.chain.stages):
+            self._offer_items(partial.chosen, is_best)
             return []
-        most = float(self.bar) * (1 + 1e-12)
+        most = float(self._walk_bar) * (1 + 1e-12)
         return [(bound, child) for child in self._walk.children(partial) if (bound := self._bound(child)) <= most]
+
+    def _offer_items(self, chosen: Sequence[int], is_best: bool) -> None:
+        """Lists grow only for the node with the least bound, which would hold every bound down."""
+        reached, options = unavailability_of(self._walk.chain, chosen), self.pool.options(chosen)
+        if reached >= self._walk_bar:
+            return
+        if None in options:
+            self._unlisted = [i for i, option in enumerate(options) if option is None and is_best]
+        elif not self.offer(Design.from_options(self.goal.instance, [option for option in options if option])):
+            self.near_miss = min(self.near_miss, reached)
 
     def _dive(self, children: list[tuple[float, Partial]]) -> None:
         while children:
@@ -163,7 +196,24 @@ class FlowAttempt:
         return math.inf if bound is None else bound[0] / bound[1]
 
     def _so_far(self) -> Proof:
-        outlook, bound = self._walk.outlook, min(self.bar, self.near_miss)
+        bound = min(self._walk_bar, self.near_miss)
         if self._waiting:
             bound = min(bound, exact(short_below(self._waiting[0][0] * (1 - 1e-14), 1e-9), "a bound"))
-        return Proof(bound, ["flow", list(outlook.weights), outlook.tick, outlook.places], self._work)
+        return Proof(bound, self._step, self._work)
+
+
+def pool_and_start(instance: Instance, clock: Clock, fine: bool) -> tuple[FlowPool, list[Design]]:
+    """Where there are many mixes, the best design without any says how far they are worth listing."""
+    is_long = [own.carries_flow and own.rules.mixing and own.option_count > _LONG_LIST for own in instance.models]
+    if len(instance.limits) > 1 or not any(is_long):
+        return FlowPool(instance, clock, fine), []
+    subsystems = tuple(replace(own, mixing=False) for own in instance.subsystems if isinstance(own, Subsystem))
+    unmixed = replace(instance, subsystems=subsystems)
+    pool = FlowPool(unmixed, clock)
+    attempt = FlowAttempt(pool, Goal(unmixed, pool.model.capacities, _ROUGH_GAP), [])
+    attempt.run(clock.after_share(1 / 5))
+    if attempt.design is None:
+        return FlowPool(instance, clock, fine), []
+    uses = figures_of(instance, attempt.design).subsystem_use[:, 0].tolist()
+    listed = [max(use, 0) * _FIRST_LIST if long else None for use, long in zip(uses, is_long, strict=True)]
+    return FlowPool(instance, clock, fine, listed), [attempt.design]

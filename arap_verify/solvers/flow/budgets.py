@@ -16,8 +16,7 @@ from arap_verify.proof.tradeoff.points import capacities_below
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
 from arap_verify.solvers.branch_and_bound.writer import Tree
-from arap_verify.solvers.flow.attempt import FlowAttempt
-from arap_verify.solvers.flow.pool import FlowPool
+from arap_verify.solvers.flow.attempt import FlowAttempt, pool_and_start
 
 _CHECK_SECONDS_A_STEP = 1e-6
 
@@ -29,7 +28,7 @@ class PooledFlowSearch:
 
     def __init__(self, instance: Instance, over: str, clock: Clock, fine: bool = False) -> None:
         self.instance, self.over, self.clock = instance, over, clock
-        self.pool, self.needs_fine_units = FlowPool(instance, clock, fine), False
+        self.pool, self.needs_fine_units = pool_and_start(instance, clock, fine)[0], False
         self.size = len(self.pool.chain.stages)
         self._last_step: list[Any] = []
 

@@ -15,8 +15,7 @@ from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
 from arap_verify.solvers.branch_and_bound.method import FINEST_GAP
 from arap_verify.solvers.branch_and_bound.writer import document_text
-from arap_verify.solvers.flow.attempt import FlowAttempt
-from arap_verify.solvers.flow.pool import FlowPool
+from arap_verify.solvers.flow.attempt import FlowAttempt, pool_and_start
 from arap_verify.solvers.method import Best, Draft, short_below
 
 _USUAL_STEP, _WORTH_TIMING = 1e-6, 1e5  # seconds a step, until the search has taken enough steps to time itself
@@ -28,10 +27,10 @@ class FlowSearch:
     def __init__(
         self, instance: Instance, gap: float, clock: Clock, starts: Sequence[Design], fine: bool = False
     ) -> None:
-        self.clock, self.pool = clock, FlowPool(instance, clock, fine)
+        self.clock, (self.pool, found) = clock, pool_and_start(instance, clock, fine)
         # Among finitely many designs the last digits come almost free, and make the design the very best.
         self.gap = min(max(gap**1.5, FINEST_GAP), 0.5)
-        self.attempt = FlowAttempt(self.pool, Goal(instance, self.pool.model.capacities, self.gap), starts)
+        self.attempt = FlowAttempt(self.pool, Goal(instance, self.pool.model.capacities, self.gap), [*starts, *found])
         self._seconds, self._steps = _USUAL_STEP * _WORTH_TIMING, _WORTH_TIMING
 
     @property

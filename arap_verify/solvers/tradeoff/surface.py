@@ -108,7 +108,7 @@ class _Search:
         space: dict[str, Any]
         if model.demand:
             space = {"order": chain_order(self.instance, model)}
-            list_designs = Chain(model, space["order"]).unbeaten_designs
+            list_designs = Chain(model, space["order"], [None] * len(model.names)).unbeaten_designs
         else:
             merger = Merger(model, good_order(model))
             space = {"order": list(merger.order), "merges": merge_modules(merger)}
