@@ -24,7 +24,7 @@ from arap_verify.solvers.api import solve
 
 NAME = "zoulfaghari-2015"
 INSTANCE = load_instance(NAME)
-CATALOGUES = ("fyffe", "coit-standby", "cooling-plant")
+CATALOGUES = ("fyffe", "coit-standby", "cooling-plant", "levitin-5", "weighted-power")
 ONE_RUN = """
 import sys
 from arap_verify.files.instances import load_instance

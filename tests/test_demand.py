@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -9,15 +10,16 @@ import pytest
 from arap_verify import (
     GA,
     IPSO,
+    Design,
     MultiStateFamily,
     audit,
-    draw_instance,
-    load_instance,
     build_model,
     check_certificate_text,
+    draw_instance,
     evaluate,
     front,
     least_use,
+    load_instance,
     run_heuristic,
     set_design,
     solve,
@@ -36,6 +38,18 @@ CASES = [(seed, seed % 4 != 3) for seed in range(20)]
 def enumerated(seed, has_demand):
     instance = drawn_system(seed, has_demand)
     return instance, exact_designs(instance)
+
+
+def edges_of(block, parts):
+    """The first and the last parts of a block, and the edges within it. A part is a node."""
+    if isinstance(block, int):
+        return parts[block], parts[block], []
+    members = [edges_of(member, parts) for member in block.members]
+    firsts, lasts, edges = ([entry for member in members for entry in member[k]] for k in range(3))
+    if block.needed < len(members):
+        return firsts, lasts, edges
+    edges += [pair for one, other in pairwise(members) for pair in product(one[1], other[0])]
+    return members[0][0], members[-1][1], edges
 
 
 def unbeaten(points):
@@ -154,3 +168,36 @@ def test_the_multi_state_family_gives_proved_suites_that_repeat(cli):
     assert [(entry["level"], entry["share"]) for entry in instance.demand] == [(100, 39), (90, 22), (50, 27)]
     assert dict(instance.limits) == {"cost": 156.6, "weight": 117.3}
     assert "needed is not an option of the multi-state family" in cli(*words, "--needed", 2, "--out", "other").err
+
+
+@pytest.mark.parametrize("structure", ["series(S1, S2, S3, S4)", "series(parallel(series(S1, S2), S3), S4)"])
+def test_repyability_agrees_by_maximum_flow(structure):
+    repyability = pytest.importorskip("repyability")
+    instance = load_instance("levitin-4", {"mixing": True, "count": "1:4", "structure": structure, "cost": 7.1})
+    solution, types, parts = solve(instance), {}, []
+    for model, numbers in zip(instance.models, solution.design.components, strict=True):
+        own = {f"{model.name}.{t.name}.{k}": t for t, n in zip(model.types, numbers, strict=True) for k in range(n)}
+        types |= own
+        parts.append(list(own))
+    firsts, lasts, edges = edges_of(instance.blocks, parts)
+    edges += [*product(["in"], firsts), *product(lasts, ["out"])]
+    system = repyability.RBD(edges, capacity={name: part.capacity for name, part in types.items()})
+    delivered = system.system_capacity({name: part.life().up for name, part in types.items()})
+    theirs = sum(entry["share"] / 100 * delivered.meets(entry["level"]) for entry in instance.demand)
+    assert solution.availability == pytest.approx(theirs, abs=1e-14)
+
+
+def test_the_audit_names_a_function_that_looks_only_at_the_peak(light_audit):
+    instance = load_instance("levitin-4", {"count": "1:4"})
+    peak = replace(instance, demand=100)
+
+    def availability(components):
+        rows = [[int(n) for n in row][: len(own.types)] for row, own in zip(components, instance.models, strict=True)]
+        return evaluate(peak, Design([sum(row) for row in rows], components=rows)).availability
+
+    assert audit(instance, function=availability, returns="availability", solvers=[]).causes == ("peak-demand",)
+
+
+def test_a_front_starts_with_designs_that_never_meet_the_demand():
+    found = front(load_instance("weighted-power", {"cost": 200}))
+    assert (found.complete, found.points[0].amount, found.points[0].unavailability) == (True, 0, 1)

@@ -79,16 +79,12 @@ def _counts(bounds: UseBounds) -> AuditCheck:
 
 def _demand(flow: Flow) -> AuditCheck:
     """Whether each level can be met at all, with the most and the largest parts, and all of them up."""
-    demand, fullest = flow.demand, []
-    for model in flow.models:
-        largest = demand.amount(max(part.capacity or 0 for part in model.types))
-        fullest.append({min(model.count.high * largest, demand.ceiling) if model.carries_flow else demand.ceiling: 1})
-    (most,) = flow.delivered(fullest)
-    beyond = [float(level * demand.unit) for level in demand.levels if level > most]
+    most, levels = flow.most(), [float(level * flow.demand.unit) for level in flow.demand.levels]
+    beyond = [level for level in levels if level > most]
     return AuditCheck(
         "instance.demand",
         "note" if beyond else "passed",
-        f"no design delivers more than {float(most * demand.unit):g}, so these levels are never met: "
+        f"no design delivers more than {most:g}, so these levels are never met: "
         + listed([f"{level:g}" for level in beyond])
         if beyond
         else "the allowed counts can deliver every level of the demand",

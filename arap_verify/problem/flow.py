@@ -55,6 +55,13 @@ class Flow:
             spread = self.demand.joined(spread, other, join_of(block))
         return spread
 
+    def most(self) -> float:
+        """What the system delivers with the most and the largest parts all up, up to the greatest level."""
+        demand, fullest = self.demand, []
+        for model in self.models:
+            fullest.append({model.most(demand) if model.carries_flow else demand.ceiling: 1})
+        return float(max(self.delivered(fullest)) * demand.unit)
+
     def unavailability(self, spreads: Sequence[Spread]) -> Value:
         return self.demand.unavailability(self.delivered(spreads))
 

@@ -267,6 +267,7 @@ class Instance:
             is_repaired = any(part.repairable for model in self.models for part in model.types)
             subsystems, context = self._in_context()
             said += notes.default_settings(subsystems, self.models, context)
+            said += notes.out_of_reach(self.models, self.flow)
             said += [] if self.flow else notes.left_out(self.names, self.structure)
         if is_repaired and isinstance(self.availability, UnstatedWord):
             said.append(notes.POINT_BY_DEFAULT)

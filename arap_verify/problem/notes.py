@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from arap_verify.errors import in_full, shown
+from arap_verify.problem.flow import Flow
 from arap_verify.problem.modelling import Context
 from arap_verify.problem.options import SubsystemModel
 from arap_verify.problem.settings import OF_SUBSYSTEM, given_settings
@@ -38,6 +39,15 @@ def default_settings(subsystems: Sequence[Subsystem], models: Sequence[Subsystem
         if not context.has_time and any(formula.names & {"t", "lambda"} for formula in model.formulas.values()):
             notes["time"] = "mission_time defaults to 1, so lambda in a formula is -log(r)"
     return list(notes.values())
+
+
+def out_of_reach(models: Sequence[SubsystemModel], flow: Flow | None) -> list[str]:
+    """A demand that no design meets is most often in another unit than the capacities."""
+    short = [model.name for model in models if model.demand and model.most(model.demand) < model.demand.ceiling]
+    notes = [f"warning: {shown(name)} can't deliver its demand, with any parts that it allows" for name in short[:5]]
+    if flow and (most := flow.most()) < (peak := float(flow.demand.ceiling * flow.demand.unit)):
+        notes.append(f"warning: no design delivers more than {in_full(most)}, and the demand reaches {in_full(peak)}")
+    return notes
 
 
 def left_out(names: Sequence[str], structure: Structure) -> list[str]:

@@ -88,6 +88,10 @@ class SubsystemModel:
         parts = zip(components, self.types, lives, strict=True)
         return demand.delivered((n, part.capacity or 0, life.up, life.down) for n, part, life in parts)
 
+    def most(self, demand: Demand) -> int:
+        """What the most of its largest type deliver while all are up."""
+        return min(self.count.high * demand.amount(max(part.capacity or 0 for part in self.types)), demand.ceiling)
+
     def sums(self, demand: Demand) -> list[int]:
         """What the parts of any of its options may add up to, and the ceiling, in rising order."""
         capacities = [demand.amount(part.capacity or 0) for part in self.types]

@@ -93,7 +93,7 @@ SETTINGS: tuple[Setting, ...] = (
     ),
     Setting(
         "capacity", "component", "number", values.positive, bears_on="life", phrase="capacity {}",
-        headings="rated_capacity nominal_capacity unit_capacity performance nominal_performance",
+        headings="rated_capacity nominal_capacity unit_capacity",
     ),
     _original(
         "count", "subsystem", "range", values.count_or_range, shared="copy",

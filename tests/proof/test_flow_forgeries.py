@@ -8,7 +8,16 @@ from functools import cache
 import pytest
 from flint import fmpq
 
-from arap_verify import InputError, check_certificate, load_instance, check_certificate_text, evaluate, front, least_use, solve
+from arap_verify import (
+    InputError,
+    check_certificate,
+    check_certificate_text,
+    evaluate,
+    front,
+    least_use,
+    load_instance,
+    solve,
+)
 from arap_verify.designs.feasibility import general_record
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof.flow.prover import FlowProver

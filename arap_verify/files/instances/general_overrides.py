@@ -53,7 +53,11 @@ class _Keys:
         self._rows = {row["name"]: row for row in rows if isinstance(row.get("name"), str)}
         self._subsystems = Names(self._rows)
         self._limits = list(limits) if isinstance(limits := document.get("limits"), dict) else []
-        self._data = data_names(document) | ({key for part in parts for key in part} - _OWN_KEYS)
+        held, self._data = {key for part in parts for key in part}, data_names(document)
+        # Each of these two is a setting only beside the other. Alone, it is a resource that may lack its limit yet.
+        has_demand = any("demand" in table for table in (document, *rows))
+        alone = {"demand"} if "capacity" not in held - self._data else set() if has_demand else {"capacity"}
+        self._data |= held - (_OWN_KEYS - alone)
         self._in_formulas = data_names({**document, "limits": None})
         self._loose_data = Names(self._data)
         self._has_cost = "cost" in self._data or "cost" in _table(document.get("use"))

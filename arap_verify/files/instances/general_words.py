@@ -60,6 +60,8 @@ def inner_key(text: str) -> str | None:
 
 def value_for(key: str, value: object, notation: Notation = _NOTATION) -> object:
     """What ``value`` means under one of the format's keys. What isn't recognised is left for the schema to name."""
+    if key == "demand":
+        return _demand(value, notation)
     if key in TEXTS:
         return str(value) if isinstance(value, str) else value
     with located(key):
@@ -71,6 +73,24 @@ def value_for(key: str, value: object, notation: Notation = _NOTATION) -> object
     if key in RANGES and isinstance(value, list | tuple):
         return [amount_for(key, end, notation) for end in value]
     return amount_for(key, value, notation)
+
+
+def curve_pairs(text: str) -> list[tuple[str, str]]:
+    """The levels and the shares of a demand curve such as ``100:3 60:7``. There are none in any other text."""
+    words = re.split(r"[;\s]+|,(?=\s|[^:,\s]*:)", re.sub(r"\s*:\s*", ":", text).strip())
+    pairs = [word.split(":") for word in words if word]
+    return [(level, share) for level, share in pairs] if all(len(pair) == 2 for pair in pairs) else []
+
+
+def _demand(value: object, notation: Notation) -> object:
+    if isinstance(value, str) and (pairs := curve_pairs(value)):
+        value = [{"level": level, "share": share} for level, share in pairs]
+    if not isinstance(value, list):
+        return amount_for("demand", value, notation)
+    return [
+        {key: amount_for("demand", each, notation) for key, each in entry.items()} if isinstance(entry, dict) else entry
+        for entry in value
+    ]
 
 
 def amount_for(name: str, value: object, notation: Notation = _NOTATION) -> object:

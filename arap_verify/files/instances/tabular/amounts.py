@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import Faulty, Numeric, is_blank
-from arap_verify.files.instances.tabular.headings import RANGES, RATES, Heading
+from arap_verify.files.instances.tabular.headings import IN_OWN_UNITS, RANGES, RATES, Heading
 from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.instances.tabular.setting_rows import Setting
 from arap_verify.files.instances.tabular.stated_units import StatedUnits, Target, target_of, wanted_kind
@@ -58,7 +58,7 @@ class Amounts:
         with log.at():
             self.time = self._common_time()
         for target, heading in units.headings.items():
-            if heading.key == "data":
+            if heading.key in IN_OWN_UNITS:
                 with log.at():
                     self.resources[target] = self._common_unit(target, heading)
 
@@ -82,7 +82,7 @@ class Amounts:
 
     def _factor(self, heading: Heading, target: Target, unit: Unit, cell: str) -> Fraction:
         kind = wanted_kind(heading)
-        if heading.key == "data":
+        if heading.key in IN_OWN_UNITS:
             own = self.resources.get(target)
             return (unit.factor_to(own) if own and unit.kind == own.kind else unit.scale) or Fraction(1)
         if unit.kind == "number" or (unit.kind == "pieces" and not kind):

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from arap_verify.files.cells import is_blank
+from arap_verify.files.instances.tabular.demand_rows import WrittenDemand
 from arap_verify.files.instances.tabular.dialects import Dialect
 from arap_verify.files.instances.tabular.headings import Heading
 from arap_verify.files.instances.tabular.setting_rows import Setting
@@ -43,6 +44,7 @@ class Layout:
     directions: Directions
     blocks: list[Block] = field(default_factory=list)
     settings: list[Setting] = field(default_factory=list)
+    curves: dict[str, WrittenDemand] = field(default_factory=dict)  # of demand, by their places
 
     def key_of(self, cell: str) -> Heading | None:
         told = self.directions.meaning(cell)

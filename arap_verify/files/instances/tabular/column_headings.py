@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from arap_verify.files.cells import is_blank
 from arap_verify.files.instances.tabular.blocks import Block
 from arap_verify.files.instances.tabular.dialects import PAPER, Dialect
 from arap_verify.files.instances.tabular.headers import unnumbered
@@ -63,9 +64,16 @@ def headings_of(block: Block, dialect: Dialect, own: OwnWords, directions: Direc
     for index, heading in headings.items():
         if not own.has(heading.word):
             headings[index] = as_later_setting(heading)
+            if headings[index].key in ("capacity", "demand") and not heading.told and _holds_text(block, index):
+                headings[index] = heading  # "high" and "low", or votes such as 3 × 50%
             if not heading.told:
                 headings[index] = _loosely_if_lacking(headings[index], block, index, headings.values())
     return headings
+
+
+def _holds_text(block: Block, index: int) -> bool:
+    cells = [cell for row in block.rows if not is_blank(cell := row.cell(index))]
+    return 2 * sum(map(is_amount, cells)) < len(cells)
 
 
 def _as_told(cell: str, meaning: str, dialect: Dialect) -> Heading:

@@ -17,8 +17,9 @@ from arap_verify.files.instances.tabular.banners import remove_prose
 from arap_verify.files.instances.tabular.blocks import Block, Layout
 from arap_verify.files.instances.tabular.column_headings import OwnWords
 from arap_verify.files.instances.tabular.columns import Columns, columns_of
+from arap_verify.files.instances.tabular.demand_rows import WrittenDemand
 from arap_verify.files.instances.tabular.dialects import PAPER, Dialect
-from arap_verify.files.instances.tabular.headings import Heading, heading_of, resource_word
+from arap_verify.files.instances.tabular.headings import Heading, as_later_setting, heading_of, resource_word
 from arap_verify.files.instances.tabular.layout import layout_of
 from arap_verify.files.instances.tabular.log import Aside, Log
 from arap_verify.files.instances.tabular.prose_units import ProseUnits, with_footnotes_placed
@@ -50,6 +51,7 @@ class Document:
     overrides: dict[str, object] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
     limit_units: dict[str, Unit | None] = field(default_factory=dict)
+    curves: dict[str, WrittenDemand] = field(default_factory=dict)
 
 
 def is_formula_key(key: object) -> bool:
@@ -62,7 +64,10 @@ def document_of(tables: Sequence[Table], dialect: Dialect, overrides: Mapping[st
     main = layout.blocks[0]
     spelt = _spelt_names(layout, overrides)
     limited = {resource_word(s.heading.word) for s in layout.settings if s.heading.key == "limit"}
-    limited |= {resource_word(str(key).removeprefix("limits.")) for key in overrides}
+    limited |= {resource_word(str(key).removeprefix("limits.")) for key in overrides if key != "demand"}
+    has_capacities = any(as_later_setting(heading_of(cell)).key == "capacity" for cell in main.header.cells)
+    if "demand" in overrides and (not has_capacities or "capacity" in {*limited, *spelt}):
+        limited.add("demand")  # with no capacities, it can only be a resource
     headed = [(block, columns_of(block, dialect, OwnWords(spelt, limited), log)) for block in layout.blocks]
     columns = headed[0][1]
     numbers = _numbers(headed, layout.settings)
@@ -93,6 +98,7 @@ def document_of(tables: Sequence[Table], dialect: Dialect, overrides: Mapping[st
         with log.at(f"{setting.place} ({setting.heading.word[:40]})"):
             _add_setting(document, setting)
     document.overrides |= overrides
+    document.curves = layout.curves
     return document
 
 
@@ -193,6 +199,8 @@ def _add_setting(document: Document, setting: Setting) -> None:
         value = ", ".join(map(text_of, cells))
     elif key == "terminals" and len(cells) > 1:
         value = [str(text_of(cell)) for cell in cells]
+    elif key == "demand":
+        value = WrittenDemand.of(cells, heading.unit)
     elif key == "redundancy":
         value = general_words.value_for(key, " ".join(map(text_of, cells)))
     elif len(cells) > 1 and key != "use":

@@ -23,6 +23,7 @@ OF_SUBSYSTEM = tuple(settings.OF_SUBSYSTEM)
 RANGES = tuple(dict.fromkeys([*LIVES, *settings.keys_where(kind="range")]))
 # Which of these holds the subsystems depends on which others there are. They run from the whole to the part.
 NAMES = ("subsystem", "name", "type", "choice", "label")
+IN_OWN_UNITS = ("data", "capacity")  # their figures stay in the unit of their column
 CHANCES = ("reliability", "unreliability", "availability")
 
 _KEYS = spellings(
@@ -197,7 +198,8 @@ def _without_unit(stem: str) -> tuple[str, str]:
         is_sure = len(text) > 1 or not text.isalpha() or key in TIMES or resource_word(word) == "power"
         is_sure = is_sure or stem[: start.start()].endswith((", ", " in "))
         is_numbered = text.isdigit() and len(text) < 3
-        if word and unit and is_sure and not is_numbered and unit.kind != "pieces" and text.casefold() != "min":
+        is_a_word = text.casefold() in ("min", "demand")  # as in "qty min" and "max demand"
+        if word and unit and is_sure and not is_numbered and unit.kind != "pieces" and not is_a_word:
             return word, text.removeprefix("in ")
     return stem, ""
 

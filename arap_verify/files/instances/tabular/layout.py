@@ -11,6 +11,7 @@ from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import unmarked
 from arap_verify.files.instances.tabular.blocks import Layout
+from arap_verify.files.instances.tabular.demand_rows import without_curves
 from arap_verify.files.instances.tabular.dialects import PAPER, Dialect
 from arap_verify.files.instances.tabular.headers import (
     header_around,
@@ -59,7 +60,9 @@ def layout_of(tables: Sequence[Table], dialect: Dialect, log: Log) -> Layout:
     ]
     resources = {"cost", *(resource_word(each.word) for each in columns if each.key in ("data", "use"))}
     layout = Layout(dialect, resources, log.directions)
-    for table, rows in sheets:
+    for table, listed in sheets:
+        rows, curves = (listed, {}) if dialect is PAPER else without_curves(table, listed)
+        layout.curves |= curves
         sheet = Sheet(table, layout, log)
         sheet.sort(rows, {row.line for owner, row in headers if owner is table})
         sheet.hand_over(rows)

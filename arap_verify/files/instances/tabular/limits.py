@@ -19,7 +19,8 @@ _THOUSANDTHS = {"t": "kg", "m3": "l"}
 
 def resource_units(document: Document) -> dict[str, Unit | None]:
     figures = document.headed[0][1].figures()
-    return {document.names.of_column(figures[int(index)]): unit for index, unit in document.amounts.resources.items()}
+    units = ((figures[int(index)], unit) for index, unit in document.amounts.resources.items())
+    return {document.names.of_column(heading): unit for heading, unit in units if heading.key == "data"}
 
 
 def settle_limits(document: Document, content: dict[str, Any], overridden: Collection[str], log: Log) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from arap_verify.errors import InputError, located, shown
 from arap_verify.files.instances.from_dictionary import instance_of_format_2
 from arap_verify.files.instances.general_overrides import apply_general_overrides
+from arap_verify.files.instances.tabular.capacities import read_demands, settle_shares
 from arap_verify.files.instances.tabular.completeness import note_what_is_missing
 from arap_verify.files.instances.tabular.document import Document, nested
 from arap_verify.files.instances.tabular.limits import settle_limits
@@ -38,9 +39,11 @@ def parts_content(document: Document, name: str, log: Log) -> dict[str, Any]:
     defaults = {key: given.pop(key) for key in _OF_EVERY_SUBSYSTEM if key in given}
     content = nested(given, {"format": 2, "name": name, "limits": {}})
     content["subsystem"] = [_subsystem(listed, defaults, log) for listed in reader.subsystems.values()]
+    unit = read_demands(document, content, log)
     before = dict(content["limits"])
     apply_general_overrides(content, document.overrides, document.names.resource)
     overridden = [key for key, limit in content["limits"].items() if limit is not before.get(key)]
+    settle_shares(document, content, unit, log)
     ProseRules(content, log, is_general=True).apply(reader.name_at, states_format="format" in document.given)
     settle_limits(document, content, overridden, log)
     has_prose = "format" not in given and any(aside.kind != "name" for aside in log.asides)

@@ -79,6 +79,8 @@ def setting_key(cell: str, resources: Container[str]) -> Heading | None:
         return Heading("structure", cell)
     if (key := general_words.top_key(cell)) in _TOP:
         return Heading(key, cell)
+    if squash(heading.word) in ("systemdemand", "peakdemand") and squash(heading.word) not in resources:
+        return heading._replace(key="demand")  # a bare "demand" is the limit on a column of that name, if there is one
     if limit := _limit_in(*split_heading(cell), resources):
         return limit
     loose = None if word in _NO_KEYS else loosely(Heading("data", split_heading(cell)[0]))
@@ -113,6 +115,8 @@ def settings_in(cells: Sequence[str], key_of: KeyOf, place: str) -> list[Setting
     if (heading := key_of(key)) is None:
         return None
     if heading.key in (*PROSE, *LISTS, "structure", "use", "redundancy", "terminals") or not values:
+        return [Setting(heading, values, place)]
+    if heading.key == "demand" and general_words.curve_pairs(" ".join(values)):
         return [Setting(heading, values, place)]
     if key != cells[0] and not is_amount(values[0]) and len(list(settings_in_prose(cells[0], key_of, place))) > 1:
         return None  # a sentence, which is read as prose

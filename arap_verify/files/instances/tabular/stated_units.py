@@ -16,6 +16,7 @@ from arap_verify.files.instances.tabular.blocks import Block
 from arap_verify.files.instances.tabular.columns import Columns
 from arap_verify.files.instances.tabular.headings import (
     CHANCES,
+    IN_OWN_UNITS,
     RATES,
     TIMES,
     Heading,
@@ -158,7 +159,7 @@ class StatedUnits:
         if not parts:
             return None
         text, kind = " ".join(parts), wanted_kind(heading)
-        unit = unit_of(text, kind) or (_within(text, kind) if heading.key in ("data", "limit") else None)
+        unit = unit_of(text, kind) or (_within(text, kind) if heading.key in (*IN_OWN_UNITS, "limit") else None)
         try:
             if unit is None:
                 raise InputError(f"{shown(text)} is not a unit that is known here")
@@ -193,7 +194,7 @@ class StatedUnits:
                     continue
                 targets = named or (self.fitting(unit, [*before, *after])[:1] if unit else [])
                 if not named and before and unit and not self.kind_of(before[0]):
-                    targets = before[:1] if self.headings[before[0]].key == "data" else targets
+                    targets = before[:1] if self.headings[before[0]].key in IN_OWN_UNITS else targets
                 if unit is None or not targets or (owner and not named):
                     raise InputError(
                         f"{shown(cell)} is not a unit that a column here can have; mend it, or, if the column changes "
@@ -214,7 +215,7 @@ def time_in(text: str) -> tuple[str, Unit] | None:
 def _fitted(unit: Unit, heading: Heading) -> Unit:
     """Raises InputError for a unit that no figure under this heading can have."""
     kind = wanted_kind(heading)
-    if heading.key in ("data", "limit"):
+    if heading.key in (*IN_OWN_UNITS, "limit"):
         if unit.kind == "lot":
             raise InputError(f"{shown(unit.text)} is not for one part, and the {heading.word} of one is needed")
     elif unit.kind not in ("number", kind):

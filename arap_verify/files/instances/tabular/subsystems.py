@@ -14,6 +14,7 @@ from arap_verify.files.instances.tabular.amounts import Amounts
 from arap_verify.files.instances.tabular.banners import is_lone
 from arap_verify.files.instances.tabular.blocks import Block
 from arap_verify.files.instances.tabular.columns import Columns
+from arap_verify.files.instances.tabular.demand_rows import WrittenDemand
 from arap_verify.files.instances.tabular.headings import Heading, is_quoted, loose_name
 from arap_verify.files.instances.tabular.links import link_name
 from arap_verify.files.instances.tabular.log import Aside, Log
@@ -168,6 +169,8 @@ def setting_value(heading: Heading, cell: str, amounts: Amounts, names: Resource
         return f"use.{names.resource(heading.word, exact=heading.exact)}", general_words.typed_formula(text_of(cell))
     if heading.key in ("joins", "terminals"):
         return f"{heading.key}_{heading.end}" if heading.end else heading.key, str(text_of(cell))
+    if heading.key == "demand":
+        return "demand", WrittenDemand.of([cell], heading.unit)
     if heading.key in general_words.WORDS:
         return heading.key, general_words.value_for(heading.key, text_of(cell))
     return f"{heading.key}_{heading.end}" if heading.end else heading.key, amounts.value(heading, cell)

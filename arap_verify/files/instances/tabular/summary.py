@@ -75,6 +75,10 @@ def _settings(document: Document, content: dict[str, Any]) -> Iterator[str]:
     if "availability" in content:
         yield f"{content['availability']} availability"
     yield from (f"{key} {in_full(content[key])}" for key in ("dormancy", "common_cause") if key in content)
+    if isinstance(demand := content.get("demand"), list):
+        yield "demand " + " ".join(f"{in_full(entry['level'])}:{in_full(entry['share'])}" for entry in demand)
+    elif demand:
+        yield f"demand {in_full(demand)}"
     if terminals := content.get("terminals"):
         yield f"terminals {terminals if isinstance(terminals, str) else ', '.join(terminals)}"
     counts = {str(row["name"]): _count_text(row) for row in content["subsystem"]}
@@ -87,6 +91,7 @@ def _settings(document: Document, content: dict[str, Any]) -> Iterator[str]:
 def _count_text(row: dict[str, Any]) -> str:
     low, high = row["count"] if isinstance(row["count"], list | tuple) else (row["count"],) * 2
     needed = f" ({row['needed']} needed)" if row.get("needed", 1) != 1 else ""
+    needed += f" (demand {in_full(row['demand'])})" if "demand" in row else ""
     return f"{low:g}{f' to {high:g}' * (low != high)} part{'s' * (high != 1)}{needed}"
 
 

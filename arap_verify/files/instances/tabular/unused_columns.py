@@ -106,7 +106,9 @@ def holds_data(heading: Heading, cells: list[str]) -> bool:
 
 def require_harmless(block: Block, index: int, heading: Heading, cells: list[str]) -> None:
     """A column of text is skipped, unless it seems to say how the system works. Votes are applied later."""
-    near = difflib.get_close_matches(squash(heading.word)[:100], [*OF_SUBSYSTEM, *OF_PART, "subsystem"], 1, 0.8)
+    # A demand of "high" or "low" is a common remark, and so is a capacity in words.
+    keys = [key for key in (*OF_SUBSYSTEM, *OF_PART, "subsystem") if key not in ("capacity", "demand")]
+    near = difflib.get_close_matches(squash(heading.word)[:100], keys, 1, 0.8)
     unread = [cell for cell in cells if not vote_in(cell) and squash(cell) not in ("active", "parallel", "single")]
     says_how = all(_OF_THE_MODEL.fullmatch(squash(cell)) for cell in unread)
     picks_rows = _PICKS_ROWS.search(heading.word) and any(yes_or_no(cell) is False for cell in cells)

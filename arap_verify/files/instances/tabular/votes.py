@@ -36,6 +36,7 @@ class Vote(NamedTuple):
     fitted: int | None
     spares: int | None = None
     plain: bool = True
+    share: float | None = None  # of the whole load, that one part carries, in per cent
 
 
 @lru_cache(maxsize=1024)
@@ -49,7 +50,7 @@ def vote_in(text: str) -> Vote | None:
     if found["k"]:
         vote = vote._replace(needed=_number(found["k"]), fitted=_number(found["n"]))
     elif found["share"] and (share := float(found["share"].replace(",", "."))):
-        vote = vote._replace(needed=math.ceil(100 / (share * _ROUNDED_SHARE)), fitted=int(found["fitted"]))
+        vote = vote._replace(needed=math.ceil(100 / (share * _ROUNDED_SHARE)), fitted=int(found["fitted"]), share=share)
     elif found["spares"]:
         vote = vote._replace(needed=_number(found["running"]), spares=int(found["spares"]))
     return None if found["k"] and vote.fitted and (vote.needed or 0) > vote.fitted else vote

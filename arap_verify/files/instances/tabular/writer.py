@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from arap_verify.errors import in_full
 from arap_verify.files.cells import as_cell, is_blank
 from arap_verify.files.instances.tabular.headers import is_heading, is_life
 from arap_verify.files.instances.tabular.headings import OF_SUBSYSTEM, heading_of, loose_name, resource_word
@@ -41,6 +42,8 @@ def table_rows(data: dict[str, Any], comments: Mapping[str, Sequence[str]]) -> l
             rows += [["path", *map(_cell, path)] for path in item]
         elif key == "terminals" and item != "all":
             rows.append([key, *map(_node, item)])
+        elif key == "demand":
+            rows.append(["system demand", _curve(item) if isinstance(item, list) else item])
         elif key == "assumed":
             # In a cell that isn't quoted, a comma or a semicolon would part the entry in two.
             cells = [as_cell(entry, quoted=re.search("[,;*<]", entry) is not None) for entry in item]
@@ -92,6 +95,16 @@ def _node(name: str) -> str:
     """Words that could make the row a header, or leave the cell empty, are put in quotes."""
     is_word = _WORD.fullmatch(name) and not (is_blank(name) or is_life(name) or name == "ditto")
     return as_cell(name, quoted=not (is_word or re.fullmatch("[1-9][0-9]?", name)))
+
+
+def _curve(entries: list[dict[str, float]]) -> str:
+    return " ".join(f"{_unmistakable(entry['level'])}:{_unmistakable(entry['share'])}" for entry in entries)
+
+
+def _unmistakable(number: float) -> str:
+    """As text, 1.125 could have a thousands mark."""
+    text = in_full(number)
+    return f"{text}0" if re.fullmatch(r"[0-9]+\.[0-9]{3}", text) else text
 
 
 def _is_plain(name: str) -> bool:
