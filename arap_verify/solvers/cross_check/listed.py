@@ -47,15 +47,16 @@ def compare_flow_options(reference: Reference, chain: Chain, i: int, rng: np.ran
     """Of subsystem ``i`` of a system with a demand. The chances are those of delivering at most each amount."""
     own, flow, stage = reference.instance.models[i], reference.instance.flow, chain.of_subsystem[i]
     assert flow is not None
-    fits = _fits(own, [(*fit.components, fit.spares) for item in stage.items for _, fit in item.fits])
+    items = sorted(stage.items, key=lambda item: not item.fits)  # one that stands for unlisted options comes last
+    fits = _fits(own, [(*fit.components, fit.spares) for item in items for _, fit in item.fits])
     rows, others = sample_of_options(own, fits, rng)
     sample = np.concatenate([fits[rows], others])
     down, uses, allowed = _figures(own, sample)
     delivered: Spread = flow.spread(i, list(sample[:, :-1].T), down)
     amounts = sorted({0, *delivered}.union(*(item.spread for item in stage.items)) - {flow.demand.ceiling})
     ours = np.transpose([np.broadcast_to(delivered.get(amount, 0.0), len(sample)) for amount in amounts])
-    theirs = [[item.spread.get(amount, 0) / stage.denominator for amount in amounts] for item in stage.items]
-    units = [[a + b for a, b in zip(item.extra, chain.least[i], strict=True)] for item in stage.items]
+    theirs = [[item.spread.get(amount, 0) / stage.denominator for amount in amounts] for item in items]
+    units = [[a + b for a, b in zip(item.extra, chain.least[i], strict=True)] for item in items]
     at_most = np.reshape(theirs, (-1, len(amounts))).cumsum(axis=1)
     kept = _Options(fits, at_most, reference.amounts(chain.model, units))
     _compare(reference, i, kept, rows, _Options(sample, ours.cumsum(axis=1), uses), allowed)
@@ -92,7 +93,7 @@ def _compare(reference: Reference, i: int, kept: _Options, rows: Ints, ours: _Op
     others = np.arange(len(rows), len(ours.fits))
     most_chances = ours.chances[others] * (1 + TOLERANCE) + UNDERFLOW
     most_uses = ours.uses[others] * (1 + TOLERANCE) + reference.slack
-    beats = np.ones((len(others), len(kept.fits)), dtype=bool)
+    beats = np.ones((len(others), len(kept.uses)), dtype=bool)
     for most, column in zip([*most_chances.T, *most_uses.T], [*kept.chances.T, *kept.uses.T], strict=True):
         beats &= column <= most[:, None]
     unbeaten = others[~beats.any(axis=1)]

@@ -11,7 +11,7 @@ from flint import nmod
 from arap_verify.problem.batches import evaluate_designs
 from arap_verify.problem.instance import Instance
 from arap_verify.proof.diagram import Diagram
-from arap_verify.proof.flow.stages import Chain
+from arap_verify.proof.flow.stages import Chain, Item, Stage
 from arap_verify.solvers.cross_check.reference import Disagreement, are_equal_chances
 
 _PRIME = 2**61 - 1
@@ -31,13 +31,14 @@ def compare_diagram(instance: Instance, diagram: Diagram, rng: np.random.Generat
 
 def compare_chain(instance: Instance, chain: Chain, rng: np.random.Generator) -> None:
     """By the U of a few designs: one with the most reliable item of each stage, and others drawn at random."""
-    if not all(stage.items for stage in chain.stages):  # nothing is affordable, whatever the structure
+    real = [_real_items(stage) for stage in chain.stages]
+    if sum(len(items[0].fits) for items in real if items) < instance.size:  # no design is listed and affordable
         return
     components = np.zeros((DESIGNS, instance.size, max(len(own.types) for own in instance.models)), dtype=np.int64)
     spares, theirs = np.zeros((DESIGNS, instance.size), dtype=np.int64), []
     denominator = math.prod(stage.denominator for stage in chain.stages)
     for design in range(DESIGNS):
-        items = [stage.items[rng.integers(len(stage.items)) if design else 0] for stage in chain.stages]
+        items = [own[rng.integers(len(own)) if design else 0] for own in real]
         spread = items[0].spread
         for stage, item in zip(chain.stages[1:], items[1:], strict=True):
             spread = chain.after(stage, spread, item.spread)
@@ -49,3 +50,9 @@ def compare_chain(instance: Instance, chain: Chain, rng: np.random.Generator) ->
         raise Disagreement(
             f"the design {components[design].tolist()} has the unavailability {theirs[design]}, not {ours[design]}"
         )
+
+
+def _real_items(stage: Stage) -> list[Item]:
+    """Without those in which a perfect item stands for a subsystem's unlisted options."""
+    most = max((len(item.fits) for item in stage.items), default=0)
+    return [item for item in stage.items if len(item.fits) == most]
