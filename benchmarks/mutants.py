@@ -36,6 +36,7 @@ from mutations import Mutant, mutants_of
 
 ROOT = Path(__file__).resolve().parents[1]
 PROOF = ROOT / "arap_verify" / "proof"
+STEERING = PROOF / "version_1" / "steering.py"
 SLOWEST = 1.5  # CPU seconds of a traced test; slower ones are not used
 MEMORY = 4 * 2**30
 
@@ -221,7 +222,7 @@ def main() -> int:
     parser.add_argument("--labels", action="store_true", help="only see that each listed survivor is still a mutant")
     arguments = parser.parse_args()
     # Nothing in steering.py needs to be right, and a test replaces it with arbitrary answers.
-    files = [PROOF / name for name in arguments.files] or sorted(set(PROOF.rglob("*.py")) - {PROOF / "steering.py"})
+    files = [PROOF / name for name in arguments.files] or sorted(set(PROOF.rglob("*.py")) - {STEERING})
     if arguments.labels:
         return report_stale(files, {mutant.key for path in files for mutant in mutants_of(path)}, "no such mutant")
     tester = Tester(files, arguments.log, arguments.seconds)

@@ -22,7 +22,8 @@ from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.batches import evaluate_designs
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.system import Choice, precision
+from arap_verify.proof.arithmetic import precision
+from arap_verify.proof.version_1.system import Choice
 
 
 def check_agreement(instance: Instance, points: Points) -> list[AuditCheck]:

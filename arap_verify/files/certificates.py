@@ -13,8 +13,9 @@ from arap_verify.errors import InputError, located
 from arap_verify.files import limited_check
 from arap_verify.files.bundled import locate
 from arap_verify.files.text import read_verbatim
-from arap_verify.proof.checker import CertificateCheck, check_certificate_text
+from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.comparison import same_problem
+from arap_verify.proof.outcome import CertificateCheck
 from arap_verify.proof.reading import Rejected, parse
 
 if TYPE_CHECKING:

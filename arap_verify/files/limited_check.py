@@ -19,8 +19,9 @@ from numbers import Real
 from arap_verify import caps
 from arap_verify.errors import InputError, NotCheckedError, shown
 from arap_verify.parallel.worker import Lost, Worker
-from arap_verify.proof.checker import CertificateCheck, check_with_effort
-from arap_verify.proof.reading import Effort
+from arap_verify.proof.checker import check_with_effort
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.outcome import CertificateCheck
 
 Progress = Callable[[str, int, int], None]
 # A first try in this process, for the many checks that take less time than starting another does. A million steps, or

@@ -3,22 +3,34 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 from flint import arb, ctx, fmpq
 
 from arap_verify import caps
-from arap_verify.proof.reading import Effort, Rejected
-from arap_verify.proof.system import Number
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.reading import Rejected
 
+Number = Any  # an exact fmpq, or an arb ball that contains the exact value
 ZERO, ONE = fmpq(0), fmpq(1)
 _EXACT_BITS = 4_000  # past this a rational becomes a ball, since sums and powers of fractions grow without bound
 ACCURATE_BITS = 104
 _LONGEST_EXPONENT = 300_000
+_precision_lock = threading.RLock()
 
 
 class Undefined(Exception):
     """A value is not shown to be a finite real number."""
+
+
+@contextmanager
+def precision() -> Iterator[None]:
+    """Work with 128 bits. Flint's precision is global, so threads take turns."""
+    with _precision_lock, ctx.workprec(128):
+        yield
 
 
 def finite(value: Number) -> Number:
@@ -71,6 +83,11 @@ def log(value: Number) -> Number:
     return ZERO if value == 1 else finite(arb(value).log())
 
 
+def log_complement(log_chance: arb) -> arb:
+    """log(1 − e^v), accurate at both ends."""
+    return (-log_chance.exp()).log1p() if log_chance < -1 else (-log_chance.expm1()).log()
+
+
 def tan(value: Number) -> Number:
     return ZERO if value == 0 else finite(angle(arb(value)).tan())
 
@@ -105,14 +122,3 @@ def rational_below(value: Number, effort: Effort) -> fmpq:
 
 def double_below(value: arb) -> float:
     return math.nextafter(float(value.lower()), -math.inf)
-
-
-def height_of(value: Number) -> int:
-    """The bits of a rational's longer part. A ball has a fixed size, and counts as 0."""
-    height = value.height_bits() if isinstance(value, fmpq) else 0
-    return int(height)
-
-
-def spend_on_rationals(effort: Effort, operations: float, height: int) -> None:
-    """Exact arithmetic slows as its numbers grow."""
-    effort.spend(operations * (1 + (height / 500) ** 1.5))

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.proof.diagram import DOWN, ROOT, UP, Diagram
-from arap_verify.proof.reading import Effort, require, words
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.reading import require, words
 
 _TOKEN = re.compile(r"""'[^']*'|"[^"]*"|[^(),'"]+|.""", re.DOTALL)
 

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
-from arap_verify.proof.claims import CertificateCheck as CertificateCheck
-from arap_verify.proof.reading import Effort, Rejected, parse
+from arap_verify.proof.arithmetic import precision
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.outcome import CertificateCheck
+from arap_verify.proof.reading import Rejected, parse
 from arap_verify.proof.search.certificate import check_version_2
 from arap_verify.proof.settings import least_version
-from arap_verify.proof.system import precision
 from arap_verify.proof.tradeoff.front import check_front
 from arap_verify.proof.tradeoff.surface import check_surface
 from arap_verify.proof.tradeoff.target import check_least, check_unreachable
-from arap_verify.proof.version_1 import check_power_laws, check_version_1
+from arap_verify.proof.version_1.certificate import check_power_laws, check_version_1
 
 FORMAT = "arap-verify certificate"
 _VERSIONS = {1: check_version_1, 2: check_version_2, 3: check_version_2}  # 3 only adds kinds of step

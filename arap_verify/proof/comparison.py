@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import fields
 
 from arap_verify import caps
+from arap_verify.proof.arithmetic import precision
 from arap_verify.proof.blocks import Vote
 from arap_verify.proof.diagram import DOWN, ROOT, UP
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.formula import Formula
 from arap_verify.proof.model import Model
-from arap_verify.proof.reading import Effort
 from arap_verify.proof.subsystem import Subsystem
-from arap_verify.proof.system import precision
 
 
 def same_problem(a: object, b: object) -> str | None:

@@ -9,11 +9,11 @@ from functools import cached_property
 from flint import arb, fmpq
 
 from arap_verify.errors import InputError
-from arap_verify.proof.arithmetic import ACCURATE_BITS, ONE, ZERO, accurately
+from arap_verify.proof.arithmetic import ACCURATE_BITS, ONE, ZERO, Number, accurately
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.poisson import poisson_tails
-from arap_verify.proof.reading import Effort, exact, require, words
+from arap_verify.proof.reading import exact, require, words
 from arap_verify.proof.settings import keys_of, read_settings
-from arap_verify.proof.system import Number
 
 AXES = ("failure_rate", "repair_rate")
 _LIFE_KEYS, _REPAIR_KEYS = ("reliability", "failure_rate", "mttf", "weibull_scale"), ("repair_rate", "mttr")

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from arap_verify.proof.arithmetic import Number
 from arap_verify.proof.blocks import Block, Vote, subsystems_in
-from arap_verify.proof.reading import Effort
-from arap_verify.proof.system import Number
+from arap_verify.proof.effort import Effort
 
 Spread = dict[int, Number]  # the chance of each amount
 Join = Callable[[int, int], int]  # ``min`` in series, and ``add`` in parallel

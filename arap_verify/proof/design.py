@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from arap_verify import caps
-from arap_verify.proof.arithmetic import ONE, ZERO, height_of, spend_on_rationals, total
+from arap_verify.proof.arithmetic import ONE, ZERO, Number, total
 from arap_verify.proof.component import AXES, Life
 from arap_verify.proof.delivery import Demand, Spread, with_part
+from arap_verify.proof.effort import height_of, spend_on_rationals
 from arap_verify.proof.mixing import mix_down
 from arap_verify.proof.reading import exact, items, record, require, whole
 from arap_verify.proof.subsystem import Subsystem
-from arap_verify.proof.system import Number
 
 DESIGN_KEYS = ("counts", "components", "spares", "failure_rates", "repair_rates")
 

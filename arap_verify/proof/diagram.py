@@ -13,9 +13,10 @@ from typing import Any, TypeVar
 from flint import arb, fmpq
 
 from arap_verify import caps
-from arap_verify.proof.reading import Effort
+from arap_verify.proof.effort import Effort
 
 UP, DOWN, ROOT = 0, 1, 2
+Question = tuple[int, int, int, int]
 Chance = TypeVar("Chance", arb, fmpq)
 
 
@@ -32,7 +33,7 @@ class Diagram:
 
     def __init__(self, paths: frozenset[int], order: Sequence[int], effort: Effort) -> None:
         """``paths`` are minimal, and ``order`` lists every subsystem once. Remainders are known by their numbers."""
-        self.questions: list[tuple[int, int, int, int]] = []
+        self.questions: list[Question] = []
         # For each remainder not yet asked about: its number, and the subsystems that it holds.
         waiting = {frozenset([0]): (UP, 0), frozenset(): (DOWN, 0), paths: (ROOT, reduce(or_, paths))}
         for subsystem in order:
@@ -75,3 +76,10 @@ class Diagram:
             alpha[i] += failing * chances[if_down]
             beta[i] += working * chances[if_up]
         return chances[ROOT], alpha, beta
+
+
+class Questions(Diagram):
+    """A diagram whose questions are given."""
+
+    def __init__(self, questions: list[Question]) -> None:
+        self.questions = questions

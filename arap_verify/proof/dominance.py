@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from flint import fmpq
 
-from arap_verify.proof.reading import Effort
+from arap_verify.proof.effort import Effort
 
 Entry = TypeVar("Entry", bound=Sequence[Any])
 _BLOCK = 1024

@@ -13,12 +13,13 @@ from arap_verify.proof.blocks import Block, Vote, parse_structure
 from arap_verify.proof.component import read_component
 from arap_verify.proof.delivery import Demand, is_series_parallel
 from arap_verify.proof.diagram import absorbed
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.formula import BUILT_IN_NAMES, Formula, names_in, parse_formula
 from arap_verify.proof.network import Network, read_network
-from arap_verify.proof.reading import Effort, items, non_negative, positive, record, require, whole, words
+from arap_verify.proof.reading import items, non_negative, positive, record, require, whole, words
 from arap_verify.proof.settings import INHERITED, keys_of, own_words, read_settings
 from arap_verify.proof.subsystem import Rules, Subsystem, read_rules
-from arap_verify.proof.system import LIMITS, System
+from arap_verify.proof.version_1.system import LIMITS, System
 
 _OPTIONAL = ("description", "source", "assumed", "availability", "mission_time", "paths", "structure", "use")
 # Eqs. 10-12, with the a and p of system.Part.

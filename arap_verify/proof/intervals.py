@@ -7,9 +7,8 @@ from functools import reduce
 from flint import arb, fmpq
 
 from arap_verify.proof import arithmetic
-from arap_verify.proof.arithmetic import Undefined
+from arap_verify.proof.arithmetic import Number, Undefined
 from arap_verify.proof.formula import Algebra
-from arap_verify.proof.system import Number
 
 Interval = tuple[arb, arb]
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 from flint import arb
 
 from arap_verify.proof import arithmetic
-from arap_verify.proof.arithmetic import finite
+from arap_verify.proof.arithmetic import Number, finite
 from arap_verify.proof.component import Component
 from arap_verify.proof.formula import Algebra
-from arap_verify.proof.system import Number
 
 Jet = tuple[arb, arb, arb]
 _ZERO = arb(0)

@@ -10,12 +10,11 @@ from operator import add, le
 
 from flint import fmpq
 
-from arap_verify.proof.arithmetic import spend_on_rationals
+from arap_verify.proof.arithmetic import Number
 from arap_verify.proof.dominance import undominated
-from arap_verify.proof.reading import Effort
+from arap_verify.proof.effort import Effort, spend_on_rationals
 from arap_verify.proof.schemes.active import chances_up
 from arap_verify.proof.subsystem import Rules
-from arap_verify.proof.system import Number
 from arap_verify.proof.units import Units
 
 # A partial mix: the chances that at most k − 1, …, 1, 0 are up, all times one whole number; its use; its counts.

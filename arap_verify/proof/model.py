@@ -1,4 +1,4 @@
-"""The checker's own model of an instance, defined in docs/proof-model.md. Use it inside ``system.precision()``."""
+"""The checker's own model of an instance, defined in docs/proof-model.md. Use it inside ``precision()``."""
 
 from __future__ import annotations
 
@@ -10,18 +10,18 @@ from flint import arb, fmpq
 
 from arap_verify import caps
 from arap_verify.errors import shown
-from arap_verify.proof.arithmetic import double_below, height_of, spend_on_rationals, total
+from arap_verify.proof.arithmetic import Number, double_below, total
 from arap_verify.proof.blocks import BlockDiagram, Vote, subsystems_in
 from arap_verify.proof.delivery import Spread, delivered_by
 from arap_verify.proof.design import Fitted, read_design
 from arap_verify.proof.diagram import DOWN, Diagram
+from arap_verify.proof.effort import Effort, height_of, spend_on_rationals
 from arap_verify.proof.formula import RATE_NAMES, names_in, size_of
 from arap_verify.proof.instance import read_instance
 from arap_verify.proof.network import Network, NetworkDiagram
 from arap_verify.proof.options import FixedOptions, Option
 from arap_verify.proof.rated import NOTHING_SHOWN, RatedOption, RatedType
-from arap_verify.proof.reading import Effort, require
-from arap_verify.proof.system import Number
+from arap_verify.proof.reading import require
 from arap_verify.proof.units import Units, in_units, scale_for
 
 Design = list[Fitted]

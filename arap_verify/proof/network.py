@@ -10,7 +10,8 @@ from arap_verify import caps
 from arap_verify.errors import shown
 from arap_verify.proof.blocks import Nodes
 from arap_verify.proof.diagram import DOWN, UP, Diagram
-from arap_verify.proof.reading import Effort, require
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.reading import require
 from arap_verify.proof.settings import read_settings
 
 # The groups of nodes that the links found to be up have joined. Each is a bit mask, of those of its nodes that have a

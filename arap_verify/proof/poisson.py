@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flint import arb, ctx
 
-from arap_verify.proof.reading import Effort
+from arap_verify.proof.effort import Effort
 
 
 def poisson_tails(mean: arb, events: int, effort: Effort) -> tuple[arb, arb]:

@@ -5,10 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple, NoReturn
 
 from arap_verify.proof import arithmetic
-from arap_verify.proof.arithmetic import ONE, ZERO, Undefined
+from arap_verify.proof.arithmetic import ONE, ZERO, Number, Undefined
 from arap_verify.proof.component import Component
 from arap_verify.proof.formula import Algebra, Formula, evaluate
-from arap_verify.proof.system import Number
 
 _TERMS = 16
 

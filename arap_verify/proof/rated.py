@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from arap_verify.proof.arithmetic import ZERO, Undefined, double_below, finite
+from arap_verify.proof.arithmetic import ZERO, Number, Undefined, double_below, finite
 from arap_verify.proof.component import Life
 from arap_verify.proof.formula import NUMBERS, Formula, evaluate, is_open, size_of
 from arap_verify.proof.intervals import INTERVALS, Interval, hull
@@ -23,7 +23,6 @@ from arap_verify.proof.posynomial import Sum, as_posynomial
 from arap_verify.proof.reading import require
 from arap_verify.proof.schemes.group import Group
 from arap_verify.proof.subsystem import Subsystem
-from arap_verify.proof.system import Number
 from arap_verify.proof.units import Units, in_units
 
 Box = tuple[tuple[float, float], ...]

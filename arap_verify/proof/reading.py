@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Collection
 from decimal import Decimal
 from typing import Any
@@ -18,24 +17,6 @@ _DIGITS, _EXPONENT = 100, 400
 
 class Rejected(Exception):
     """The certificate is well formed, and does not prove its claim."""
-
-
-class Effort:
-    """An allowance of work, in steps of about a microsecond, so that a small file can't ask for a long check."""
-
-    def __init__(self, steps: float = math.inf) -> None:
-        self.left = steps
-        self.subjects: list[object] | None = None
-
-    def note(self, subject: object) -> None:
-        """A solver that sets ``subjects`` to a list is told what each proof starts from, so that it can test that."""
-        if self.subjects is not None:
-            self.subjects.append(subject)
-
-    def spend(self, steps: float) -> None:
-        self.left -= steps
-        if self.left < 0:
-            raise InputError("checking it takes more work than is allowed for a file of its size")
 
 
 def require(holds: bool, otherwise: str) -> None:

@@ -10,15 +10,15 @@ from flint import arb, fmpq
 
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
-from arap_verify.proof.arithmetic import ONE, ZERO, Undefined, height_of, spend_on_rationals
+from arap_verify.proof.arithmetic import ONE, ZERO, Number, Undefined
 from arap_verify.proof.component import Component, Life
 from arap_verify.proof.delivery import Demand
+from arap_verify.proof.effort import Effort, height_of, spend_on_rationals
 from arap_verify.proof.formula import BUILT_IN_NAMES, RATE_NAMES, Formula, names_in, size_of, substitute
-from arap_verify.proof.reading import Effort, Rejected, require
+from arap_verify.proof.reading import Rejected, require
 from arap_verify.proof.schemes import active, scheme_for
 from arap_verify.proof.schemes.group import Group
 from arap_verify.proof.settings import read_settings
-from arap_verify.proof.system import Number
 
 
 @dataclass(frozen=True)

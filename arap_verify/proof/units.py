@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from flint import arb, fmpq
 
+from arap_verify.proof.arithmetic import Number
 from arap_verify.proof.reading import require
-from arap_verify.proof.system import Number
 
 Units = tuple[int, ...]
 _LARGEST = 10**200

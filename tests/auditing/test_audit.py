@@ -28,7 +28,7 @@ from arap_verify.problem.component_type import ComponentType
 from arap_verify.problem.schemes import SCHEMES
 from arap_verify.problem.structure import build_structure
 from arap_verify.proof.model import Model
-from arap_verify.proof.system import System
+from arap_verify.proof.version_1.system import System
 from arap_verify.solvers.api import solve
 from tests.audit_subjects import repeated
 from tests.general_strategies import general_instances

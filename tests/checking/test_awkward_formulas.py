@@ -22,7 +22,7 @@ from arap_verify.checking.box_search import BoxSearch
 from arap_verify.checking.designs.option_evaluator import OptionEvaluator
 from arap_verify.checking.rounding import rational
 from arap_verify.problem.options import Option
-from arap_verify.proof.system import precision
+from arap_verify.proof.arithmetic import precision
 from tests.awkward_formulas import CANCELLING, COUNTS, HIGH, LOW, Awkward, mp
 from tests.claims import claim, faults, first_pass, judge, printer
 from tests.places import DATA

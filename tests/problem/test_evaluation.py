@@ -14,8 +14,9 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate, evaluate_batch
 from arap_verify.problem.schema import with_overrides
 from arap_verify.problem.structure import build_structure
+from arap_verify.proof.arithmetic import precision
 from arap_verify.proof.reading import exact
-from arap_verify.proof.system import Choice, precision
+from arap_verify.proof.version_1.system import Choice
 from tests.strategies import designs, instances
 
 

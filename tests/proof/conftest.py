@@ -1,6 +1,6 @@
 import pytest
 
-from arap_verify.proof.system import precision
+from arap_verify.proof.arithmetic import precision
 
 
 @pytest.fixture

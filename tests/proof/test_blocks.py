@@ -9,8 +9,9 @@ from hypothesis import given, settings, strategies as st
 from arap_verify.errors import InputError
 from arap_verify.proof.blocks import Vote, parse_structure
 from arap_verify.proof.diagram import DOWN, ROOT, UP
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.model import Model
-from arap_verify.proof.reading import Effort, Rejected
+from arap_verify.proof.reading import Rejected
 from tests.proof.oracle import instance, one
 
 pytestmark = pytest.mark.usefixtures("precise")

@@ -18,9 +18,10 @@ from arap_verify.files.bundled import FOLDER, bundled_models
 from arap_verify.files.certificates import check_certificate
 from arap_verify.files.instances import load_instance
 from arap_verify.problem.schema import instance_from_dict, with_overrides
-from arap_verify.proof import steering
+from arap_verify.proof.arithmetic import precision
 from arap_verify.proof.checker import check_certificate_text
-from arap_verify.proof.system import System, precision
+from arap_verify.proof.version_1 import steering
+from arap_verify.proof.version_1.system import System
 from arap_verify.solvers.api import solve
 from tests.solvers.test_decomposition import NOT_CONVEX
 from tests.strategies import REFERENCE
@@ -296,7 +297,7 @@ def test_soundness_does_not_rest_on_the_steering(v, x, y):
         table["floors"] = [[*row[:2], *(floor + 1e-6 for floor in row[2:])] for row in table["floors"]]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(steering.Guide, "touching_point", lambda *_: (v, x, y))
-        patch.setattr("arap_verify.proof.floors._BOXES", 200)
+        patch.setattr("arap_verify.proof.version_1.floors._BOXES", 200)
         assert "not shown to hold" in refusal(document)
 
 

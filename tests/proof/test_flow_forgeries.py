@@ -20,10 +20,10 @@ from arap_verify import (
 )
 from arap_verify.designs.feasibility import general_record
 from arap_verify.problem.schema import instance_to_dict
+from arap_verify.proof.arithmetic import precision
 from arap_verify.proof.flow.prover import FlowProver
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected
-from arap_verify.proof.system import precision
 from tests.demands import drawn_system, exact_designs
 
 

@@ -9,12 +9,13 @@ import pytest
 from flint import arb, fmpq
 
 from arap_verify.errors import InputError
-from arap_verify.proof import floors, steering
+from arap_verify.proof.arithmetic import log_complement
 from arap_verify.proof.checker import check_certificate_text
-from arap_verify.proof.floors import Region, Shares, floor_holds
-from arap_verify.proof.system import System, log_complement
-from arap_verify.proof.tables import Bounds, Multipliers, Table
-from arap_verify.proof.tree import Tally, Tree
+from arap_verify.proof.version_1 import floors, steering
+from arap_verify.proof.version_1.floors import Region, Shares, floor_holds
+from arap_verify.proof.version_1.system import System
+from arap_verify.proof.version_1.tables import Bounds, Multipliers, Table
+from arap_verify.proof.version_1.tree import Tally, Tree
 from tests.proof.oracle import chance_up, mp, number
 
 

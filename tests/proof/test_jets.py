@@ -7,11 +7,11 @@ from flint import arb, fmpq
 
 from arap_verify.proof.arithmetic import Undefined
 from arap_verify.proof.component import Life, read_component
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.formula import evaluate, parse_formula, substitute
 from arap_verify.proof.intervals import INTERVALS, hull
 from arap_verify.proof.jets import JETS, rate_jets
 from arap_verify.proof.posynomial import as_posynomial
-from arap_verify.proof.reading import Effort
 from tests.proof import oracle
 from tests.proof.oracle import mp, number
 

@@ -11,9 +11,10 @@ from hypothesis import given, settings, strategies as st
 from arap_verify.errors import InputError
 from arap_verify.files.bundled import FOLDER
 from arap_verify.proof.comparison import same_problem
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.model import Model
-from arap_verify.proof.reading import Effort, Rejected
-from arap_verify.proof.system import System
+from arap_verify.proof.reading import Rejected
+from arap_verify.proof.version_1.system import System
 from tests.proof import oracle
 from tests.proof.oracle import design, instance, number, one
 

@@ -8,10 +8,11 @@ from flint import arb, fmpq
 from arap_verify.errors import InputError
 from arap_verify.proof import dominance
 from arap_verify.proof.dominance import undominated
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.mixing import _pruned, best_mixes, mix_down
 from arap_verify.proof.model import Model
 from arap_verify.proof.options import FixedOptions
-from arap_verify.proof.reading import Effort, Rejected
+from arap_verify.proof.reading import Rejected
 from arap_verify.proof.subsystem import Rules
 from arap_verify.proof.units import in_units, scale_for
 from tests.proof import oracle

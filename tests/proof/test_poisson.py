@@ -4,8 +4,8 @@ import pytest
 from flint import arb, ctx
 
 from arap_verify.proof import poisson
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.poisson import poisson_tails
-from arap_verify.proof.reading import Effort
 from tests.proof.oracle import mp, number
 
 

@@ -4,7 +4,8 @@ from decimal import Decimal
 import pytest
 
 from arap_verify.errors import InputError
-from arap_verify.proof.reading import Effort, exact, items, parse, record, whole, words
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.reading import exact, items, parse, record, whole, words
 
 
 @pytest.mark.parametrize(

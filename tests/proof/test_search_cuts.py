@@ -7,12 +7,15 @@ from types import SimpleNamespace
 import pytest
 from flint import arb, fmpq
 
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.model import Model
-from arap_verify.proof.reading import Effort, Rejected
-from arap_verify.proof.search import objectives
-from arap_verify.proof.search.items import LOG_BITS, log_of, segment
+from arap_verify.proof.reading import Rejected
+from arap_verify.proof.search import jensen, objectives
+from arap_verify.proof.search.curves import segment
+from arap_verify.proof.search.items import LOG_BITS, log_of
 from arap_verify.proof.search.node import Node
-from arap_verify.proof.search.objectives import Cut, apply_cut, entry_of, objective_for, unit_prices
+from arap_verify.proof.search.objectives import Cut, apply_cut, entry_of, unit_prices
+from arap_verify.proof.search.replay import objective_for
 from arap_verify.proof.search.space import Merger, Space
 from tests.proof.oracle import instance, one
 
@@ -79,10 +82,10 @@ def test_a_cut_drops_exactly_the_items_whose_reduced_cost_closes_the_node(needed
 
 def test_what_a_cut_must_reach_and_its_shares_are_rounded_up():
     assert objectives.whole_above(arb(5.25, 1)) == 7
-    assert objectives._share_above(arb(0.5, 0.25)) >= 0.75 * 2**60
-    assert objectives._share_above(1 - arb(2) ** -54 * 1.5) >= 2**60 - 96
-    assert objectives._share_above(arb(2) ** -70) == 1
-    for rounded in (objectives.whole_above, objectives._share_above):
+    assert jensen._share_above(arb(0.5, 0.25)) >= 0.75 * 2**60
+    assert jensen._share_above(1 - arb(2) ** -54 * 1.5) >= 2**60 - 96
+    assert jensen._share_above(arb(2) ** -70) == 1
+    for rounded in (objectives.whole_above, jensen._share_above):
         with pytest.raises(Rejected):
             rounded(arb.nan())
 

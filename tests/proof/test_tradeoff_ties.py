@@ -13,11 +13,11 @@ from arap_verify.errors import InputError
 from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected
-from arap_verify.proof.system import System
 from arap_verify.proof.tradeoff.front_stages import FrontStages
 from arap_verify.proof.tradeoff.front_tables import FrontTables
 from arap_verify.proof.tradeoff.points import Step, capacities_below, whole_above
 from arap_verify.proof.tradeoff.variants import with_free_resource
+from arap_verify.proof.version_1.system import System
 from tests.proof import test_forgeries as version_1
 from tests.proof.oracle import design, instance, mp, one
 from tests.proof.test_search_forgeries import END, HAIR, MONOTONE, NETWORKS, SERIES, Catalogue, verdict

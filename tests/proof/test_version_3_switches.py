@@ -7,13 +7,13 @@ import random
 import pytest
 
 from arap_verify import InputError
+from arap_verify.proof.arithmetic import precision
 from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected
 from arap_verify.proof.search.replay import Prover
 from arap_verify.proof.search.ridges import is_ridge
 from arap_verify.proof.search.symmetry import are_interchangeable
-from arap_verify.proof.system import precision
 from tests.places import DATA
 
 SPACE = {"order": [0, 1, 2], "merges": [], "refinements": []}

@@ -11,10 +11,12 @@ import arap_verify as av
 from arap_verify import Component, Instance, Subsystem, load_instance, solve
 from arap_verify.designs.feasibility import exact_model, exact_system
 from arap_verify.errors import SolverError
-from arap_verify.proof import blocks, mixing, model, options, rated, system
+from arap_verify.proof import blocks, mixing, model, options, rated
+from arap_verify.proof.arithmetic import precision
 from arap_verify.proof.flow import stages
 from arap_verify.proof.schemes import active, repair, standby
 from arap_verify.proof.search.space import Merger
+from arap_verify.proof.version_1 import system
 from arap_verify.solvers.cross_check import recheck
 from arap_verify.solvers.decomposition.count_options import count_system
 from arap_verify.suites.recipes import Recipe, make as make_instance
@@ -126,7 +128,7 @@ FAULTS = {
 
 
 def compare_everything(instance):
-    with system.precision():
+    with precision():
         own = model.Model(av.instance_to_dict(instance))
         subject = stages.Chain(own, own.order) if own.demand else Merger(own, own.order)
     recheck.cross_check(instance, [subject], instance.size)

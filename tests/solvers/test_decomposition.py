@@ -15,8 +15,8 @@ from arap_verify.problem.evaluation import evaluate_batch
 from arap_verify.problem.instance import Instance, Limits
 from arap_verify.problem.schema import with_overrides
 from arap_verify.problem.subsystem import NonRepairable, Repairable
-from arap_verify.proof import steering
 from arap_verify.proof.checker import check_certificate_text
+from arap_verify.proof.version_1 import steering
 from arap_verify.solvers.api import optimise_rates, solve, sweep
 from arap_verify.solvers.branch_and_bound import clock
 from arap_verify.solvers.cross_check import recheck

@@ -6,8 +6,8 @@ import pytest
 
 from arap_verify import load_instance
 from arap_verify.problem.schema import instance_to_dict
+from arap_verify.proof.arithmetic import precision
 from arap_verify.proof.model import Model
-from arap_verify.proof.system import precision
 from arap_verify.solvers.branch_and_bound.ordering import good_order
 from tests.places import DATA
 

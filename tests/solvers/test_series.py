@@ -7,7 +7,7 @@ import pytest
 
 from arap_verify import check_certificate_text, front, least_use, load_instance, solve
 from arap_verify.problem.schema import instance_from_dict
-from arap_verify.proof.system import precision
+from arap_verify.proof.arithmetic import precision
 from arap_verify.solvers.branch_and_bound import pool
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.method import ItemSearch

@@ -6,14 +6,13 @@ from contextlib import suppress
 
 from flint import arb
 
-from arap_verify.proof.arithmetic import Undefined, finite
+from arap_verify.proof.arithmetic import Number, Undefined, finite
 from arap_verify.proof.component import AXES, Component, Life
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.formula import NUMBERS, Formula, evaluate
 from arap_verify.proof.intervals import INTERVALS, Interval, hull
 from arap_verify.proof.jets import JETS, Jet, rate_jets
 from arap_verify.proof.posynomial import as_posynomial
-from arap_verify.proof.reading import Effort
-from arap_verify.proof.system import Number
 
 Point = tuple[float, float]  # λ and μ
 Cell = tuple[tuple[float, float], tuple[float, float]]  # the ends of λ, and of μ

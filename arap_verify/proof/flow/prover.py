@@ -10,14 +10,9 @@ from arap_verify.proof.flow.stages import Chain
 from arap_verify.proof.flow.walk import ANY_DESIGN, Walk
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import exact, items, record, require, whole
-from arap_verify.proof.search.replay import Prover
 from arap_verify.proof.units import Units
 
 _LARGEST, MOST_PLACES = 10**100, 1024
-
-
-def prover_for(model: Model, space: object, version: int) -> Prover | FlowProver:
-    return Prover(model, space, version) if model.demand is None else FlowProver(model, space)
 
 
 def chain_of(model: Model, space: object) -> Chain:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Protocol
 
+from arap_verify.proof.arithmetic import Number
 from arap_verify.proof.component import Component, Life
 from arap_verify.proof.schemes import active, common_cause, mixed, repair, standby, warm
 from arap_verify.proof.schemes.group import Group
-from arap_verify.proof.system import Number
 
 
 class Scheme(Protocol):

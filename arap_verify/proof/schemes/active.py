@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
+from arap_verify.proof.arithmetic import Number
 from arap_verify.proof.component import Component, Life
 from arap_verify.proof.schemes.group import Group
-from arap_verify.proof.system import Number
 
 
 def allows(component: Component, group: Group) -> bool:

@@ -11,10 +11,9 @@ from functools import lru_cache, partial
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
-from arap_verify.proof.arithmetic import accurately
+from arap_verify.proof.arithmetic import Number, accurately
 from arap_verify.proof.component import Component, Life
 from arap_verify.proof.schemes.group import Group
-from arap_verify.proof.system import Number
 
 
 def allows(component: Component, group: Group) -> bool:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from arap_verify.proof.arithmetic import ONE
+from arap_verify.proof.arithmetic import ONE, Number
 from arap_verify.proof.component import Component, Life
 from arap_verify.proof.schemes.group import Group
-from arap_verify.proof.system import Number
 
 
 def allows(component: Component, group: Group) -> bool:

@@ -6,10 +6,9 @@ from functools import partial
 
 from flint import arb, fmpq
 
-from arap_verify.proof.arithmetic import ONE, accurately
+from arap_verify.proof.arithmetic import ONE, Number, accurately
 from arap_verify.proof.component import Component, Life
 from arap_verify.proof.schemes.group import Group
-from arap_verify.proof.system import Number
 
 
 def allows(component: Component, group: Group) -> bool:

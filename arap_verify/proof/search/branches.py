@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from arap_verify.errors import InputError
-from arap_verify.proof.reading import Effort, items, require
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.reading import items, require
 from arap_verify.proof.search.items import NO_RATES
 from arap_verify.proof.search.node import Node
 from arap_verify.proof.search.objectives import SeriesLoss

@@ -6,11 +6,13 @@ from typing import Any
 
 from flint import fmpq
 
-from arap_verify.proof.claims import CertificateCheck, check_claim
-from arap_verify.proof.flow.prover import prover_for
+from arap_verify.proof.claims import check_claim
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.flow.prover import FlowProver
 from arap_verify.proof.model import Model
-from arap_verify.proof.reading import Effort, record
-from arap_verify.proof.search.replay import is_switched_on
+from arap_verify.proof.outcome import CertificateCheck
+from arap_verify.proof.reading import record
+from arap_verify.proof.search.replay import Prover, is_switched_on
 
 _KEYS = ("format", "version", "claim", "instance", "space", "tree")
 
@@ -27,3 +29,7 @@ def check_version_2(document: dict[str, Any], effort: Effort) -> CertificateChec
 
     about = CertificateCheck(True, instance=model.name, limits=limits, assumed=model.assumed)
     return check_claim(document, about, lambda design: model.unavailability(model.feasible_design(design)), prove)
+
+
+def prover_for(model: Model, space: object, version: int) -> Prover | FlowProver:
+    return Prover(model, space, version) if model.demand is None else FlowProver(model, space)

@@ -6,17 +6,20 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
-from flint import arb
+from flint import arb, fmpq
 
+from arap_verify.proof.arithmetic import double_below, log_complement
 from arap_verify.proof.model import Model
 from arap_verify.proof.rated import NOTHING_SHOWN, Box
 from arap_verify.proof.reading import require
-from arap_verify.proof.search.items import Item, log_below, segment
+from arap_verify.proof.search.items import LOG_BITS, End, Item, log_below, log_of
 from arap_verify.proof.search.ridges import EDGES, is_ridge
+from arap_verify.proof.units import Units
 
 BOXES = 20_000
 _LOWEST_USE = -(10**15)
 _NARROWEST = 2.0**-48
+_MOST_LOG_DOWN = -2
 
 
 class Piece(NamedTuple):
@@ -118,3 +121,23 @@ class Curve:
     def _units(self, use: float) -> int:
         top, bottom = use.as_integer_ratio()
         return top * self.scale[0] // (bottom * self.scale[1])
+
+
+def segment(option: int, span: tuple[int, int], uses: tuple[Units, Units]) -> Item:
+    """From ``uses[0]`` at the start of ``span`` to ``uses[1]``, which is no more, at its end."""
+    # Moving an end to a lower v only makes the item better.
+    first, last = (min(end, _MOST_LOG_DOWN) for end in span)
+    least = double_below(log_of(first).exp())
+    down = fmpq(*max(least, 0.0).as_integer_ratio())
+    if uses[0] == uses[1] or first == last:
+        log_up = log_complement(log_of(first))
+        end = End(first, log_below(log_up), max(double_below(-log_up), 0.0), uses[1])
+        return Item(first, down, uses[1], (end,), option, span)
+    # The loss is convex in v, so it lies above any tangent. On a long segment, one at the middle would start below 0.
+    touch = log_of((first + last) // 2 if last - first < 2**LOG_BITS and last * 2 < first else first)
+    loss, slope = -log_complement(touch), 1 / (-touch).expm1()
+    ends = tuple(
+        End(v, log_below(log_complement(log_of(v))), double_below(loss + slope * (log_of(v) - touch)), use)
+        for v, use in zip((first, last), uses, strict=True)
+    )
+    return Item(first, down, uses[1], ends, option, span)

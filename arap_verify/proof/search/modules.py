@@ -10,21 +10,14 @@ from operator import add, le
 from flint import fmpq
 
 from arap_verify import caps
-from arap_verify.proof.diagram import DOWN, ROOT, UP, Diagram
+from arap_verify.proof.diagram import DOWN, ROOT, UP, Diagram, Questions
 from arap_verify.proof.dominance import undominated
-from arap_verify.proof.reading import Effort, require
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.reading import require
+from arap_verify.proof.search.items import Choice
 from arap_verify.proof.units import Units
 
-Question = tuple[int, int, int, int]
-Choice = tuple[fmpq, Units, object]  # a chance of being down, the uses, and what it was made from
 State = tuple[bool, ...]  # whether each member is down
-
-
-class Questions(Diagram):
-    """A diagram whose questions are given."""
-
-    def __init__(self, questions: list[Question]) -> None:
-        self.questions = questions
 
 
 class Restrictions:

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from arap_verify.proof.diagram import DOWN, Diagram
-from arap_verify.proof.reading import Effort, require
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.reading import require
 from arap_verify.proof.search.modules import State, failing_states, merged_diagram
 
 

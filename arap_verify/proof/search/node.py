@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 from flint import arb, fmpq
 
-from arap_verify.proof.diagram import ROOT, Chance
-from arap_verify.proof.reading import Effort
+from arap_verify.proof.diagram import ROOT, Chance, Question
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.search.items import Item, log_below
-from arap_verify.proof.search.modules import Question
 from arap_verify.proof.units import Units
 
 Vertex = tuple[int, ...]  # an end of an item, as the whole numbers that a cut multiplies

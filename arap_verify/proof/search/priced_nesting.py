@@ -17,8 +17,7 @@ from arap_verify import caps
 from arap_verify.proof.dominance import undominated
 from arap_verify.proof.reading import require
 from arap_verify.proof.search.hulls import Hull
-from arap_verify.proof.search.items import Item
-from arap_verify.proof.search.modules import Choice
+from arap_verify.proof.search.items import Choice, Item
 from arap_verify.proof.search.nesting import Gate, Nesting
 from arap_verify.proof.search.node import Node
 from arap_verify.proof.search.objectives import SeriesLoss, whole_above

@@ -16,9 +16,10 @@ from arap_verify.proof.reading import exact, items, non_negative, record, requir
 from arap_verify.proof.search.branches import close_by_branches
 from arap_verify.proof.search.curves import Piece
 from arap_verify.proof.search.items import Item
+from arap_verify.proof.search.jensen import JensenCut
 from arap_verify.proof.search.nesting import Nesting
 from arap_verify.proof.search.node import Entry, Node
-from arap_verify.proof.search.objectives import SeriesLoss, apply_cut, entry_of, objective_for, unit_prices
+from arap_verify.proof.search.objectives import Objective, SeriesLoss, apply_cut, entry_of, unit_prices
 from arap_verify.proof.search.priced_nesting import priced_choices
 from arap_verify.proof.search.space import LARGEST_MODULE, Merger, Space
 from arap_verify.proof.search.stages import surviving_designs
@@ -228,6 +229,11 @@ class _Replay:
         capacities = self.node.capacities
         listed = items(value, f"the prices of {place}", len(capacities), len(capacities))
         return unit_prices(self.objective, [non_negative(price, f"a price of {place}") for price in listed], capacities)
+
+
+def objective_for(space: Space, bound: fmpq | None) -> Objective:
+    """For the claim that no feasible design has U below ``bound``; for None, that no design is feasible."""
+    return SeriesLoss(space.matters, bound) if space.series or bound is None else JensenCut(space, bound)
 
 
 def merger_of(model: Model, space: dict[str, Any]) -> Merger:

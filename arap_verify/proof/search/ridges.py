@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from arap_verify.proof.arithmetic import Number
 from arap_verify.proof.formula import Formula, is_open
 from arap_verify.proof.model import Model
-from arap_verify.proof.system import Number
 
 # Thin boxes, in shares of the ranges of log λ and log μ: all λ at the greatest μ, and then all μ at the greatest λ.
 _NEARLY_ALL = 1 - 2.0**-48

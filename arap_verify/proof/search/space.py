@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from copy import copy
 from operator import attrgetter
 
-from arap_verify.proof.diagram import DOWN, Diagram
+from arap_verify.proof.diagram import DOWN, Diagram, Questions
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import require
 from arap_verify.proof.search.curves import Curve
-from arap_verify.proof.search.items import Item, point
-from arap_verify.proof.search.modules import Choice, Questions, failing_states, merged_choices, merged_diagram
+from arap_verify.proof.search.items import Choice, Item, point
+from arap_verify.proof.search.modules import failing_states, merged_choices, merged_diagram
 from arap_verify.proof.units import Units
 
 LARGEST_MODULE = 8

@@ -11,7 +11,8 @@ from flint import fmpq
 
 from arap_verify import caps
 from arap_verify.proof.dominance import undominated
-from arap_verify.proof.reading import Effort, require
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.reading import require
 from arap_verify.proof.search.items import NO_RATES, Item
 from arap_verify.proof.search.node import Node
 from arap_verify.proof.search.objectives import SeriesLoss

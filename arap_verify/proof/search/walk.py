@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from arap_verify import caps
-from arap_verify.proof.arithmetic import spend_on_rationals
 from arap_verify.proof.diagram import DOWN, ROOT, UP, Diagram
+from arap_verify.proof.effort import spend_on_rationals
 from arap_verify.proof.reading import require
 from arap_verify.proof.search.items import NO_RATES, Item
 from arap_verify.proof.search.node import Node

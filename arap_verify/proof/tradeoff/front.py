@@ -11,12 +11,13 @@ from typing import Any
 from flint import fmpq
 
 from arap_verify.errors import InputError
-from arap_verify.proof.claims import CertificateCheck, about_instance
-from arap_verify.proof.flow.prover import prover_for
+from arap_verify.proof.claims import about_instance
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.model import Model
-from arap_verify.proof.reading import Effort, exact, items, non_negative, record, require, whole
+from arap_verify.proof.outcome import CertificateCheck
+from arap_verify.proof.reading import exact, items, non_negative, record, require, whole
+from arap_verify.proof.search.certificate import prover_for
 from arap_verify.proof.search.replay import Prover, is_switched_on
-from arap_verify.proof.system import System
 from arap_verify.proof.tradeoff.front_stages import FrontStages
 from arap_verify.proof.tradeoff.front_tables import FrontTables
 from arap_verify.proof.tradeoff.points import (
@@ -28,6 +29,7 @@ from arap_verify.proof.tradeoff.points import (
     require_stated,
     resource_of,
 )
+from arap_verify.proof.version_1.system import System
 
 # In a complete front, an irrational U, and a use that is not a short decimal, are told from others only this finely.
 TIED_UNAVAILABILITY, TIED_USE = 1e-24, 1e-9

@@ -14,11 +14,11 @@ from flint import arb, fmpq
 from arap_verify import caps
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import items, non_negative, require, whole
-from arap_verify.proof.system import Choice, System
-from arap_verify.proof.tables import Table
 from arap_verify.proof.tradeoff.points import Step, whole_above
-from arap_verify.proof.tree import Tree
 from arap_verify.proof.units import Units, in_units
+from arap_verify.proof.version_1.system import Choice, System
+from arap_verify.proof.version_1.tables import Table
+from arap_verify.proof.version_1.tree import Tree
 
 Counts = tuple[int, ...]
 _Survivor = tuple[int, Units, Counts]  # its score, its least uses, and its counts

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from arap_verify.errors import InputError, shown
+from arap_verify.proof.arithmetic import Number
 from arap_verify.proof.design import DESIGN_KEYS, Fitted, read_design
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import exact, items, record, require
-from arap_verify.proof.system import Number
 from arap_verify.proof.units import Units
 
 _STATED, _LARGEST = fmpq(1, 10**12), fmpq(10**300)

@@ -9,13 +9,15 @@ from typing import Any
 from flint import fmpq
 
 from arap_verify.errors import InputError
-from arap_verify.proof.claims import CertificateCheck, about_instance
+from arap_verify.proof.arithmetic import Number
+from arap_verify.proof.claims import about_instance
 from arap_verify.proof.dominance import undominated
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.flow.prover import chain_of
 from arap_verify.proof.model import Model
-from arap_verify.proof.reading import Effort, items, record, require
+from arap_verify.proof.outcome import CertificateCheck
+from arap_verify.proof.reading import items, record, require
 from arap_verify.proof.search.replay import merger_of
-from arap_verify.proof.system import Number
 from arap_verify.proof.tradeoff.front import printed_above, read_gaps
 from arap_verify.proof.tradeoff.points import PointReader, rational_above, require_stated, resource_of, whole_above
 from arap_verify.proof.tradeoff.unbeaten import unbeaten_designs

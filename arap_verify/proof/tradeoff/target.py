@@ -10,16 +10,18 @@ from typing import Any
 from flint import arb, fmpq
 
 from arap_verify.errors import InputError
-from arap_verify.proof.claims import CertificateCheck, about_instance, printed_below
-from arap_verify.proof.flow.prover import prover_for
+from arap_verify.proof.claims import about_instance, printed_below
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.model import Model
-from arap_verify.proof.power_laws import PowerLawSystem
-from arap_verify.proof.reading import Effort, exact, non_negative, record, require
+from arap_verify.proof.outcome import CertificateCheck
+from arap_verify.proof.reading import exact, non_negative, record, require
+from arap_verify.proof.search.certificate import prover_for
 from arap_verify.proof.search.replay import is_switched_on
-from arap_verify.proof.system import System
 from arap_verify.proof.tradeoff.points import PointReader, capacities_below, require_stated, resource_of
 from arap_verify.proof.tradeoff.variants import Table, with_free_resource, with_limit
-from arap_verify.proof.version_1 import PROOF_KEYS, prove_bound
+from arap_verify.proof.version_1.certificate import PROOF_KEYS, prove_bound
+from arap_verify.proof.version_1.power_laws import PowerLawSystem
+from arap_verify.proof.version_1.system import System
 
 _KEYS = ("format", "version", "claim", "instance", "proof")
 _JUST_ABOVE = 1 + fmpq(1, 2**90)

@@ -10,11 +10,10 @@ from typing import Any
 from flint import fmpq
 
 from arap_verify import caps
-from arap_verify.proof.arithmetic import spend_on_rationals
 from arap_verify.proof.diagram import DOWN, ROOT, UP
 from arap_verify.proof.dominance import undominated
-from arap_verify.proof.reading import Effort
-from arap_verify.proof.search.modules import Choice
+from arap_verify.proof.effort import Effort, spend_on_rationals
+from arap_verify.proof.search.items import Choice
 from arap_verify.proof.search.space import Merger
 from arap_verify.proof.search.stages import Allowances
 

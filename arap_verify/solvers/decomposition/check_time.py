@@ -10,8 +10,8 @@ from typing import Any
 from arap_verify.errors import InputError
 from arap_verify.problem.instance import Instance
 from arap_verify.proof.reading import Rejected
-from arap_verify.proof.tables import Table
-from arap_verify.proof.tree import Tree
+from arap_verify.proof.version_1.tables import Table
+from arap_verify.proof.version_1.tree import Tree
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.decomposition.count_options import count_system
 from arap_verify.solvers.method import Draft

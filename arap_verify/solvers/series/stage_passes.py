@@ -8,7 +8,7 @@ import numpy as np
 
 from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Floats
-from arap_verify.proof.reading import Effort
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.search.items import Item
 from arap_verify.proof.search.node import Entry, Node
 from arap_verify.proof.search.objectives import entry_of

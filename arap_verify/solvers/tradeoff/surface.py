@@ -17,12 +17,12 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 from arap_verify.problem.schema import instance_to_dict
+from arap_verify.proof.arithmetic import Number, precision
 from arap_verify.proof.dominance import undominated
 from arap_verify.proof.flow.stages import Chain
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected, exact
 from arap_verify.proof.search.space import Merger
-from arap_verify.proof.system import Number, precision
 from arap_verify.proof.tradeoff.front import TIED_UNAVAILABILITY, TIED_USE
 from arap_verify.proof.tradeoff.points import PointReader
 from arap_verify.proof.tradeoff.surface import Figures, unbeaten_points

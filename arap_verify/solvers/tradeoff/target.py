@@ -17,8 +17,8 @@ from arap_verify.errors import InputError, shown
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_from_dict, instance_to_dict
+from arap_verify.proof.arithmetic import precision
 from arap_verify.proof.reading import Rejected, exact
-from arap_verify.proof.system import precision
 from arap_verify.proof.tradeoff.points import Point, PointReader
 from arap_verify.proof.tradeoff.variants import with_free_resource
 from arap_verify.solvers.api import DEFAULT_GAP, DEFAULT_TIME_LIMIT, require_valid

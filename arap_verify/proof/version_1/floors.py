@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 from flint import arb
 
-from arap_verify.proof import steering
-from arap_verify.proof.system import CountSystem, Number, log_complement
+from arap_verify.proof.arithmetic import Number, log_complement
+from arap_verify.proof.version_1 import steering
+from arap_verify.proof.version_1.system import CountSystem
 
 _BOXES = 20_000
 

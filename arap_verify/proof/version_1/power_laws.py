@@ -6,14 +6,14 @@ from functools import cache
 
 from flint import arb, fmpq
 
-from arap_verify.proof.arithmetic import ZERO, Undefined, add, rational_below, total
+from arap_verify.proof.arithmetic import ZERO, Number, Undefined, add, rational_below, total
 from arap_verify.proof.diagram import Diagram
 from arap_verify.proof.formula import is_open, size_of
 from arap_verify.proof.model import Model
 from arap_verify.proof.posynomial import Monomial, as_posynomial
 from arap_verify.proof.reading import Rejected, require
 from arap_verify.proof.subsystem import Rules, Subsystem
-from arap_verify.proof.system import Choice, CostTerms, CountSystem, Number, Ranges, monomial
+from arap_verify.proof.version_1.system import Choice, CostTerms, CountSystem, Ranges, monomial
 
 _DECIMAL = 10**500
 

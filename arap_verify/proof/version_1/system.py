@@ -2,31 +2,22 @@
 
 from __future__ import annotations
 
-import threading
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from arap_verify import caps
 from arap_verify.errors import InputError
+from arap_verify.proof.arithmetic import Number, log_complement
 from arap_verify.proof.diagram import Diagram, absorbed
-from arap_verify.proof.reading import Effort, exact, items, non_negative, positive, record, require, whole, words
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.reading import exact, items, non_negative, positive, record, require, whole, words
 
-Number = Any  # an exact fmpq, or an arb ball that contains the exact value
 LIMITS = ("cost", "weight", "volume")
 _ZERO = fmpq(0)
-_precision_lock = threading.RLock()
-
-
-@contextmanager
-def precision() -> Iterator[None]:
-    """Work with 128 bits. Flint's precision is global, so threads take turns."""
-    with _precision_lock, ctx.workprec(128):
-        yield
 
 
 class Choice(NamedTuple):
@@ -229,11 +220,6 @@ class System(CountSystem):
         for equation, name, used, limit in zip((10, 11, 12), LIMITS, self.totals(design), self.limits, strict=True):
             require(used <= limit, f"the design's {name} is not shown to be within the limit (Eq. {equation})")
         return design
-
-
-def log_complement(log_chance: arb) -> arb:
-    """log(1 − e^v), accurate at both ends."""
-    return (-log_chance.exp()).log1p() if log_chance < -1 else (-log_chance.expm1()).log()
 
 
 def _rate(value: object, ends: tuple[Number, Number], breach: str) -> Number:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
-from arap_verify.proof.floors import Region
 from arap_verify.proof.reading import exact, items, record, require, whole
-from arap_verify.proof.system import CountSystem
+from arap_verify.proof.version_1.floors import Region
+from arap_verify.proof.version_1.system import CountSystem
 
 Cell = tuple[int, int, int]  # what a node leaves one subsystem: its region, its least count, its greatest count
 _LARGEST = 10**15

@@ -9,13 +9,16 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from arap_verify.proof.claims import CertificateCheck, about_instance, check_claim
+from arap_verify.proof.arithmetic import Number
+from arap_verify.proof.claims import about_instance, check_claim
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.model import Model
-from arap_verify.proof.power_laws import PowerLawSystem
-from arap_verify.proof.reading import Effort, items, record, require, whole
-from arap_verify.proof.system import LIMITS, Choice, CountSystem, Number, System
-from arap_verify.proof.tables import Bounds, Multipliers, Table
-from arap_verify.proof.tree import Cell, Tally, Tree
+from arap_verify.proof.outcome import CertificateCheck
+from arap_verify.proof.reading import items, record, require, whole
+from arap_verify.proof.version_1.power_laws import PowerLawSystem
+from arap_verify.proof.version_1.system import LIMITS, Choice, CountSystem, System
+from arap_verify.proof.version_1.tables import Bounds, Multipliers, Table
+from arap_verify.proof.version_1.tree import Cell, Tally, Tree
 
 PROOF_KEYS = ("tallies", "tables", "multipliers", "tree")
 _KEYS = ("format", "version", "claim", "instance", *PROOF_KEYS)

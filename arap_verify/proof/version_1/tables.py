@@ -9,11 +9,12 @@ from operator import mul
 from flint import arb, fmpq
 
 from arap_verify import caps
-from arap_verify.proof.arithmetic import rational_below
-from arap_verify.proof.floors import Region, Shares, floor_holds
-from arap_verify.proof.reading import Effort, Rejected, exact, items, non_negative, positive, record, require, whole
-from arap_verify.proof.system import CountSystem, Number
-from arap_verify.proof.tree import Cell, Tally, Tree
+from arap_verify.proof.arithmetic import Number, rational_below
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.reading import Rejected, exact, items, non_negative, positive, record, require, whole
+from arap_verify.proof.version_1.floors import Region, Shares, floor_holds
+from arap_verify.proof.version_1.system import CountSystem
+from arap_verify.proof.version_1.tree import Cell, Tally, Tree
 
 _ZERO, _NOTHING, _HEAVIEST = fmpq(0), arb(0), arb(10) ** 500
 
