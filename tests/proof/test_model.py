@@ -185,7 +185,7 @@ FREE = {"reliability": [0.5, 0.9], "cost": 1}
         (instance(one(PART), use={"mass": "n"}), "unknown key"),
         (instance(one(PART), use={"cost": "1 / mu"}), "defined"),
         (instance(one(FREE), use={"cost": "r", "mass": "lambda"}, limits={"cost": 1, "mass": 1}), "more than one"),
-        (instance(one(PART), paths=[["S1"]], structure="S1"), "both"),
+        (instance(one(PART), paths=[["S1"]], structure="S1"), "more than one of"),
         (instance(one(PART), paths=[["S1", "S2"]]), "unknown name"),
         (instance(one(PART), paths=[[]]), "a path"),
         (instance(one(PART), paths=[]), "paths"),
