@@ -130,7 +130,7 @@ FAULTS = {
 def compare_everything(instance):
     with precision():
         own = model.Model(av.instance_to_dict(instance))
-        subject = stages.Chain(own, own.order) if own.demand else Merger(own, own.order)
+        subject = stages.Chain(own, own.order, [None] * instance.size) if own.demand else Merger(own, own.order)
     recheck.cross_check(instance, [subject], instance.size)
 
 
