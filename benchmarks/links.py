@@ -18,7 +18,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 from arap_verify import Component, Instance, Subsystem, evaluate, solve
 
-SIZES = {"complete": (6, 7, 8, 9), "equal": (6, 7, 8), "three-types": (5, 6, 7), "sparse": (10, 15, 20, 25)}
+SIZES = {"complete": (7, 8, 9), "equal": (7, 8), "three-types": (6, 7), "sparse": (15, 20)}
 SHARES = (0.1, 0.25, 0.5)  # of the way from the cheapest tree to every link
 NEIGHBOURS = 3  # in a sparse network, each node may be linked to so many of the nearest
 

@@ -24,6 +24,7 @@ from arap_verify.solvers.tradeoff.stretches import Found, Stretch
 _ENVELOPE, _FLOORS = 0.3, 0.08  # shares of the gap for the distance from lines to chords, and for proving the floors
 _WIDTHS = (150, 600, 2_500, 10_000)
 _NOISE = 1e-12
+_UNIT = 1e-14  # of the limit, at most: what the checker may round off each subsystem's cost
 
 
 class ByTables:
@@ -40,7 +41,8 @@ class ByTables:
     def below(self, edge: float | None, gap: float) -> Found | None:
         self.clock.require_time()
         budget = self.instance.limits.cost if edge is None else edge
-        if budget < self.cheapest * (1 - _NOISE):
+        rounding = self.instance.size * _UNIT * self.instance.limits.cost
+        if budget < self.cheapest * (1 - _NOISE) - rounding:
             return Found(None, NOTHING_FEASIBLE, Stretch("tables", [[], [0, 0]]))
         if budget > self.resume_at:
             return None
