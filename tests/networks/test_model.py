@@ -157,6 +157,13 @@ def test_a_table_of_links_is_no_series_unless_it_is_said_to_be(tmp_path):
     assert table(tmp_path, text, columns={"from": "skip", "to": "skip"}).names == ("terminals", "cable")
 
 
+def test_columns_that_only_sound_like_a_network_are_skipped_as_before(tmp_path):
+    instance = table(
+        tmp_path, "part,reliability,cost,Terminals,Source,Target\nx,0.9,1,screw,Acme,Q3\ny,0.9,1,lug,Bolt,Q4"
+    )
+    assert (instance.network, instance.names) == (None, ("x", "y"))
+
+
 def test_the_words_may_still_name_resources(tmp_path):
     instance = table(tmp_path, "limits.joins,5\nlimits.terminals,6\npart,reliability,cost,joins,terminals\nx,0.9,1,2,3")
     assert (instance.network, dict(instance.subsystems[0].components[0].data)["joins"]) == (None, 2)

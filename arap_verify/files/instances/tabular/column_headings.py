@@ -35,6 +35,7 @@ class OwnWords(NamedTuple):
 
     in_formulas: Collection[str]
     limited: Collection[str]
+    has_terminals: bool = False
 
     def has(self, word: str) -> bool:
         return word in self.in_formulas or resource_word(word) in self.limited
@@ -60,9 +61,10 @@ def headings_of(block: Block, dialect: Dialect, own: OwnWords, directions: Direc
             headings[index] = _by_itself(unnumbered(cell) if is_numbered else cell, dialect, own)
     if dialect is PAPER:
         return _with_capitals_settled(headings, written)
-    headings |= link_headings(headings, written, {*own.in_formulas, *own.limited})
+    headings |= link_headings(headings, written, {*own.in_formulas, *own.limited}, own.has_terminals)
     for index, heading in headings.items():
-        if not own.has(heading.word):
+        # A column of "Terminals" describes each part, and is not the setting of a network.
+        if not own.has(heading.word) and as_later_setting(heading).key != "terminals":
             headings[index] = as_later_setting(heading)
             if headings[index].key in ("capacity", "demand") and not heading.told and _holds_text(block, index):
                 headings[index] = heading  # "high" and "low", or votes such as 3 × 50%

@@ -68,7 +68,9 @@ def document_of(tables: Sequence[Table], dialect: Dialect, overrides: Mapping[st
     has_capacities = any(as_later_setting(heading_of(cell)).key == "capacity" for cell in main.header.cells)
     if "demand" in overrides and (not has_capacities or "capacity" in {*limited, *spelt}):
         limited.add("demand")  # with no capacities, it can only be a resource
-    headed = [(block, columns_of(block, dialect, OwnWords(spelt, limited), log)) for block in layout.blocks]
+    has_terminals = "terminals" in overrides or any(s.heading.key == "terminals" for s in layout.settings)
+    own_words = OwnWords(spelt, limited, has_terminals)
+    headed = [(block, columns_of(block, dialect, own_words, log)) for block in layout.blocks]
     columns = headed[0][1]
     numbers = _numbers(headed, layout.settings)
     notation = Notation(lambda: numbers) if dialect is PAPER else notation_of(numbers, main.table.separator)

@@ -14,12 +14,13 @@ from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row
 
 END_NAMES = {"low": "from", "high": "to"}  # the two are kept as the ends of a range are
-_PAIRS = (("from", "to"), ("fromnode", "tonode"), ("node1", "node2"), ("nodea", "nodeb"), ("source", "target"))
+_PAIRS = (("from", "to"), ("fromnode", "tonode"), ("node1", "node2"), ("nodea", "nodeb"))
+_OF_OTHER_USES = ("source", "target")  # these are ends only in a table that gives terminals
 _OF_A_LINK = ("link", "edge", "arc")
 
 
 def link_headings(
-    headings: Mapping[int, Heading], written: Mapping[int, str], data: Container[str]
+    headings: Mapping[int, Heading], written: Mapping[int, str], data: Container[str], has_terminals: bool
 ) -> dict[int, Heading]:
     """The headings that mean something else once both ends are there. ``data`` are the words of limits and formulas."""
     words = {
@@ -27,7 +28,7 @@ def link_headings(
         for index, heading in headings.items()
         if heading.key != "skip" and not heading.exact and heading.word not in data and squash(heading.word) not in data
     }
-    for pair in _PAIRS:
+    for pair in (*_PAIRS, _OF_OTHER_USES) if has_terminals else _PAIRS:
         if all(word in words for word in pair):
             found = {
                 words[word]: Heading("joins", word, end=end, told=True)
