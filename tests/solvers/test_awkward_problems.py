@@ -11,7 +11,8 @@ import pytest
 
 from arap_verify import Component, Instance, Subsystem, check_certificate_text, front, least_use, load_instance, solve
 from arap_verify.problem.options import SubsystemModel
-from arap_verify.solvers.branch_and_bound import clock, relaxation
+from arap_verify.proof.search.space import Merger
+from arap_verify.solvers.branch_and_bound import clock, pool, relaxation
 from tests.general_strategies import enumerated_optimum
 from tests.places import DATA
 from tests.solvers.methods import solve_by_branching
@@ -152,3 +153,24 @@ def test_ctrl_c_while_options_are_listed_leaves_a_design(name, monkeypatch):
     monkeypatch.setattr(clock.Clock, "spend", interrupt)
     solution = solve(load_instance(name))
     assert (solution.status, solution.stopped, solution.evidence) == ("feasible", "interrupt", "none")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_ordering_keeps_the_optimum_of_enumeration(seed, monkeypatch):
+    """Two kinds of subsystem, in a random structure where only some of the alike can exchange places."""
+    stream = random.Random(seed)
+
+    def part():
+        data = {name: stream.randint(1, 5) for name in ("cost", "mass")}
+        return Component(reliability=stream.choice([0.6, 0.7, 0.85]), data=data)
+
+    kinds, names = [[part(), part()] for _ in range(2)], "ABCDE"
+    subsystems = [Subsystem(name=name, count=(1, 2), components=kinds[stream.random() < 0.2]) for name in names]
+    paths = [list(path) for path in itertools.combinations(names[1:], stream.randint(2, 3))]
+    paths.append(["A", *stream.sample(names[1:], stream.randint(0, 1))])
+    limits = {name: stream.randint(22, 30) for name in ("cost", "mass")}
+    instance = Instance(name="alike", limits=limits, subsystems=subsystems, paths=paths)
+    monkeypatch.setattr(pool.Pool, "_merged", lambda self, _: (Merger(self.model, self.order), [], None))
+    solution, best = solve(instance, time_limit=600), enumerated_optimum(instance)
+    assert solution.status == ("infeasible" if best == np.inf else "optimal")
+    assert best == np.inf or solution.unavailability_bound <= best == pytest.approx(solution.unavailability, rel=2e-9)
