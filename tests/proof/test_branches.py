@@ -38,8 +38,11 @@ def complete_tree(stream, lists, alike):
         last += 1
     one, other = stream.sample(lists[middle], 2)
     resource = stream.choice([k for k in range(len(one)) if one[k] != other[k]])
-    inside = [use for use in lists[middle] if use[resource] == one[resource]]
-    splits = [resource, one[resource], one[resource], first, middle, last]
+    low = high = one[resource]
+    if stream.random() < 0.5:  # all on its side of the other
+        low, high = (0, other[resource] - 1) if low < other[resource] else (other[resource] + 1, 10**16)
+    inside = [use for use in lists[middle] if low <= use[resource] <= high]
+    splits = [resource, low, high, first, middle, last]
     for start, end, kept in ((first, middle, inside), (middle, last, [u for u in lists[middle] if u not in inside])):
         # Only blocks that every split has treated alike are sure to have equal lists after the cuts.
         marks = [(mark, start <= block <= end) for block, mark in enumerate(alike)]
@@ -75,6 +78,12 @@ def pair(second_reliability=0.9, limit=30, **settings):
 ONE_AND_TWO = 1 - fmpq(9, 10) * fmpq(99, 100)
 # The first side has both blocks small. The second has the last block large, and a cut then settles the first.
 BY_COUNT = [0, 0, 0, 0, 0, 1], [0, 0, 10 * UNIT, 0, 1, 1, -1, -1]
+
+
+def test_every_leaf_is_counted():
+    prover = pair()
+    objection(prover, [0, 1], [1], *BY_COUNT, ONE_AND_TWO)
+    assert prover.leaves == 2
 
 
 def test_a_split_orders_blocks_only_if_they_are_alike():

@@ -21,6 +21,12 @@ from tests.proof.oracle import instance, number, one
 pytestmark = pytest.mark.usefixtures("precise")
 
 
+@pytest.fixture(autouse=True)
+def always_pruning(monkeypatch):
+    """These mixes are too few to be worth pruning, which would leave that untested."""
+    monkeypatch.setattr("arap_verify.proof.mixing._WORTH_PRUNING", 0)
+
+
 @pytest.mark.parametrize("width", [1, 2, 3, 5])
 @pytest.mark.parametrize("size", [0, 1, 12, 150])
 def test_the_filter_keeps_exactly_the_first_of_each_entry_that_none_beats(width, size, monkeypatch):
