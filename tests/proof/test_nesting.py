@@ -57,7 +57,8 @@ def every_combination(node, nesting):
 
 
 @pytest.mark.parametrize(("structure", "seed"), [(name, seed) for name in MERGES for seed in (2, 4, 5)])
-def test_just_the_affordable_and_unbeaten_choices_below_the_shortfall_are_kept(structure, seed):
+def test_just_the_affordable_and_unbeaten_choices_below_the_shortfall_are_kept(structure, seed, monkeypatch):
+    monkeypatch.setattr("arap_verify.proof.search.priced_nesting._FIRST_BATCH", 1)
     data, stream = small_catalogue(structure, seed), random.Random(seed)
     data["limits"] = {key: limit + 12 for key, limit in data["limits"].items()}
     prover = prover_of(data)
