@@ -116,7 +116,8 @@ class Driver:
         The search pauses now and then to time the check of its proof, and goes on for half of what that leaves spare.
         """
         clock, certifier, seconds = self.clock, self.certifier, end - began
-        finished = self._search(method, began + _FIRST_PAUSE * seconds, _OVERRUN * seconds)
+        # Counted from after the listing, or a slow listing would leave the first check nothing but the plainest bound.
+        finished = self._search(method, clock.now() + _FIRST_PAUSE * (end - clock.now()), _OVERRUN * seconds)
         if not finished and not is_trial:
             least = self._least_check_seconds(method)
             certifier.check(method, min(clock.now() + _FIRST_CHECK * seconds + least, end), end + self.grace)

@@ -10,7 +10,8 @@ from flint import fmpq
 
 from arap_verify.errors import InputError
 from arap_verify.proof.dominance import undominated
-from arap_verify.proof.reading import Effort, Rejected
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.reading import Rejected
 from arap_verify.proof.search.hulls import Hull
 from arap_verify.proof.search.nesting import Nesting
 from arap_verify.proof.search.replay import _Replay
