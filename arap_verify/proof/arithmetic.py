@@ -12,7 +12,7 @@ from flint import arb, ctx, fmpq
 
 from arap_verify import caps
 from arap_verify.proof.effort import Effort
-from arap_verify.proof.reading import Rejected
+from arap_verify.proof.reading import Rejected, require
 
 Number = Any  # an exact fmpq, or an arb ball that contains the exact value
 ZERO, ONE = fmpq(0), fmpq(1)
@@ -114,6 +114,7 @@ def rational_below(value: Number, effort: Effort) -> fmpq:
     """The number itself if it is rational, and otherwise the low end of its ball."""
     if isinstance(value, fmpq):
         return value
+    require(value.is_finite(), "a chance or a use can't be computed")
     mantissa, exponent = value.lower().man_exp()
     caps.require_within(abs(int(exponent)), _LONGEST_EXPONENT, "binary places in a chance of being down")
     effort.spend(2 + abs(int(exponent)) // 50)

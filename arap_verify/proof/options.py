@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from arap_verify.proof.arithmetic import ONE, rational_below
+from arap_verify.proof.arithmetic import ONE, ZERO, Number, rational_below
 from arap_verify.proof.capacity_options import CapacityOptions
 from arap_verify.proof.component import Life
 from arap_verify.proof.delivery import Demand
 from arap_verify.proof.dominance import undominated
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.formula import Formula
 from arap_verify.proof.mixing import best_mixes
 from arap_verify.proof.subsystem import Subsystem
@@ -73,7 +74,7 @@ class FixedOptions:
             return [Option(fmpq(short, lister.denominator), use, counts, 0) for short, use, counts in kept]
         lives = {j: Life(subsystem.types[j], {}, effort) for j in self.uses}
         if subsystem.rules.mixing:
-            downs = [rational_below(life.down, effort) for life in lives.values()]
+            downs = [_chance_below(life.down, effort) for life in lives.values()]
             uses = [[(0,) * len(room), *table.values()] for table in self.uses.values()]
             return [Option(*mix, 0) for mix in best_mixes(downs, uses, subsystem.rules, room, effort)]
         options = [option for option in self.left_out if all(map(le, option.use, room))]
@@ -82,8 +83,13 @@ class FixedOptions:
                 if all(map(le, use, room)):
                     for spares in subsystem.rules.spares(n):
                         down = sum(subsystem.down_terms(lives[j], subsystem.rules.group(n, spares)))
-                        options.append(Option(rational_below(down, effort), use, subsystem.only(j, n), spares))
+                        options.append(Option(_chance_below(down, effort), use, subsystem.only(j, n), spares))
         return undominated(options, effort)
+
+
+def _chance_below(chance: Number, effort: Effort) -> fmpq:
+    """A ball may reach below 0, and a product of two such ends would be no lower bound."""
+    return max(rational_below(chance, effort), ZERO)
 
 
 def _uses_by_count(subsystem: Subsystem, j: int, counts: range, scales: Sequence[fmpq]) -> dict[int, Units]:

@@ -114,6 +114,16 @@ def test_a_complete_front_must_have_no_room_below_a_point_and_no_open_start():
     assert not reason(document)
 
 
+def test_tables_pass_over_the_fine_copies_of_limits():
+    document = stored("front-tables")
+    order = list(range(len(document["instance"]["subsystem"])))
+    document |= {"version": 3, "space": {"order": order, "merges": [], "refinements": [], "fine": True}}
+    assert not reason(document)
+    for proof in document["proofs"]:
+        del proof[2][1:]
+    assert "can't beat the front" in reason(document)
+
+
 def test_a_floor_raised_or_a_table_left_out():
     document = stored("front-tables")
     for table in document["tables"]:

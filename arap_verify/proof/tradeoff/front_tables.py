@@ -62,8 +62,8 @@ class FrontTables:
             for table in tables
         ]
         # What a unit of weight or volume adds to a score. Any amount of 0 or more gives a valid bound.
-        rates = [fmpq(0), *(price * scale / unit for price, unit in zip(prices, self.model.scales[1:], strict=True))]
-        widest = max(step.capacities for step in steps)
+        rates = [fmpq(0), *(price * scale / unit for price, unit in zip(prices, self.model.scales[1:3], strict=True))]
+        widest = max(step.capacities[:3] for step in steps)  # without the fine copies of limits
         priced_limits = whole_above(_priced(rates, widest))
 
         @cache

@@ -6,7 +6,7 @@ from functools import cache
 
 from flint import arb, fmpq
 
-from arap_verify.proof.arithmetic import ZERO, Number, Undefined, add, rational_below, total
+from arap_verify.proof.arithmetic import ZERO, Number, Undefined, add, rational_below
 from arap_verify.proof.diagram import Diagram
 from arap_verify.proof.formula import is_open, size_of
 from arap_verify.proof.model import Model
@@ -48,7 +48,7 @@ class PowerLawSystem(CountSystem):
         rows = []
         for n in range(cheapest.n, most + 1):
             a, p, b, q, c = self.cost_terms(i, n)
-            cost = total([monomial(a, cheapest.failure_rate, p), monomial(b, cheapest.repair_rate, q), c])
+            cost = monomial(a, cheapest.failure_rate, p) + monomial(b, cheapest.repair_rate, q) + c
             self.effort.spend(20)
             rows.append([rational_below(use, self.effort) for use in (_short(cost), *self.other_uses(i, n))])
         return tuple(map(min, zip(*rows, strict=True)))
