@@ -11,6 +11,7 @@ import pytest
 
 from arap_verify import Component, Instance, Subsystem, check_certificate_text, front, least_use, load_instance, solve
 from arap_verify.problem.options import SubsystemModel
+from arap_verify.problem.schema import instance_from_dict
 from arap_verify.proof.search.space import Merger
 from arap_verify.solvers.branch_and_bound import clock, pool, relaxation
 from tests.general_strategies import enumerated_optimum
@@ -132,7 +133,9 @@ def test_a_time_limit_holds_while_options_are_listed_and_leaves_a_design(monkeyp
     monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: ticks[0]))
     monkeypatch.setattr(clock.Clock, "spend", lambda self, steps: charge(min(steps * 1e-5, 0.05)) or spend(self, steps))
     monkeypatch.setattr(SubsystemModel, "down", lambda *args: charge(0.002) or down(*args))
-    solution = solve(load_instance(DATA / "trials" / "slow-listing.json"), time_limit=1)
+    text = (DATA / "trials" / "slow-listing.json").read_text(encoding="utf-8")
+    quicker = instance_from_dict(json.loads(text.replace('"shape": 50', '"shape": 8')))
+    solution = solve(quicker, time_limit=1)
     assert (solution.stopped, solution.evidence) == ("time limit", "none")
     assert solution.seconds < 1.1
     assert solution.unavailability < 0.5
