@@ -15,6 +15,7 @@ from arap_verify.solvers.tradeoff.proven_surface import Surface
 _CELLS = 600  # along each axis of the map, which is about one for each pixel
 _MARGIN = 0.04  # of each range, beyond the points
 _SLICES = 4
+_INK_OF_DOTS = 3000  # square points, for all the dots of a larger front together
 _FEW_POINTS = 300  # up to which each has a marker with an outline
 
 
@@ -51,7 +52,8 @@ def _draw_map(figure: Figure, axes: Axes, surface: Surface, points: Floats, is_w
     if len(points) <= _FEW_POINTS:
         axes.scatter(firsts, seconds, s=12, color="white", edgecolors=INK, linewidths=0.5)
     else:
-        axes.scatter(firsts, seconds, s=0.8, color="white", alpha=0.6, linewidths=0, rasterized=True)
+        area = max(_INK_OF_DOTS / len(points), 0.8)
+        axes.scatter(firsts, seconds, s=area, color="white", alpha=0.7, linewidths=0, rasterized=True)
     axes.grid(visible=False)
     axes.set(xlabel=plot_label(surface.resources[0]), ylabel=plot_label(surface.resources[1]))
     axes.set_title("least unavailability within both budgets", loc="left")
@@ -74,4 +76,4 @@ def _draw_slices(axes: Axes, surface: Surface, points: Floats, is_wide: bool) ->
             label=plot_label(f"{surface.resources[1]} ≤ {limit:.6g}"),
         )
     axes.set(xlabel=plot_label(surface.resources[0]), ylabel="unavailability", yscale="log" if is_wide else "linear")
-    axes.legend(loc="upper right")
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)

@@ -4,7 +4,17 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from arap_verify import InputError, check_certificate_text, front, is_feasible, load_instance, solve
+from arap_verify import (
+    InputError,
+    Instance,
+    Limits,
+    NonRepairable,
+    check_certificate_text,
+    front,
+    is_feasible,
+    load_instance,
+    solve,
+)
 from arap_verify.solvers.tradeoff.march import March
 from tests.general_strategies import enumerated_designs, general_instances
 from tests.strategies import REFERENCE, instances
@@ -107,3 +117,10 @@ def test_with_no_time_nothing_is_claimed():
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError):
         front(catalogue([[(0.9, 1, 1)]], (5, 5)), **options)
+
+
+def test_a_cheapest_design_that_costs_a_millionth_of_the_limit():
+    part = NonRepairable(name="S1", count=(1, 1), weight=1, volume=1, alpha=5e-6, beta=1.264, reliability=(0.5, 0.999))
+    times = {"mission_time": 100, "operating_time": 1000, "interconnect_scale": 4}
+    instance = Instance(name="cheap", limits=Limits(1011, 1.297, 1.01), subsystems=[part], **times)
+    assert front(instance, gap=0.3).status == "certified"
