@@ -181,10 +181,17 @@ def test_an_instance_of_a_suite_is_cross_checked(plant):
         make_instance(Recipe("one", av.Family(non_repairable=2, repairable=1), 0, 0, None), None, 60)
 
 
-def test_the_one_subsystem_of_its_kind_is_always_compared(plant):
-    plant(standby, "down_terms", a_hair_less)
+@pytest.mark.parametrize(
+    ("own", "fault"),
+    [
+        ({"redundancy": "standby"}, (standby, "down_terms", a_hair_less)),
+        ({"use": {"cost": "cost * n^2"}}, (options, "in_units", lambda units: units + units // 10**6)),
+    ],
+)
+def test_the_one_subsystem_of_its_kind_is_always_compared(own, fault, plant):
+    plant(*fault)
     subsystems = [Subsystem(name=f"S{i}", count=(1, 2), components=TYPES[:1]) for i in range(30)]
-    subsystems[17] = replace(subsystems[17], redundancy="standby")
+    subsystems[17] = replace(subsystems[17], **own)
     with pytest.raises(SolverError, match="'S17'"):
         solve(Instance(name="one", limits={"cost": 90, "weight": 300}, subsystems=subsystems))
 

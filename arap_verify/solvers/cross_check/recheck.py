@@ -22,6 +22,7 @@ from arap_verify.solvers.cross_check.rates import compare_count_system, compare_
 from arap_verify.solvers.cross_check.reference import Disagreement, Reference
 from arap_verify.solvers.cross_check.structure import compare_chain, compare_diagram
 
+_NO_DIGITS = str.maketrans("", "", "0123456789.")
 _LEAST_SUBSYSTEMS = 2
 _STEPS_A_SUBSYSTEM = 20_000  # comparing one takes about 1,000 of the checker's steps, so this adds 5% to a check
 
@@ -73,33 +74,35 @@ def _compare(reference: Reference, subjects: Sequence[object], wanted: int) -> N
     rng = np.random.default_rng(zlib.crc32(repr((instance.name, *instance.limits.values())).encode()))
     for subject in subjects:
         if isinstance(subject, CountSystem):
-            compare_count_system(reference, subject, rng.permutation(instance.size)[:wanted].tolist(), rng)
+            sampled = _sampled_subsystems([part.repairable for part in subject.parts], wanted, rng)
+            compare_count_system(reference, subject, sampled, rng)
         elif isinstance(subject, Merger):
             model = subject.model
             reference.compare_limits(model)
             compare_diagram(instance, model.diagram(subject.order), rng)
-            for i in _sampled_subsystems(instance.models, wanted, rng):
+            for i in _sampled_subsystems(list(map(_kind, instance.models)), wanted, rng):
                 compare_options(reference, model, i, rng)
                 compare_rated_options(reference, model, i, rng)
         elif isinstance(subject, Chain):
             reference.compare_limits(subject.model)
             compare_chain(instance, subject, rng)
-            for i in _sampled_subsystems(instance.models, wanted, rng):
+            for i in _sampled_subsystems(list(map(_kind, instance.models)), wanted, rng):
                 compare_flow_options(reference, subject, i, rng)
         else:
             raise Disagreement(f"nothing compares a {type(subject).__name__}")
 
 
-def _sampled_subsystems(models: Sequence[SubsystemModel], wanted: int, rng: np.random.Generator) -> list[int]:
+def _sampled_subsystems(kinds: Sequence[Hashable], wanted: int, rng: np.random.Generator) -> list[int]:
     """One of each kind, and others until there are ``wanted``."""
-    shuffled: list[int] = rng.permutation(len(models)).tolist()
-    one_of_each = list({_kind(models[i]): i for i in shuffled}.values())
+    shuffled: list[int] = rng.permutation(len(kinds)).tolist()
+    one_of_each = list({kinds[i]: i for i in shuffled}.values())
     others = [i for i in shuffled if i not in one_of_each]
     return one_of_each + others[: max(wanted - len(one_of_each), 0)]
 
 
 def _kind(model: SubsystemModel) -> Hashable:
-    """Which settings are in play, whatever they are called: their words, and whether each number is 0, 1 or another."""
+    """Its settings, whatever they are called, and its lives and formulas. Most numbers make no difference."""
     rules = tuple("another" if isinstance(rule, int | float) and rule not in (0, 1) else rule for rule in model.rules)
     lives = frozenset((part.repairable, part.is_exponential, part.shape > 1, part.free) for part in model.types)
-    return rules, lives, model.has_capacities, model.count.low == 0
+    formulas = tuple(formula.text.translate(_NO_DIGITS) for formula in model.formulas.values())
+    return rules, lives, formulas, model.has_capacities, model.count.low == 0
