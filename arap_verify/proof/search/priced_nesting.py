@@ -131,7 +131,7 @@ class _PricedNesting:
             for numerator, use, chance, more, origin in fitting:
                 total, together = tuple(map(add, used, use)), if_up + (rise * chance >> bits)
                 merged.append((base + factor * numerator, total, together, cost + more, (*origins, origin)))
-            caps.require_within(len(merged) * steps, 4 * caps.CERTIFICATE_STATES, "combinations in a module")
+            caps.require_within(len(merged) * steps, caps.CERTIFICATE_STATES, "combinations in a module")
         return _Listing(undominated(merged, self.effort), denominator)
 
     def _batches(self, kept: list[_Kept], lines: list[Line]) -> list[tuple[list[_Kept], Hull]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.proof.search.hulls import lower_hull
 from arap_verify.proof.search.nesting import Gate, Nesting
+
+_MOST_COMBINATIONS = 4_000_000  # 32 MB for each array
 
 
 class Combinations(NamedTuple):
@@ -35,7 +38,7 @@ def best_combinations(nesting: Nesting, blocks: Ints, downs: Floats, costs: Floa
         rows = rows[worth_keeping(block, downs[rows], costs[rows])]
         parts.append(Combinations(downs[rows], costs[rows], rows[:, None]))
     for part, gate in nesting.gates.items():
-        members = [parts[member] for member in gate.members]
+        members = _thinned([parts[member] for member in gate.members])
         all_downs, all_costs = _combined(gate, members)
         kept = worth_keeping(part, all_downs, all_costs)
         picks = np.unravel_index(kept, [len(member.downs) for member in members])
@@ -46,6 +49,15 @@ def best_combinations(nesting: Nesting, blocks: Ints, downs: Floats, costs: Floa
 
 def losses_of(downs: Floats) -> Floats:
     return -np.log1p(-np.minimum(downs, 1 - 1e-15))
+
+
+def _thinned(members: list[Combinations]) -> list[Combinations]:
+    """With every other corner left out, for as long as their combinations are too many to hold."""
+    while math.prod(len(member.downs) for member in members) > _MOST_COMBINATIONS:
+        place = max(range(len(members)), key=lambda place: len(members[place].downs))
+        downs, costs, rows = members[place]
+        members[place] = Combinations(downs[::2], costs[::2], rows[::2])
+    return members
 
 
 def _combined(gate: Gate, members: list[Combinations]) -> tuple[Floats, Floats]:

@@ -11,7 +11,6 @@ from arap_verify.proof.search.space import Merger
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.modules import LARGEST_WINDOW, series_and_parallel_groups
 
-_CORNERS_A_BLOCK = 3  # about how many a module's hull gains with each subsystem
 _MOST_CORNERS = 3_000_000  # of one merge's members, multiplied: about a tenth of a second at each set of prices
 _SMALL_NETWORK = 12  # subsystems; one that is a single vote or bridge is quicker in the tree search
 
@@ -28,27 +27,28 @@ def plan_nesting(merger: Merger, clock: Clock) -> NestingPlan | None:
     nesting = Nesting(merger.diagram, len(merger.choices), clock)
     merges: list[list[int]] = []
     tried: set[tuple[int, ...]] = set()
-    sizes, work = dict.fromkeys(merger.choices, 1), 0.0
+    # A subsystem's hull has about the root of its number of options as corners, and a module's about their sum.
+    corners, work = {block: math.sqrt(len(choices)) for block, choices in merger.choices.items()}, 0.0
     combinations = {block: float(len(choices)) for block, choices in merger.choices.items()}
     while not nesting.is_series:
         vital, groups = series_and_parallel_groups(nesting.diagram, list(nesting.tops))
         # One block is added at a time: a long list of choices then only ever meets a short one.
         batch = [[group[0], block] for group in groups if group[0] not in vital for block in group[1:]]
-        if not (batch := batch or _votes_and_bridges(nesting, merger, vital, sizes, tried)):
+        if not (batch := batch or _votes_and_bridges(nesting, merger, vital, corners, tried)):
             return None
         spent = clock.spent
         for first, *others in batch:
             nesting.merge([first, *others])
             for block in others:
-                sizes[first] += sizes.pop(block)
+                corners[first] += corners.pop(block)
                 combinations[first] *= combinations.pop(block)
         merges, work = merges + batch, work + clock.spent - spent
-    total = sum(count for block, count in combinations.items() if sizes[block] > 1)
+    total = sum(count for block, count in combinations.items() if nesting.tops[block] in nesting.gates)
     return NestingPlan(nesting, merges, work, total) if merges else None
 
 
 def _votes_and_bridges(
-    nesting: Nesting, merger: Merger, vital: set[int], sizes: dict[int, int], tried: set[tuple[int, ...]]
+    nesting: Nesting, merger: Merger, vital: set[int], corners: dict[int, float], tried: set[tuple[int, ...]]
 ) -> list[list[int]]:
     """The smallest that there are, among blocks that the diagram asks about one after another.
 
@@ -61,11 +61,11 @@ def _votes_and_bridges(
     for size in range(3, largest + 1):
         start = 0
         while len(members := blocks[start : start + size]) == size:
-            corners = math.prod(1 + _CORNERS_A_BLOCK * sizes[block] for block in members)
+            product = math.prod(1 + corners[block] for block in members)
             parts = tuple(nesting.tops[block] for block in members)
             if (
                 parts not in tried
-                and corners <= _MOST_CORNERS
+                and product <= _MOST_CORNERS
                 and failing_states(nesting.diagram, members, nesting.effort)
             ):
                 found.append(members)
