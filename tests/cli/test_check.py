@@ -67,10 +67,11 @@ def test_our_own_optimum_is_optimal(cli, name):
 
 
 def test_our_own_comparison_stands(cli):
+    """The optimum, Bonmin's answer, and two runs and a summary of each heuristic."""
     write(cli("compare", "mixed-4", "--runs", 2, "--json").out, "compared.json")
     for options in ((), ("--exact",)):
         outcome = cli("check", "mixed-4", "compared.json", "--json", *options)
-        assert (outcome.status, len(outcome.json["claims"])) == (0, 7)
+        assert (outcome.status, len(outcome.json["claims"])) == (0, 8)
 
 
 def test_an_unreadable_row_is_named_and_the_others_are_judged(cli):
