@@ -39,7 +39,9 @@ def independence_warning(instance: Instance, design: Design) -> str | None:
         )
     if within <= _TELLING_RISE * stated:
         return None
-    names = ", ".join(exposed[:_MOST_NAMED]) + ", …" * (len(exposed) > _MOST_NAMED)
+    names = ", ".join(exposed[:_MOST_NAMED])
+    if len(exposed) > _MOST_NAMED:
+        names += f" and {len(exposed) - _MOST_NAMED} more"
     return (
         f"This figure rests on many parts failing independently, in {names}. If just {_SHARED:.0%} of a part's "
         f"failures brought its whole subsystem down, U would be about {within:.1e}, and not {stated:.1e}. "
