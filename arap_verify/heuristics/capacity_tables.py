@@ -5,6 +5,7 @@ With a demand on the system, a gene ends in the chance of each amount that its s
 
 from __future__ import annotations
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,8 @@ from arap_verify.problem.instance import Instance
 ABSENT = -1.0  # in place of the chance of a sum that has not come up
 _SUBSYSTEM = np.dtype([(name, np.int64) for name in ("first_type", "types", "first_sum", "sums", "carries_flow")])
 _TYPE = np.dtype([("first_move", np.int64), ("up", float), ("down", float)])
-_MOST_PRODUCTS = 2_000_000  # about 2 ms for each evaluation
+_MOST_PAIRS = 2_000_000  # at worst some milliseconds for each evaluation
+_JOIN = np.dtype([(name, np.int64) for name in ("first", "second", "first_target", "row_length")])
 Indices = NDArray[np.uint32]
 
 
@@ -32,9 +34,12 @@ class CapacityTables(NamedTuple):
     moves: Indices  # for each type and sum: the sum once one more such part is up
     places: Indices  # for each sum: its place among the gene's chances
     width: int  # how many chances a gene ends in; 0 without a demand on the system
-    products: Indices  # rows (to, first, second): each adds the product of two of ``chances`` to a third
-    unmet: Floats  # for each of the last few of ``chances``, which are the system's: the share of demand left unmet
-    chances: Floats  # scratch: those of every gene, and then those of each group
+    joins: Records  # each makes one more spread from two earlier ones. The first spreads are those of the genes
+    targets: Indices  # for each join and each pair of its two spreads' amounts: the amount that they come to
+    unmet: Floats  # for each amount of the last spread, which is the system's: the share of demand left unmet
+    spreads: Floats  # scratch: the chances of each spread's amounts that have come up
+    amounts: Indices  # scratch: which amounts those are
+    lengths: Indices  # scratch: and how many
     of_sums: Floats  # scratch: the chance of each sum, or ABSENT
     present: Indices  # scratch: the sums that have come up
     before: Floats  # scratch: their chances before a part is added
@@ -64,16 +69,20 @@ def capacity_tables(instance: Instance) -> CapacityTables | None:
             places += [place[demand.level_met(amount) if i in flow.by_level else amount] for amount in sums]
         else:
             places += [0] * len(sums)
-    programme, most = _Programme(flow), max(row[3] for row in subsystems)
+    programme = _Programme(flow)
+    spreads, most = instance.size + len(programme.joins), max(programme.most, *(row[3] for row in subsystems))
     return CapacityTables(
         np.array(subsystems, _SUBSYSTEM),
         np.array(types, _TYPE),
         np.array(moves, np.uint32),
         np.array(places, np.uint32),
         programme.width,
-        np.array(programme.products, np.uint32).reshape(-1, 3),
+        np.array(programme.joins, _JOIN),
+        np.array(programme.targets, np.uint32),
         np.array(programme.unmet, float),
-        np.zeros(programme.length),
+        np.zeros((spreads, most)),
+        np.zeros((spreads, most), np.uint32),
+        np.zeros(spreads, np.uint32),
         np.full(most, ABSENT),
         np.zeros(most, np.uint32),
         np.zeros(most),
@@ -81,31 +90,30 @@ def capacity_tables(instance: Instance) -> CapacityTables | None:
 
 
 class _Programme:
-    """``Flow.unavailability``, as a list of products."""
+    """``Flow.unavailability``, as a list of joins. An amount is known by its place in its spread."""
 
     def __init__(self, flow: Flow | None) -> None:
-        self.products: list[tuple[int, int, int]] = []
+        self.joins: list[tuple[int, int, int, int]] = []
+        self.targets: list[int] = []
         self.unmet: list[float] = []
-        self.width = self.length = 0
+        self.width = self.most = 0
         if flow:
-            self.width = max(len(flow.amounts(i)) for i in range(len(flow.models)))
-            self.length = self.width * len(flow.models)
-            delivered = self._places(flow, flow.blocks)
-            self.unmet = [0.0] * (self.length - min(delivered.values()))
-            for amount, place in delivered.items():
-                self.unmet[place - self.length] = flow.demand.unmet(amount)
+            self.width = self.most = max(len(flow.amounts(i)) for i in range(len(flow.models)))
+            self.unmet = list(map(flow.demand.unmet, self._spread(flow, flow.blocks)[1]))
 
-    def _places(self, flow: Flow, block: Block) -> dict[int, int]:
-        """For each amount that the block may deliver, where its chance will stand."""
+    def _spread(self, flow: Flow, block: Block) -> tuple[int, list[int]]:
+        """The number of the block's spread, and the amounts that it may deliver."""
         if not isinstance(block, Group):
-            return {amount: block * self.width + k for k, amount in enumerate(flow.amounts(block))}
-        join, places = join_of(block), self._places(flow, block.members[0])
+            return block, flow.amounts(block)
+        join, (number, amounts) = join_of(block), self._spread(flow, block.members[0])
         for member in block.members[1:]:
-            others, together = self._places(flow, member), dict[int, int]()
-            for one, first in places.items():
-                for other, second in others.items():
-                    amount = min(join(one, other), flow.demand.ceiling)
-                    self.products.append((together.setdefault(amount, self.length + len(together)), first, second))
-            caps.require_within(len(self.products), _MOST_PRODUCTS, "sums of capacities for a heuristic (round them)")
-            places, self.length = together, self.length + len(together)
-        return places
+            second, others = self._spread(flow, member)
+            pairs = len(self.targets) + len(amounts) * len(others)
+            caps.require_within(pairs, _MOST_PAIRS, "sums of capacities for a heuristic (round them)")
+            self.joins.append((number, second, len(self.targets), len(others)))
+            places: dict[int, int] = {}
+            for one, other in product(amounts, others):
+                self.targets.append(places.setdefault(min(join(one, other), flow.demand.ceiling), len(places)))
+            number, amounts = len(flow.models) + len(self.joins) - 1, list(places)
+            self.most = max(self.most, len(amounts))
+        return number, amounts

@@ -64,18 +64,36 @@ def _add_part(tables: CapacityTables, part: Records, present: int) -> int:
 
 @inner
 def unmet_demand(tables: CapacityTables, design: Floats) -> float:
-    """As ``Flow.unavailability``."""
-    chances, products, size = tables.chances, tables.products, len(tables.subsystems)
+    """As ``Flow.unavailability``. One design can deliver few of the amounts, so only those are gone through."""
+    spreads, amounts, lengths, size = tables.spreads, tables.amounts, tables.lengths, len(tables.subsystems)
     gene_width = len(design) // size
     for subsystem in range(size):
-        start = (subsystem + 1) * gene_width - tables.width
-        for k in range(tables.width):
-            chances[np.uint64(subsystem * tables.width + k)] = design[np.uint64(start + k)]
-    for place in range(size * tables.width, len(chances)):
-        chances[np.uint64(place)] = 0.0
-    for row in range(len(products)):
-        chances[products[row, 0]] += chances[products[row, 1]] * chances[products[row, 2]]
-    unavailability, first = 0.0, len(chances) - len(tables.unmet)
-    for k in range(len(tables.unmet)):
-        unavailability += tables.unmet[k] * chances[np.uint64(first + k)]
+        start, length = (subsystem + 1) * gene_width - tables.width, np.uint64(0)
+        for amount in range(tables.width):
+            chance = design[np.uint64(start + amount)]
+            spreads[subsystem, length], amounts[subsystem, length] = chance, amount
+            length += np.uint64(chance > 0)
+        lengths[subsystem] = length
+    for number in range(len(tables.joins)):
+        _join(tables, tables.joins[number], size + number)
+    unavailability, last = 0.0, len(lengths) - 1
+    for k in range(lengths[last]):
+        unavailability += tables.unmet[amounts[last, k]] * spreads[last, k]
     return unavailability
+
+
+@inner
+def _join(tables: CapacityTables, join: Records, into: int) -> None:
+    spreads, amounts, sums, length = tables.spreads, tables.amounts, tables.of_sums, 0
+    first, second = np.uint64(join.first), np.uint64(join.second)
+    for i in range(tables.lengths[first]):
+        row, chance = join.first_target + amounts[first, i] * join.row_length, spreads[first, i]
+        for j in range(tables.lengths[second]):
+            target = tables.targets[np.uint64(row + amounts[second, j])]
+            if sums[target] == ABSENT:
+                sums[target], amounts[into, length] = 0.0, target
+                length += 1
+            sums[target] += chance * spreads[second, j]
+    for k in range(length):
+        spreads[into, k], sums[amounts[into, k]] = sums[amounts[into, k]], ABSENT
+    tables.lengths[into] = length
