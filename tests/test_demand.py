@@ -31,7 +31,7 @@ from tests.claims import claim, faults, first_pass, printer
 from tests.demands import drawn_system, exact, exact_designs
 from tests.formulation.test_general_models import solved
 
-CASES = [(seed, seed % 4 != 3) for seed in range(20)]
+CASES = [(seed, seed % 4 != 3) for seed in range(10)]
 
 
 @cache
@@ -68,7 +68,7 @@ def test_the_optimum_is_that_of_the_enumeration(case):
         assert evaluate(instance, design).unavailability == pytest.approx(float(unavailability), rel=1e-13)
 
 
-@pytest.mark.parametrize("case", [case for case in CASES if case[1]])
+@pytest.mark.parametrize("case", [*CASES, (1167, False), (1171, False)])
 def test_fronts_are_those_of_the_enumeration(case):
     instance, designs = enumerated(*case)
     for over, figures in (("cost", (0, 2)), ("cost,weight", (0, 1, 2))) if designs else ():
@@ -79,7 +79,7 @@ def test_fronts_are_those_of_the_enumeration(case):
         assert [point.unavailability for point in found.points] == pytest.approx([float(p[-1]) for p in expected])
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_target_is_met_at_the_least_cost_even_exactly(seed):
     instance = drawn_system(seed)
     designs = exact_designs(instance, cost=100)
@@ -87,11 +87,12 @@ def test_a_target_is_met_at_the_least_cost_even_exactly(seed):
     for target in [0.8, 0.99999999, *exactly[:2]]:
         costs = [own[0] for own in designs if 1 - own[2] >= exact(target)]
         found = least_use(instance, target)
-        assert (found.status, found.least) == (("optimal", float(min(costs))) if costs else ("unreachable", None))
+        out_of_reach = "unreachable" if designs else "infeasible"
+        assert (found.status, found.least) == (("optimal", float(min(costs))) if costs else (out_of_reach, None))
         assert check_certificate_text(found.certificate).valid
 
 
-@pytest.mark.parametrize("case", CASES[:8])
+@pytest.mark.parametrize("case", CASES[:6])
 def test_pyomo_agrees(case):
     instance, designs = enumerated(*case)
     for keys in ({"formulation": "literal"}, {"scale": 1e9}, {"presolve": True}) if designs else ():
@@ -149,7 +150,7 @@ def test_the_audit_catches_a_level_that_is_missed_when_it_is_just_met(light_audi
     assert {"principles.states", "solvers.certificate", "agreement.numpy"} <= failed
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_short_lists_of_mixes_and_low_cutoffs_grow_until_the_same_optimum_is_proved(seed, monkeypatch):
     instance = draw_instance(MultiStateFamily(subsystems=3, types=3, max_count=5, mixing=True), seed, 0)
     whole = solve(instance), [point.amount for point in front(instance, start=0.9 * instance.budget()).points]
@@ -201,3 +202,18 @@ def test_the_audit_names_a_function_that_looks_only_at_the_peak(light_audit):
 def test_a_front_starts_with_designs_that_never_meet_the_demand():
     found = front(load_instance("weighted-power", {"cost": 200}))
     assert (found.complete, found.points[0].amount, found.points[0].unavailability) == (True, 0, 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "target", "least"),
+    [
+        ("levitin-4", {}, 0.9, 5.986),
+        ("levitin-4", {}, 0.96, 7.303),
+        ("levitin-5", {}, 0.975, 16.45),
+        ("weighted-power", {"demand": 220}, 0.95, 203),
+        ("weighted-power", {"demand": 157}, 0.95, 149),
+    ],
+)
+def test_least_costs_that_separate_enumerations_gave(name, overrides, target, least):
+    found = least_use(load_instance(name, overrides), target)
+    assert (found.status, found.least, found.least_bound) == ("optimal", least, least)

@@ -36,7 +36,8 @@ class Fitted(NamedTuple):
         if count < rules.needed:
             return ONE
         if demand := self.subsystem.demand:
-            return demand.unavailability(self._delivered(demand))
+            spread = self._delivered(demand)
+            return demand.unavailability(spread) if demand.ceiling in spread else ONE
         if len(self.lives) == 1:
             (life,) = self.lives.values()
             return sum(self.subsystem.down_terms(life, rules.group(count, self.spares)))

@@ -157,8 +157,8 @@ class Model:
     @cached_property
     def never_up_from(self) -> fmpq:
         """A bound on U which, once proved of some designs, shows that each of them has U = 1 (Lemma M14)."""
-        is_optional = any(subsystem.rules.counts[0] == 0 for subsystem in self.subsystems)
-        if not is_optional or self.demand or any(component.axes for s in self.subsystems for component in s.types):
+        may_be_short = any(subsystem.rules.counts[0] == 0 or subsystem.demand for subsystem in self.subsystems)
+        if not may_be_short or self.demand or any(component.axes for s in self.subsystems for component in s.types):
             return fmpq(1)
         least_up = arb(1)
         for options in self.options():

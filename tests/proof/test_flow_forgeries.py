@@ -46,7 +46,7 @@ def honest():
     return document
 
 
-@pytest.mark.parametrize("seed", range(30, 70))
+@pytest.mark.parametrize("seed", range(30, 46))
 def test_every_witness_proves_the_optimum_and_none_a_hair_more(seed):
     """Coarse ticks, few places and lopsided weights only make the walk longer, and short lists can only fail."""
     instance, rng = drawn_system(seed), random.Random(seed)

@@ -28,7 +28,7 @@ from arap_verify.solvers.flow.pool import FlowPool
 from arap_verify.solvers.method import short_below
 
 _DIVE_EVERY = 200  # nodes that are opened between two dives to a whole design
-_PATIENCE, _LEAST_PATIENCE = 3, 20_000  # tables are changed once walking has cost this many times their steps
+_PATIENCE, _LEAST_PATIENCE = 1, 20_000  # tables are changed once walking has cost this many times their steps
 _CUTOFF_MARGIN, _HOPE = 1.5, 3  # a cutoff is this far above the bar, or else a few times the bound, and then grows
 _MOST_WAITING = 3_000_000  # about 500 MB
 _MOST_STEPS = 0.9 * caps.SEARCH_CERTIFICATE_STEPS
