@@ -110,5 +110,5 @@ def test_impossible_settings_are_refused_at_once(cli, tmp_path, words, message):
 
 
 def test_a_family_is_needed():
-    with pytest.raises(InputError, match="give a Family or a CatalogueFamily"):
+    with pytest.raises(InputError, match="give a Family, a CatalogueFamily or"):
         draw_instance("catalogue", 0, 0)
