@@ -80,7 +80,7 @@ from .problem.schema import (
 )
 from .problem.subsystem import NonRepairable as NonRepairable, Repairable as Repairable, Subsystem as Subsystem
 from .problem.values import CountRange as CountRange, Range as Range
-from .proof.outcome import CertificateCheck as CertificateCheck
+from .proof import CertificateCheck as CertificateCheck
 from .reading import Reading as Reading
 from .report.campaign.folder import write_campaign as write_campaign
 from .report.check.files import write_check_report as write_check_report

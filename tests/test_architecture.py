@@ -1,11 +1,13 @@
 """The direction of imports, as docs/architecture.md draws it."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
 
 import arap_verify
+from arap_verify import proof
 
 PACKAGE = Path(arap_verify.__file__).parent
 LAYERS = [
@@ -57,6 +59,26 @@ def test_the_checker_shares_only_errors_and_caps_with_the_rest():
     used = {name for module in MODULES if room(module) == "proof" for name in imports(module)}
     assert {name.split(".")[1] for name in used if name.startswith("arap_verify.")} == {"proof", "errors", "caps"}
     assert not {name.split(".")[0] for name in used} & {"numpy", "scipy", "pyomo", "highspy"}
+
+
+def uses_of_the_checker():
+    """Each package outside it, with a name that it imports, less ``arap_verify.proof.``."""
+    return {
+        (room(module), name.removeprefix("arap_verify.proof."))
+        for module in MODULES
+        for name in imports(module)
+        if room(module) != "proof" and name.split(".")[:2] == ["arap_verify", "proof"]
+    }
+
+
+def test_the_rest_reach_the_checker_through_its_face_and_use_all_of_it():
+    assert {name for _, name in uses_of_the_checker()} == set(proof.__all__)
+
+
+def test_only_solvers_use_what_the_searches_share_with_the_checker():
+    _, shared = (PACKAGE / "proof" / "__init__.pyi").read_text(encoding="utf-8").split("# For solvers alone")
+    names = set(re.findall(r" as (\w+)", shared))
+    assert {package for package, name in uses_of_the_checker() if name in names} == {"solvers"}
 
 
 @pytest.mark.parametrize("name", arap_verify.__all__)

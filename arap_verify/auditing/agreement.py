@@ -22,8 +22,7 @@ from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.batches import evaluate_designs
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.arithmetic import precision
-from arap_verify.proof.version_1.system import Choice
+from arap_verify.proof import Choice, precision
 
 
 def check_agreement(instance: Instance, points: Points) -> list[AuditCheck]:

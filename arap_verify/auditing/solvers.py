@@ -13,7 +13,7 @@ from arap_verify.auditing.result import AuditCheck, verdict
 from arap_verify.auditing.rounding import RELATIVE
 from arap_verify.errors import InputError, SolverError, shown, suggestion
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.checker import check_certificate_text
+from arap_verify.proof import check_certificate_text
 from arap_verify.solvers.api import DEFAULT_PYOMO_GAP, solve
 from arap_verify.solvers.pyomo_route import solve_with_pyomo
 from arap_verify.solvers.registry import PYOMO_SOLVERS, require_solver

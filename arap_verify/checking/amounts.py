@@ -15,8 +15,7 @@ from arap_verify.checking.rounding import Interval, Rounding
 from arap_verify.files.claims import Claim, Printed
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.arithmetic import precision
-from arap_verify.proof.model import Model
+from arap_verify.proof import Model, precision
 
 _FINEST_STEP = 10**9
 _NOISE_OF_A_TOTAL = 10  # in units of the rounding's own, as for a design's formulas

@@ -17,7 +17,7 @@ from arap_verify.problem.arrays import Floats
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option, SubsystemModel
 from arap_verify.problem.subsystem import NonRepairable, Repairable, Subsystem
-from arap_verify.proof.arithmetic import precision
+from arap_verify.proof import precision
 from arap_verify.solvers.api import optimise_rates
 
 _CELLS = 100_000  # subsystems' problems in hand at once

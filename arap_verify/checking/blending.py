@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from arap_verify.proof.rated import Box
+from arap_verify.proof import Box
 
 _MOST_PRICES = 40
 

@@ -20,10 +20,7 @@ from arap_verify.checking.designs.terms import Point
 from arap_verify.checking.rounding import ULPS, float_above, float_below
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.options import Option
-from arap_verify.proof.arithmetic import double_below
-from arap_verify.proof.component import AXES
-from arap_verify.proof.diagram import ROOT, Diagram
-from arap_verify.proof.rated import Box, RatedOption, RatedType
+from arap_verify.proof import AXES, ROOT, Box, Diagram, RatedOption, RatedType, double_below
 
 Ends = tuple[float, ...]  # the least λ, most λ, least μ and most μ of one subsystem
 _ROUNDS = 12  # each about quarters the error; what is still open after them goes to the certifying solver

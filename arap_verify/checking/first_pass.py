@@ -19,7 +19,7 @@ from arap_verify.checking.statistics import STATISTICS, Summary, examine_statist
 from arap_verify.errors import InputError, shown
 from arap_verify.files.claims import Claim, Doubt, Printed, Unreadable
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.arithmetic import precision
+from arap_verify.proof import precision
 
 _LARGEST, _SMALLEST = 100, -400  # decimal exponents; exact arithmetic on 1e999999 would never end
 _FIGURES = ("budget", "claimed", "target", "runs", *STATISTICS, "sd")

@@ -17,7 +17,7 @@ from arap_verify.checking.findings import DOUBTS, REFUTATIONS, Finding, Verdict,
 from arap_verify.checking.first_pass import ExaminedClaim
 from arap_verify.checking.judgement import Gap, Judgement
 from arap_verify.checking.rounding import Rounding, rational
-from arap_verify.proof.arithmetic import precision
+from arap_verify.proof import precision
 
 PINNED_GAP = 0.01
 """A claim is optimal only if its digits allow no greater gap than this, or than the target gap if that is more."""

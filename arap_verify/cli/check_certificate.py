@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from arap_verify.files.certificates import check_certificate
-    from arap_verify.proof.outcome import CertificateCheck
+    from arap_verify.proof import CertificateCheck
     from arap_verify.report.certificate import certificate_text
 
     if (args.overrides or args.column or args.row) and args.instance is None:

@@ -10,7 +10,7 @@ from arap_verify.errors import SolverError
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.checker import check_certificate_text
+from arap_verify.proof import check_certificate_text
 from arap_verify.solvers.solution import Solution
 
 

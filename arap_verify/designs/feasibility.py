@@ -15,12 +15,7 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import Evaluation
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.arithmetic import Number, precision
-from arap_verify.proof.model import Model
-from arap_verify.proof.options import FixedOptions
-from arap_verify.proof.reading import Rejected
-from arap_verify.proof.units import in_units
-from arap_verify.proof.version_1.system import LIMITS, Choice, System
+from arap_verify.proof import LIMITS, Choice, FixedOptions, Model, Number, Rejected, System, in_units, precision
 
 
 @lru_cache(maxsize=16)

@@ -15,7 +15,7 @@ from arap_verify.problem.batches import evaluate_designs, stack_designs
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import ROUNDING, evaluate, evaluate_batch
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.reading import Rejected
+from arap_verify.proof import Rejected
 
 _TRUSTED = 1e-10  # an error in a use that costs far less than the default gap
 

@@ -13,10 +13,7 @@ from arap_verify.errors import InputError, located
 from arap_verify.files import limited_check
 from arap_verify.files.bundled import locate
 from arap_verify.files.text import read_verbatim
-from arap_verify.proof.checker import check_certificate_text
-from arap_verify.proof.comparison import same_problem
-from arap_verify.proof.outcome import CertificateCheck
-from arap_verify.proof.reading import Rejected, parse
+from arap_verify.proof import CertificateCheck, Rejected, check_certificate_text, parse, same_problem
 
 if TYPE_CHECKING:
     from arap_verify.problem.instance import Instance

@@ -19,9 +19,7 @@ from numbers import Real
 from arap_verify import caps
 from arap_verify.errors import InputError, NotCheckedError, shown
 from arap_verify.parallel.worker import Lost, Worker
-from arap_verify.proof.checker import check_with_effort
-from arap_verify.proof.effort import Effort
-from arap_verify.proof.outcome import CertificateCheck
+from arap_verify.proof import CertificateCheck, Effort, check_with_effort
 
 Progress = Callable[[str, int, int], None]
 # A first try in this process, for the many checks that take less time than starting another does. A million steps, or

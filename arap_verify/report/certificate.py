@@ -6,7 +6,7 @@ from decimal import ROUND_CEILING, Context, Decimal
 
 from arap_verify.errors import in_full
 from arap_verify.escape import plain
-from arap_verify.proof.outcome import CertificateCheck
+from arap_verify.proof import CertificateCheck
 
 
 def certificate_text(check: CertificateCheck) -> str:

@@ -11,13 +11,7 @@ from flint import arb, fmpq
 from arap_verify.checking.designs.terms import NO_VALUE, Point, UseTerm, life_at
 from arap_verify.checking.rounding import rational
 from arap_verify.problem.options import Option, SubsystemModel
-from arap_verify.proof.arithmetic import Number, Undefined
-from arap_verify.proof.component import AXES
-from arap_verify.proof.delivery import Demand, Spread
-from arap_verify.proof.design import Fitted
-from arap_verify.proof.formula import is_open, substitute
-from arap_verify.proof.reading import Rejected
-from arap_verify.proof.subsystem import Subsystem
+from arap_verify.proof import AXES, Demand, Fitted, Number, Rejected, Spread, Subsystem, Undefined, is_open, substitute
 
 NO_RATES = (math.nan, math.nan)
 _REMEMBERED = 64  # the rows of a table that crowd an optimum share their rates

@@ -16,7 +16,7 @@ from flint import arb, fmpq
 
 from arap_verify.checking.designs.terms import Cell, Point, UseTerm, life_at
 from arap_verify.checking.rounding import float_above, float_below
-from arap_verify.proof.arithmetic import Number, Undefined, total
+from arap_verify.proof import Number, Undefined, total
 
 _HALVINGS = 500
 _ACCURACY = 1e-11  # of a span's ends, relatively: they are printed to ten digits

@@ -32,7 +32,7 @@ from arap_verify.files.claims import Printed, PrintedDesign
 from arap_verify.problem.formula import linear_formula
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
-from arap_verify.proof.arithmetic import Number, Undefined
+from arap_verify.proof import Number, Undefined
 
 _FORMULA_NOISE = 10  # a formula has several operations, and may magnify their errors
 # The most of a total that the last bits of r excuse. It is their worth in 1 − r at six nines, the top of the ranges in

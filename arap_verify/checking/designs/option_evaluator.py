@@ -19,11 +19,18 @@ from arap_verify.errors import InputError
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
-from arap_verify.proof.arithmetic import Number, Undefined, precision
-from arap_verify.proof.component import AXES
-from arap_verify.proof.diagram import Diagram
-from arap_verify.proof.formula import NUMBERS, evaluate, names_in, substitute
-from arap_verify.proof.reading import Rejected
+from arap_verify.proof import (
+    AXES,
+    NUMBERS,
+    Diagram,
+    Number,
+    Rejected,
+    Undefined,
+    evaluate,
+    names_in,
+    precision,
+    substitute,
+)
 
 _LAST_BIT = 1e-17
 

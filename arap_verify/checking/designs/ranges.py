@@ -18,7 +18,7 @@ from arap_verify.files.claims import Printed, PrintedDesign
 from arap_verify.problem.arrays import Bools, Floats
 from arap_verify.problem.component_type import ComponentType
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.arithmetic import precision
+from arap_verify.proof import precision
 
 COUNT, QUALITY, REPAIR = range(3)
 RULES = {COUNT: "count", QUALITY: "failure-rate", REPAIR: "repair-rate"}

@@ -16,7 +16,7 @@ from flint import arb
 from arap_verify.checking.designs.ranges import COUNT, QUALITY, REPAIR, DesignNumbers, RateRanges
 from arap_verify.checking.rounding import ULPS
 from arap_verify.problem.arrays import Bools, Floats
-from arap_verify.proof.arithmetic import precision
+from arap_verify.proof import precision
 
 WORST, PRINTED, BEST = range(3)
 # Moves each corner outward by more than the error of the few operations that compute it.

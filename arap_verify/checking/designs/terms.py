@@ -6,13 +6,25 @@ from contextlib import suppress
 
 from flint import arb
 
-from arap_verify.proof.arithmetic import Number, Undefined, finite
-from arap_verify.proof.component import AXES, Component, Life
-from arap_verify.proof.effort import Effort
-from arap_verify.proof.formula import NUMBERS, Formula, evaluate
-from arap_verify.proof.intervals import INTERVALS, Interval, hull
-from arap_verify.proof.jets import JETS, Jet, rate_jets
-from arap_verify.proof.posynomial import as_posynomial
+from arap_verify.proof import (
+    AXES,
+    INTERVALS,
+    JETS,
+    NUMBERS,
+    Component,
+    Effort,
+    Formula,
+    Interval,
+    Jet,
+    Life,
+    Number,
+    Undefined,
+    as_posynomial,
+    evaluate,
+    finite,
+    hull,
+    rate_jets,
+)
 
 Point = tuple[float, float]  # λ and μ
 Cell = tuple[tuple[float, float], tuple[float, float]]  # the ends of λ, and of μ

@@ -13,7 +13,7 @@ from arap_verify.checking.designs.recomputed import RecomputedDesign
 from arap_verify.checking.findings import Finding
 from arap_verify.checking.rounding import Interval, rational
 from arap_verify.files.claims import Claim, ResourceFigure
-from arap_verify.proof.arithmetic import Undefined
+from arap_verify.proof import Undefined
 
 _Fits = Callable[[ResourceFigure, str], bool | None]
 

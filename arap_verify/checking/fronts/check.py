@@ -33,7 +33,7 @@ from arap_verify.errors import InputError, in_full
 from arap_verify.files.claims import Claim, Printed, Skipped, Unreadable, read_claims
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.arithmetic import precision
+from arap_verify.proof import precision
 from arap_verify.reading import Reading
 from arap_verify.solvers.solution import Solution
 from arap_verify.solvers.tradeoff.front import front

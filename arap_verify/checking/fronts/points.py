@@ -21,7 +21,7 @@ from arap_verify.files.tables.directions import column_flag
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.reading import Rejected
+from arap_verify.proof import Rejected
 
 _FEW, _MANY, _SPREAD = 3, 10, Decimal("0.1")
 _MOST_COMPARED = 200  # points, each of which is held against all the others

@@ -13,7 +13,7 @@ from operator import add, mul, sub
 
 from arap_verify import caps
 from arap_verify.proof.delivery import Spread
-from arap_verify.proof.flow.stages import Chain, Item, Stage
+from arap_verify.proof.flow.stages import Chain, Stage, StageItem
 from arap_verify.proof.units import Units
 
 MOST_ENTRIES = 5 * caps.CERTIFICATE_STATES
@@ -57,7 +57,7 @@ class Outlook:
     def _weighed(self, use: Units) -> int:
         return sum(map(mul, self.weights, use))
 
-    def _rounded(self, item: Item, stage: Stage) -> Spread:
+    def _rounded(self, item: StageItem, stage: Stage) -> Spread:
         """The chance of at most each amount is rounded down, so the item only gains, and its chances still sum to 1."""
         amounts = sorted(item.spread)
         self.chain.effort.spend(len(amounts) * (1 + stage.denominator.bit_length() / 500))

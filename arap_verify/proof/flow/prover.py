@@ -7,7 +7,7 @@ from flint import fmpq
 from arap_verify.errors import InputError
 from arap_verify.proof.flow.outlook import Outlook
 from arap_verify.proof.flow.stages import Chain
-from arap_verify.proof.flow.walk import ANY_DESIGN, Walk
+from arap_verify.proof.flow.walk import ANY_DESIGN, FlowWalk
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import exact, items, record, require, whole
 from arap_verify.proof.units import Units
@@ -46,4 +46,4 @@ class FlowProver:
         tick, places = whole(tick, "the tick", 1, _LARGEST**2), whole(places, "places", 1, MOST_PLACES)
         if self._last is None or self._last[0] != (weights, tick, places, cutoff):
             self._last = (weights, tick, places, cutoff), Outlook(self.chain.below(cutoff), weights, tick, places)
-        self.leaves += Walk(self._last[1], capacities).prove(bar)
+        self.leaves += FlowWalk(self._last[1], capacities).prove(bar)

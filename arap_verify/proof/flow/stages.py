@@ -27,7 +27,7 @@ class Fit(NamedTuple):
     spares: int
 
 
-class Item(NamedTuple):
+class StageItem(NamedTuple):
     """One choice for a block. ``extra`` is what it uses above its subsystems' least. Only solvers read ``fits``."""
 
     spread: Spread
@@ -44,7 +44,7 @@ class Stage(NamedTuple):
     join: Join
     by_level: bool
     denominator: int
-    items: list[Item]
+    items: list[StageItem]
 
 
 class Chain:
@@ -122,12 +122,12 @@ class Chain:
             whole = Stage(add, by_level, whole.denominator * stage.denominator, self._unbeaten(items))
         return whole
 
-    def _pairs(self, whole: Stage, stage: Stage) -> Iterator[Item]:
+    def _pairs(self, whole: Stage, stage: Stage) -> Iterator[StageItem]:
         for one in whole.items:
             self.effort.spend(len(stage.items) * (2 + whole.denominator.bit_length() / 200))
             for other in stage.items:
                 if all(map(le, extra := tuple(map(add, one.extra, other.extra)), self.spare)):
-                    yield Item(self.after(stage, one.spread, other.spread), extra, one.fits + other.fits)
+                    yield StageItem(self.after(stage, one.spread, other.spread), extra, one.fits + other.fits)
 
     def _subsystem(self, i: int, by_level: bool) -> Stage:
         options, least = self.options[i], self.least[i]
@@ -148,15 +148,17 @@ class Chain:
                 for down, (_, use, counts, spares) in chances
             )
         items = (
-            Item(_regrouped(spread, self.level_met) if by_level else spread, tuple(map(sub, use, least)), ((i, fit),))
+            StageItem(
+                _regrouped(spread, self.level_met) if by_level else spread, tuple(map(sub, use, least)), ((i, fit),)
+            )
             for spread, use, fit in listed
         )
         stand_ins = []
         if most is not None:
-            stand_ins.append(Item({self.demand.ceiling: denominator}, (most + 1, *(0 for _ in least[1:])), ()))
+            stand_ins.append(StageItem({self.demand.ceiling: denominator}, (most + 1, *(0 for _ in least[1:])), ()))
         return Stage(add, by_level, denominator, self._unbeaten(itertools.chain(items, stand_ins)))
 
-    def _unbeaten(self, offered: Iterable[Item]) -> list[Item]:
+    def _unbeaten(self, offered: Iterable[StageItem]) -> list[StageItem]:
         """One item beats another if it uses no more, and is no more likely to deliver less than any amount."""
         items = []
         for item in offered:

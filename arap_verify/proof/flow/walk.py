@@ -26,7 +26,7 @@ class Partial(NamedTuple):
     spare: Units
 
 
-class Walk:
+class FlowWalk:
     """The tree of partial designs within ``capacities``."""
 
     def __init__(self, outlook: Outlook, capacities: Units) -> None:

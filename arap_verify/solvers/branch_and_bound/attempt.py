@@ -11,7 +11,7 @@ import numpy as np
 from arap_verify.designs.greedy import greedy_choice
 from arap_verify.designs.rough import rough_design
 from arap_verify.problem.design import Design
-from arap_verify.proof.search.node import Entry, Node
+from arap_verify.proof import Entry, Node
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.incumbent import Goal, Incumbent
 from arap_verify.solvers.branch_and_bound.pool import Pool

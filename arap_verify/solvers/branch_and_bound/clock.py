@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from arap_verify.proof.effort import Effort
+from arap_verify.proof import Effort
 
 _STEPS_BETWEEN_LOOKS = 5_000
 

@@ -16,10 +16,7 @@ from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.arithmetic import rational_below
-from arap_verify.proof.reading import Rejected
-from arap_verify.proof.search.items import NO_RATES, Item
-from arap_verify.proof.units import Units, in_units
+from arap_verify.proof import NO_RATES, Item, Rejected, Units, in_units, rational_below
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.pieces import Outline
 from arap_verify.solvers.branch_and_bound.pool import Pool

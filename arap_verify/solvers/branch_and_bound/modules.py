@@ -8,9 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from arap_verify.proof.diagram import DOWN, ROOT, UP, Diagram
-from arap_verify.proof.search.modules import failing_states
-from arap_verify.proof.search.space import Merger
+from arap_verify.proof import DOWN, ROOT, UP, Diagram, Merger, failing_states
 
 _COMBINATIONS = 20_000  # of one merge, unless it leaves a series system, which is far easier than any other
 _FOR_SERIES, LARGEST_WINDOW, _LARGEST_DIAGRAM = 300_000, 6, 5_000

@@ -7,8 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from arap_verify.proof.model import Model
-from arap_verify.proof.network import Network
+from arap_verify.proof import Model, Network
 
 _CHEAPEST = 3  # a node's dearness is that of so many of its links, since a good design gives it two or three
 _MOST_STARTS = 30

@@ -12,9 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arap_verify.problem.arrays import Ints
-from arap_verify.proof.diagram import DOWN, ROOT, Diagram
-from arap_verify.proof.model import Model
-from arap_verify.proof.network import Network
+from arap_verify.proof import DOWN, ROOT, Diagram, Model, Network
 from arap_verify.solvers.branch_and_bound.node_order import order_by_nodes
 
 _SMALL = 6  # questions for each subsystem, up to which the instance's own order is kept

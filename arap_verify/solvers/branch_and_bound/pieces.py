@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arap_verify.problem.arrays import Floats
-from arap_verify.proof.search.curves import Curve, Piece
-from arap_verify.proof.search.items import LOG_BITS, Item
+from arap_verify.proof import LOG_BITS, Curve, Item, Piece
 from arap_verify.solvers.branch_and_bound.efficient_rates import LEAST_LOG_DOWN, EfficientRates, Samples
 
 _PARTS, _TRIAL_BOXES, _NARROWEST = 4, 3_000, 1e-9

@@ -10,14 +10,18 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.arithmetic import rational_below
-from arap_verify.proof.effort import Effort
-from arap_verify.proof.model import Model
-from arap_verify.proof.options import Option as ExactOption
-from arap_verify.proof.rated import RatedOption
-from arap_verify.proof.reading import Rejected, exact, parse
-from arap_verify.proof.search.replay import Prover
-from arap_verify.proof.units import in_units
+from arap_verify.proof import (
+    Effort,
+    Model,
+    Option as ExactOption,
+    Prover,
+    RatedOption,
+    Rejected,
+    exact,
+    in_units,
+    parse,
+    rational_below,
+)
 
 
 class PinnedModel(Model):

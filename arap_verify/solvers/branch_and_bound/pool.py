@@ -13,11 +13,7 @@ from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.problem.structure import SYSTEM_DOWN, SYSTEM_UP, Node, Structure
-from arap_verify.proof.diagram import DOWN, UP
-from arap_verify.proof.model import Model
-from arap_verify.proof.options import Option as ExactOption
-from arap_verify.proof.search.items import LOG_BITS, MOST_DOWN, NO_RATES, Item
-from arap_verify.proof.search.space import Merger, Space
+from arap_verify.proof import DOWN, LOG_BITS, MOST_DOWN, NO_RATES, UP, Item, Merger, Model, Option as ExactOption, Space
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.efficient_rates import EfficientRates

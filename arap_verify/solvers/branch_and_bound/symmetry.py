@@ -7,9 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from arap_verify.problem.arrays import Bools, Floats
-from arap_verify.proof.search.items import NO_RATES
-from arap_verify.proof.search.space import Space
-from arap_verify.proof.search.symmetry import are_interchangeable
+from arap_verify.proof import NO_RATES, Space, are_interchangeable
 from arap_verify.solvers.branch_and_bound import columns
 
 _MOST_TRIED = 8  # groups that a block is compared with; where more have the same items, they are seldom symmetric

@@ -10,9 +10,7 @@ from operator import mul, sub
 from flint import arb, fmpq
 
 from arap_verify import caps
-from arap_verify.proof.reading import exact
-from arap_verify.proof.search.node import Node
-from arap_verify.proof.search.walk import MOST_FLOORS, Prefix, Walk
+from arap_verify.proof import MOST_FLOORS, Node, Prefix, Walk, exact
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.pool import Pool
 from arap_verify.solvers.branch_and_bound.tree import END, Step

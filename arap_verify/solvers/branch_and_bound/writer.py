@@ -8,9 +8,7 @@ from typing import Any
 
 from arap_verify.designs.feasibility import general_record
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.checker import FORMAT
-from arap_verify.proof.search.replay import STEPS_OF_VERSION_3, SWITCHES_OF_VERSION_3
-from arap_verify.proof.settings import least_version
+from arap_verify.proof import FORMAT, STEPS_OF_VERSION_3, SWITCHES_OF_VERSION_3, least_version
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.pool import Pool
 

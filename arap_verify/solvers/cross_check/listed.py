@@ -11,8 +11,7 @@ from arap_verify.problem.arrays import Bools, Floats, Ints
 from arap_verify.problem.batches import subsystem_figures
 from arap_verify.problem.demand import Spread
 from arap_verify.problem.options import SubsystemModel
-from arap_verify.proof.flow.stages import Chain
-from arap_verify.proof.model import Model
+from arap_verify.proof import Chain, Model
 from arap_verify.solvers.cross_check.reference import (
     TOLERANCE,
     UNDERFLOW,

@@ -14,10 +14,7 @@ from arap_verify.problem.evaluation import subsystem_terms
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 from arap_verify.problem.values import Range
-from arap_verify.proof.model import Model
-from arap_verify.proof.rated import NOTHING_SHOWN
-from arap_verify.proof.version_1.power_laws import PowerLawSystem
-from arap_verify.proof.version_1.system import CountSystem, monomial
+from arap_verify.proof import NOTHING_SHOWN, CountSystem, Model, PowerLawSystem, monomial
 from arap_verify.solvers.cross_check.reference import Disagreement, Reference, are_equal_chances
 from arap_verify.solvers.cross_check.structure import compare_diagram
 

@@ -15,7 +15,7 @@ from arap_verify.problem.formula import Formula, Term
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.maths import Value
 from arap_verify.problem.options import SubsystemModel
-from arap_verify.proof.model import Model
+from arap_verify.proof import Model
 
 TOLERANCE = 1e-8  # relative. A chance raised to a count of 1,000 is still good to about 1e-12
 UNDERFLOW = 1e-280  # doubles may lose a chance below this

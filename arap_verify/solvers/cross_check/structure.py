@@ -10,8 +10,7 @@ from flint import nmod
 
 from arap_verify.problem.batches import evaluate_designs
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.diagram import Diagram
-from arap_verify.proof.flow.stages import Chain, Item, Stage
+from arap_verify.proof import Chain, Diagram, Stage, StageItem
 from arap_verify.solvers.cross_check.reference import Disagreement, are_equal_chances
 
 _PRIME = 2**61 - 1
@@ -52,7 +51,7 @@ def compare_chain(instance: Instance, chain: Chain, rng: np.random.Generator) ->
         )
 
 
-def _real_items(stage: Stage) -> list[Item]:
+def _real_items(stage: Stage) -> list[StageItem]:
     """Without those in which a perfect item stands for a subsystem's unlisted options."""
     most = max((len(item.fits) for item in stage.items), default=0)
     return [item for item in stage.items if len(item.fits) == most]

@@ -10,9 +10,7 @@ from flint import fmpq
 
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.arithmetic import precision
-from arap_verify.proof.reading import exact
-from arap_verify.proof.version_1.system import Choice
+from arap_verify.proof import Choice, exact, precision
 from arap_verify.solvers.decomposition.count_options import count_system
 from arap_verify.solvers.decomposition.cuts import FLOOR, X, Y
 from arap_verify.solvers.decomposition.domain import Domain, Split, TallySplit

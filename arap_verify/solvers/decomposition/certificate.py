@@ -15,7 +15,7 @@ from arap_verify.problem.arrays import Floats
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.checker import FORMAT
+from arap_verify.proof import FORMAT
 from arap_verify.solvers.decomposition.cuts import FLOOR, LagrangianCut, Multipliers
 from arap_verify.solvers.decomposition.domain import Domain, Split, TallySplit
 from arap_verify.solvers.decomposition.tallies import Tally

@@ -9,10 +9,7 @@ import numpy as np
 from arap_verify.designs.feasibility import exact_model, exact_system
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.arithmetic import precision
-from arap_verify.proof.reading import Rejected
-from arap_verify.proof.version_1.power_laws import PowerLawSystem
-from arap_verify.proof.version_1.system import CountSystem
+from arap_verify.proof import CountSystem, PowerLawSystem, Rejected, precision
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.decomposition.subproblems import NO_REPAIR
 from arap_verify.solvers.decomposition.tallies import Tallies

@@ -18,10 +18,16 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import figures_of
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.subsystem import Subsystem
-from arap_verify.proof.arithmetic import rational_below
-from arap_verify.proof.flow.walk import ANY_DESIGN, Partial, Walk, unavailability_of
-from arap_verify.proof.reading import Rejected, exact
-from arap_verify.proof.units import in_units
+from arap_verify.proof import (
+    ANY_DESIGN,
+    FlowWalk,
+    Partial,
+    Rejected,
+    exact,
+    in_units,
+    rational_below,
+    unavailability_of,
+)
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
 from arap_verify.solvers.flow.pool import FlowPool
@@ -113,7 +119,7 @@ class FlowAttempt:
 
     def _start(self) -> None:
         """An entry of the heap is a bound, a serial number, a partial design, and the item to add to it, if any."""
-        self._walk, self._serial = Walk(self.pool.outlook, self.goal.capacities), count()
+        self._walk, self._serial = FlowWalk(self.pool.outlook, self.goal.capacities), count()
         self._step, self._cutoff = self.pool.step(), exact(self.pool.cutoff, "the cutoff")
         self._unlisted: list[int] = []  # subsystems whose lists must grow before the walk can go on
         self._work, self._opened, self._noted = self.pool.table_steps, 0, 0.0

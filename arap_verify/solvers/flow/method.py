@@ -10,7 +10,7 @@ from arap_verify.designs.feasibility import general_record
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.flow.walk import ANY_DESIGN
+from arap_verify.proof import ANY_DESIGN
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
 from arap_verify.solvers.branch_and_bound.method import FINEST_GAP

@@ -10,13 +10,7 @@ from typing import Any
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option, SubsystemModel
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.blocks import Block, Vote, subsystems_in
-from arap_verify.proof.flow.outlook import MOST_ENTRIES, Outlook
-from arap_verify.proof.flow.prover import MOST_PLACES
-from arap_verify.proof.flow.stages import Chain
-from arap_verify.proof.model import Model
-from arap_verify.proof.reading import exact
-from arap_verify.proof.units import Units
+from arap_verify.proof import MOST_ENTRIES, MOST_PLACES, Block, Chain, Model, Outlook, Units, Vote, exact, subsystems_in
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.flow.weights import LimitWeigher
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from arap_verify.problem.arrays import Floats
-from arap_verify.proof.flow.stages import Chain
-from arap_verify.proof.units import Units
+from arap_verify.proof import Chain, Units
 
 _TICKS, _MOST_WORK = 600, 6e7  # fewer ticks are used where one table would take more products than this
 _FACTORS = (4, 2, 1.4, 1.15)  # by which one limit's price is moved, in turn

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arap_verify.problem.arrays import Floats, Ints
-from arap_verify.proof.search.hulls import lower_hull
-from arap_verify.proof.search.nesting import Gate, Nesting
+from arap_verify.proof import Gate, Nesting, lower_hull
 
 _MOST_COMBINATIONS = 4_000_000  # 32 MB for each array
 

@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 
 from arap_verify.problem.arrays import Floats, Ints
-from arap_verify.proof.search.branches import LEAF, STEPS_A_NODE, STEPS_A_POINT
+from arap_verify.proof import LEAF, STEPS_A_NODE, STEPS_A_POINT
 from arap_verify.solvers.branch_and_bound.tree import Step
 from arap_verify.solvers.series.cores import Core
 from arap_verify.solvers.series.depth_first import Log, empty_log, explore

@@ -10,8 +10,7 @@ import numpy as np
 from flint import fmpq
 
 from arap_verify.problem.arrays import Floats, Ints
-from arap_verify.proof.search.items import Item
-from arap_verify.proof.search.objectives import SeriesLoss, unit_prices
+from arap_verify.proof import Item, SeriesLoss, unit_prices
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.tree import Step

@@ -8,9 +8,7 @@ import numpy as np
 
 from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Floats
-from arap_verify.proof.search.items import point
-from arap_verify.proof.search.node import Entry, Node
-from arap_verify.proof.search.priced_nesting import priced_choices
+from arap_verify.proof import Entry, Node, point, priced_choices
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.tree import Step

@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from arap_verify.proof.search.modules import failing_states
-from arap_verify.proof.search.nesting import Nesting
-from arap_verify.proof.search.space import Merger
+from arap_verify.proof import Merger, Nesting, failing_states
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.modules import LARGEST_WINDOW, series_and_parallel_groups
 

@@ -8,11 +8,7 @@ import numpy as np
 
 from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Floats
-from arap_verify.proof.effort import Effort
-from arap_verify.proof.search.items import Item
-from arap_verify.proof.search.node import Entry, Node
-from arap_verify.proof.search.objectives import entry_of
-from arap_verify.proof.search.stages import State, surviving_designs
+from arap_verify.proof import Effort, Entry, Item, Node, State, entry_of, surviving_designs
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.tree import Step
 from arap_verify.solvers.series.cores import Core, Cores

@@ -11,13 +11,19 @@ from flint import fmpq
 
 from arap_verify.errors import InputError
 from arap_verify.problem.design import Design
-from arap_verify.proof.reading import exact
-from arap_verify.proof.search.node import Entry, Node
-from arap_verify.proof.search.objectives import entry_of, unit_prices
-from arap_verify.proof.search.stages import State, surviving_designs
-from arap_verify.proof.tradeoff.front_stages import StepsLoss, items_of
-from arap_verify.proof.tradeoff.points import capacities_below
-from arap_verify.proof.units import Units
+from arap_verify.proof import (
+    Entry,
+    Node,
+    State,
+    StepsLoss,
+    Units,
+    capacities_below,
+    entry_of,
+    exact,
+    items_of,
+    surviving_designs,
+    unit_prices,
+)
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.pool import Pool
 from arap_verify.solvers.series.price_lp import PriceLP

@@ -14,7 +14,7 @@ from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate_batch
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.reading import exact
+from arap_verify.proof import exact
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.decomposition.cuts import COST, FLOOR, X, Y
 from arap_verify.solvers.tradeoff.price_tables import LOSS, PriceTables

@@ -16,9 +16,7 @@ from flint import fmpq
 from arap_verify.errors import InputError, in_full
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.arithmetic import precision
-from arap_verify.proof.reading import Rejected, exact
-from arap_verify.proof.tradeoff.front import TIED_UNAVAILABILITY, TIED_USE
+from arap_verify.proof import TIED_UNAVAILABILITY, TIED_USE, Rejected, exact, precision
 from arap_verify.solvers.api import DEFAULT_TIME_LIMIT, require_valid, solve
 from arap_verify.solvers.branch_and_bound.clock import OutOfTime
 from arap_verify.solvers.branch_and_bound.first_use import compile_search

@@ -16,8 +16,7 @@ from arap_verify.designs.feasibility import cheapest_design, exact_model, genera
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import Evaluation, evaluate
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.reading import Rejected, exact
-from arap_verify.proof.tradeoff.points import Point, PointReader
+from arap_verify.proof import Point, PointReader, Rejected, exact
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.tradeoff.by_search import BySearch
 from arap_verify.solvers.tradeoff.by_tables import ByTables

@@ -15,8 +15,7 @@ from flint import fmpq
 from arap_verify.designs.feasibility import is_feasible
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
-from arap_verify.proof.reading import exact
-from arap_verify.proof.tradeoff.points import capacities_below
+from arap_verify.proof import capacities_below, exact
 from arap_verify.solvers.branch_and_bound.attempt import Attempt
 from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.incumbent import Goal

@@ -17,16 +17,22 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof.arithmetic import Number, precision
-from arap_verify.proof.dominance import undominated
-from arap_verify.proof.flow.stages import Chain
-from arap_verify.proof.model import Model
-from arap_verify.proof.reading import Rejected, exact
-from arap_verify.proof.search.space import Merger
-from arap_verify.proof.tradeoff.front import TIED_UNAVAILABILITY, TIED_USE
-from arap_verify.proof.tradeoff.points import PointReader
-from arap_verify.proof.tradeoff.surface import Figures, unbeaten_points
-from arap_verify.proof.tradeoff.unbeaten import unbeaten_designs
+from arap_verify.proof import (
+    TIED_UNAVAILABILITY,
+    TIED_USE,
+    Chain,
+    Figures,
+    Merger,
+    Model,
+    Number,
+    PointReader,
+    Rejected,
+    exact,
+    precision,
+    unbeaten_designs,
+    unbeaten_points,
+    undominated,
+)
 from arap_verify.solvers.api import solve
 from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
 from arap_verify.solvers.branch_and_bound.modules import merge_modules

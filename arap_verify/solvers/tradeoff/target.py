@@ -17,10 +17,7 @@ from arap_verify.errors import InputError, shown
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_from_dict, instance_to_dict
-from arap_verify.proof.arithmetic import precision
-from arap_verify.proof.reading import Rejected, exact
-from arap_verify.proof.tradeoff.points import Point, PointReader
-from arap_verify.proof.tradeoff.variants import with_free_resource
+from arap_verify.proof import Point, PointReader, Rejected, exact, precision, with_free_resource
 from arap_verify.solvers.api import DEFAULT_GAP, DEFAULT_TIME_LIMIT, require_valid
 from arap_verify.solvers.branch_and_bound.clock import OutOfTime
 from arap_verify.solvers.branch_and_bound.first_use import compile_search
