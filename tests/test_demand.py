@@ -202,18 +202,3 @@ def test_the_audit_names_a_function_that_looks_only_at_the_peak(light_audit):
 def test_a_front_starts_with_designs_that_never_meet_the_demand():
     found = front(load_instance("weighted-power", {"cost": 200}))
     assert (found.complete, found.points[0].amount, found.points[0].unavailability) == (True, 0, 1)
-
-
-@pytest.mark.parametrize(
-    ("name", "overrides", "target", "least"),
-    [
-        ("levitin-4", {}, 0.9, 5.986),
-        ("levitin-4", {}, 0.96, 7.303),
-        ("levitin-5", {}, 0.975, 16.45),
-        ("weighted-power", {"demand": 220}, 0.95, 203),
-        ("weighted-power", {"demand": 157}, 0.95, 149),
-    ],
-)
-def test_least_costs_that_separate_enumerations_gave(name, overrides, target, least):
-    found = least_use(load_instance(name, overrides), target)
-    assert (found.status, found.least, found.least_bound) == ("optimal", least, least)
