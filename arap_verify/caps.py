@@ -1,4 +1,4 @@
-"""Stated limits on the size of inputs. Each is well above real use; docs/formats.md lists them."""
+"""Stated limits on the size of inputs. Each is well above real use; docs/reference/formats.md lists them."""
 
 from __future__ import annotations
 

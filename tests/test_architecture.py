@@ -84,4 +84,4 @@ def test_only_solvers_use_what_the_searches_share_with_the_checker():
 @pytest.mark.parametrize("name", arap_verify.__all__)
 def test_each_public_name_loads_and_is_documented(name):
     assert getattr(arap_verify, name) is not None
-    assert f"`{name}" in (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+    assert f"`{name}" in (Path(__file__).parents[1] / "docs" / "reference" / "api.md").read_text(encoding="utf-8")

@@ -8,7 +8,7 @@ from arap_verify import check_certificate, load_instance
 from arap_verify.files.bundled import bundled_models
 from tests.places import ROOT
 
-PAGE = (ROOT / "docs" / "bundled.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "reference" / "bundled.md").read_text(encoding="utf-8")
 ROWS = {
     cells[0].strip("`"): cells
     for line in re.findall(r"^\| (`.*) \|$", PAGE, re.MULTILINE)

@@ -106,6 +106,7 @@ def test_pyomo_agrees(case):
         assert [evaluate(instance, design).unavailability, bound] == pytest.approx([optimum] * 2, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_compiled_code_agrees_with_the_model(case):
     instance = drawn_system(*case)
@@ -115,6 +116,7 @@ def test_compiled_code_agrees_with_the_model(case):
     assert list(problem.evaluate(points)[0]) == pytest.approx(truths, rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heuristic", [GA(generations=30), IPSO(generations=30)])
 def test_the_heuristics_find_a_small_optimum(heuristic):
     instance, designs = enumerated(*CASES[2])
@@ -188,6 +190,7 @@ def test_repyability_agrees_by_maximum_flow(structure):
     assert solution.availability == pytest.approx(theirs, abs=1e-14)
 
 
+@pytest.mark.slow
 def test_the_audit_names_a_function_that_looks_only_at_the_peak(light_audit):
     instance = load_instance("levitin-4", {"count": "1:4"})
     peak = replace(instance, demand=100)

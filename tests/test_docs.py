@@ -16,8 +16,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "solvers.md", *sorted((ROOT / "docs").glob("*.md"))]
-NOTEBOOK = ROOT / "docs" / "guide-engineer.ipynb"
+PAGES = [ROOT / "README.md", ROOT / "solvers.md", *sorted((ROOT / "docs").rglob("*.md"))]
+NOTEBOOK = ROOT / "docs" / "guides" / "engineer.ipynb"
 BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
@@ -31,11 +31,16 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
+def place_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
 def has_examples(page):
     return any(language in ("console", "python") for language, _, _ in BLOCK.findall(text_of(page)))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if has_examples(page)], ids=lambda page: page.name)
+@pytest.mark.slow
+@pytest.mark.parametrize("page", [page for page in PAGES if has_examples(page)], ids=place_of)
 def test_the_examples_run(page, cli, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     namespace = {"__name__": "example"}
@@ -61,12 +66,13 @@ def test_the_notebook_prints_what_it_shows(tmp_path, monkeypatch, capsys):
     for cell in cells_of(NOTEBOOK, "code"):
         source = "".join(cell["source"])
         exec(compile(source, NOTEBOOK.name, "exec"), namespace)
-        assert capsys.readouterr().out == "".join(line for output in cell["outputs"] for line in output["text"])
-        if source.isidentifier():  # a result that shows itself, which is too bulky to save
-            assert "<table" in namespace[source]._repr_html_()
+        assert capsys.readouterr().out == "".join(line for saved in cell["outputs"] for line in saved.get("text", ()))
+        if source.isidentifier():  # a result that shows itself; its timing differs from run to run
+            for html in (namespace[source]._repr_html_(), "".join(cell["outputs"][0]["data"]["text/html"])):
+                assert "<table" in html
 
 
-@pytest.mark.parametrize("page", [*PAGES, NOTEBOOK], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, NOTEBOOK], ids=place_of)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", BLOCK.sub("", text_of(page))):
         linked = page.parent / target if target else page

@@ -1,4 +1,4 @@
-"""The two tables of docs/certificates.md that say which files of the checker each kind of proof trusts."""
+"""The two tables of docs/proofs/certificates.md that say which files of the checker each kind of proof trusts."""
 
 import re
 import sys
@@ -9,7 +9,7 @@ import pytest
 from arap_verify.proof import checker
 
 ROOT, PROOF = Path(__file__).parents[1], Path(checker.__file__).parent
-PAGE = (ROOT / "docs" / "certificates.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "proofs" / "certificates.md").read_text(encoding="utf-8")
 STORED = ROOT / "tests" / "data" / "stored"
 UNTRUSTED = "not trusted"
 ABOUT = 0.05  # by how much a count of lines may drift before the page must be rewritten

@@ -12,6 +12,7 @@ with (DATA / "wider" / "reference.csv").open(encoding="utf-8") as file:
     REFERENCE = list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", REFERENCE, ids=lambda row: " ".join(filter(None, list(row.values())[:3])))
 def test_the_result_is_certified(row):
     path = DATA / "wider" / f"{row['instance']}.toml"

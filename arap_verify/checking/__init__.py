@@ -1,4 +1,4 @@
-"""Judging other people's designs and statistics. docs/checking.md gives the rules.
+"""Judging other people's designs and statistics. docs/reference/checking.md gives the rules.
 
 Every verdict rests on exact or ball arithmetic, or on a certificate that has been rechecked. Doubles only steer.
 """

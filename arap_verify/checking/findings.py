@@ -32,7 +32,7 @@ class Finding:
     """One fact about a claim.
 
     Attributes:
-        code: A stable name for its kind. docs/checking.md lists them.
+        code: A stable name for its kind. docs/reference/checking.md lists them.
         message: The fact in words.
         subject: The number in question, as in ``λ7``, ``cost`` or ``sd``.
         equation: In format 1, the paper's number for the constraint that it is about.

@@ -1,4 +1,4 @@
-"""A reconstruction of the improved particle swarm of Wu et al. (2011). docs/heuristics.md has its equations."""
+"""A reconstruction of the improved particle swarm of Wu et al. (2011), as set out in docs/reference/heuristics.md."""
 
 from __future__ import annotations
 

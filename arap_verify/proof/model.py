@@ -1,4 +1,4 @@
-"""The checker's own model of an instance, defined in docs/proof-model.md. Use it inside ``precision()``."""
+"""The checker's own model of an instance, defined in docs/proofs/model.md. Use it inside ``precision()``."""
 
 from __future__ import annotations
 

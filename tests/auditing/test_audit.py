@@ -57,6 +57,7 @@ def quick_audit(instance, **options):
     return audit(instance, solvers=[], time_limit=0.3, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", bundled_models())
 def test_bundled_instances_pass(name):
     assert failed(quick_audit(load_instance(name, {"count": [1, 3]} if name == "fyffe" else {})).checks) == []

@@ -86,6 +86,7 @@ def test_a_least_cost_is_optimal_if_its_digits_pin_it(instance, printings):
 ABSURD = ["0", "-3", "1", "2.4", "1.0000", "0.001", "0.5", "9e99", "-9e99", "1e-300", "0e50", "900", "7"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["cooling-plant", "coit-standby", "series-standby", "bridge-least-cost"])
 @pytest.mark.filterwarnings("error")
 def test_absurd_numbers_get_a_verdict_and_a_report(name, tmp_path):

@@ -76,6 +76,7 @@ def test_bad_usage_exits_2(cli, words, message):
     assert message in outcome.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "status", "words"),
     [
@@ -120,6 +121,7 @@ def test_the_example_model_spoilt(cli, change, words):
     assert (outcome.status, words in outcome.out) == (1, True)
 
 
+@pytest.mark.slow
 def test_a_misreading_under_a_sign_and_a_penalty_is_named(cli):
     function, switch = f"{EXAMPLES / 'audit_standby.py'}:fitness", "switch_fails=each-changeover"
     outcome = cli("audit", "series-standby", *QUICK, "--function", function, "--set", switch, "--time-limit", 0.2)

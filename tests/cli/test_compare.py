@@ -163,6 +163,7 @@ def test_bad_usage_is_refused_before_any_work(cli, words):
     assert outcome.err.startswith("arap-verify: error: ")
 
 
+@pytest.mark.slow
 def test_a_catalogue_is_swept_over_weight_and_its_report_shows_the_parts(cli):
     sweep = ("--over", "weight", "--budgets", "190:191:1", "--runs", 2, "--confirm", 0)
     outcome = cli("compare", "fyffe", *sweep, "--out", "out")

@@ -27,6 +27,7 @@ print(doubled(21), len(doubled.stats.cache_misses))
 """
 
 
+@pytest.mark.slow
 def test_of_two_first_runs_at_once_one_compiles_and_says_so(tmp_path):
     (tmp_path / "sample").mkdir()
     (tmp_path / "sample/loop.py").write_text("def doubled(x): return 2 * x", encoding="utf-8")

@@ -17,6 +17,7 @@ def in_a_worker(monkeypatch):
     monkeypatch.setattr(limited_check, "_FIRST_STEPS", 0)
 
 
+@pytest.mark.slow
 def test_a_long_check_tells_its_progress_and_is_stopped():
     told, before = [], psutil.Process().children()
     with pytest.raises(NotCheckedError, match=r"slow-listing.*time limit of 2.5 s; raise --time-limit"):

@@ -164,6 +164,7 @@ def spliced(content, edits):
     return content
 
 
+@pytest.mark.slow
 @fuzzing
 @given(st.sampled_from([TOML, JSON, *TABLES]), st.lists(st.tuples(spots, st.integers(0, 30), pieces), max_size=4))
 def test_fuzzed_text(tmp_path_factory, text, edits):
@@ -171,6 +172,7 @@ def test_fuzzed_text(tmp_path_factory, text, edits):
     read_both_ways(path)
 
 
+@pytest.mark.slow
 @fuzzing
 @given(st.sampled_from(TABLES), st.lists(st.tuples(spots, spots, pieces), max_size=8), st.integers(0, 4))
 def test_fuzzed_cells(tmp_path_factory, text, edits, start):

@@ -49,6 +49,7 @@ def test_the_diagram_agrees_with_enumeration_of_states(paths, data):
     assert build_structure(6, paths).unavailability(down) == pytest.approx(expected, rel=1e-12, abs=0)
 
 
+@pytest.mark.slow
 def test_a_structure_whose_diagram_explodes_is_refused():
     with pytest.raises(InputError, match="too tangled"):
         build_structure(60, [[i, 30 + i] for i in range(30)])

@@ -90,6 +90,7 @@ def alike(size, structure=None, seed=0):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_one_order_of_identical_subsystems_has_the_optimum_of_all(seed, monkeypatch):
     instance = alike(4, STRUCTURES[seed % 3], seed)

@@ -152,6 +152,7 @@ def test_awkward_instances_close(name, optimum):
     assert solution.unavailability == pytest.approx(optimum, rel=1e-4 if optimum == 7.513e-4 else 2e-6)
 
 
+@pytest.mark.slow
 def test_a_vote_with_fifty_counts_and_slow_repair_closes():
     assert_proved(solve(load_instance(DATA / "trials" / "two-of-three.json"), time_limit=300))
 
@@ -207,6 +208,7 @@ def test_the_runs_of_ipso_reach_the_search():
     seeder.close()
 
 
+@pytest.mark.slow
 def test_a_thousand_counts_get_a_true_bound(ticking):
     solution = solve_by_branching(load_instance(DATA / "trials" / "bridge-many-counts.json"), 1e-6, 3)
     assert (solution.stopped, solution.evidence) == ("time limit", "certificate")

@@ -317,6 +317,7 @@ def test_a_search_that_is_paused_again_and_again_comes_to_the_same_end(monkeypat
     assert solution.unavailability == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_tree_too_large_for_a_certificate_says_so(monkeypatch):
     monkeypatch.setattr(branch_and_cut.BranchAndCut, "is_full", property(lambda search: search.nodes > 0))
     instance = draw_instance(Family(non_repairable=10, repairable=10), seed=1, index=0)

@@ -175,6 +175,7 @@ def test_a_crash_inside_a_python_solver_is_a_clear_error(tmp_path, best):
         isolation.run_function("scip", die, job)
 
 
+@pytest.mark.slow
 def test_a_hang_is_killed_with_all_that_it_started(fake, tmp_path, monkeypatch):
     pulse = tmp_path / "pulse"
     beat = f"import time\nfor _ in range(3000): open({str(pulse)!r}, 'a').write('.'); time.sleep(0.01)"

@@ -44,6 +44,7 @@ def bonmin_route(request, monkeypatch):
         pytest.skip("no Bonmin executable")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mixed-4", "series", "overspeed"])
 def test_scip_proves_the_small_instances(cli, tmp_path, name):
     outcome = cli("solve", name, "--solver", "scip", "--time-limit", 120, "--json")
@@ -127,6 +128,7 @@ EDGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("instance", "formulation"),
     [
@@ -143,6 +145,7 @@ def test_scip_closes_the_edge_cases(instance, formulation):
     assert solution.unavailability >= certified.unavailability_bound
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(instances(max_size=3, max_count=3))
 def test_every_design_returned_is_feasible_and_none_beats_a_bound(instance):

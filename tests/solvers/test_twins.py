@@ -70,6 +70,7 @@ def is_by_tables(solution):
     return "tables" in json.loads(solution.certificate)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("structure", ["series", "series-parallel"])
 @pytest.mark.parametrize("neighbour", NEIGHBOURS)
 def test_branch_and_cut_takes_every_power_law_and_agrees_with_the_tree_search(neighbour, structure):

@@ -30,6 +30,7 @@ def test_a_seed_always_draws_the_same():
     assert hashlib.sha256(json.dumps(drawn).encode()).hexdigest()[:16] == "e3c5d1688b0c6805"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", VARIANTS)
 def test_each_limit_binds_at_a_certified_optimum(tmp_path, name):
     family = VARIANTS[name]

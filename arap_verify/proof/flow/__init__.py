@@ -1,1 +1,1 @@
-"""The proof about a system that has a demand. docs/proof-demand.md has its lemmas."""
+"""The proof about a system that has a demand. docs/proofs/demand.md has its lemmas."""

@@ -11,7 +11,7 @@ from arap_verify.proof.schemes.group import Group
 
 
 class Scheme(Protocol):
-    """What a scheme's file defines. Lemma numbers refer to docs/proof-model.md."""
+    """What a scheme's file defines. Lemma numbers refer to docs/proofs/model.md."""
 
     def allows(self, component: Component, group: Group) -> bool:
         """Whether the scheme is defined for this type and group."""

@@ -1,1 +1,1 @@
-"""The proof of version 1, by tables of floors, and the model of format 1 (docs/proof-version-1.md)."""
+"""The proof of version 1, by tables of floors, and the model of format 1 (docs/proofs/version-1.md)."""

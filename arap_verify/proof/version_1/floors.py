@@ -1,6 +1,6 @@
 """Proof of a floor: that loss + price × cost is at least a stated value over all of one subsystem's rates.
 
-Lemma numbers refer to docs/proof-version-1.md. Here x = log λ, y = log μ and v = log of the subsystem's down chance.
+Lemma numbers refer to docs/proofs/version-1.md. Here x = log λ, y = log μ and v = log of the subsystem's down chance.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""An instance of any format, seen as one that the proof of version 1 applies to (docs/proof-version-1.md)."""
+"""An instance of any format, seen as one that the proof of version 1 applies to (docs/proofs/version-1.md)."""
 
 from __future__ import annotations
 

@@ -99,7 +99,7 @@ class CountSystem(ABC):
 
 
 class System(CountSystem):
-    """An instance of format 1. Making one checks every sign that the lemmas in docs/proof-version-1.md rely on."""
+    """An instance of format 1. Making one checks every sign that the lemmas in docs/proofs/version-1.md rely on."""
 
     parts: list[Part]
 

@@ -221,6 +221,7 @@ def selecting_model(slip="", counts=range(1, 7), exactly_one=True):
     return m, {"types": kinds, "counts": numbers, "cost": m.cost, "weight": m.weight}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "passes", "words"),
     [

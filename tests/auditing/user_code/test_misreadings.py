@@ -25,6 +25,7 @@ def both_ways(instance, *planted):
     return audited(instance, as_function(instance, *planted)), audited(instance, model=as_model(instance, *planted))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("instance", "planted", "causes", "failed"),
     [

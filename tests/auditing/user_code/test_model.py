@@ -232,12 +232,14 @@ def changed(change, keys=None):
     return audited(SERIES, model=(m, {key: mapping[key] for key in keys or mapping}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", RIGHT.values(), ids=RIGHT)
 def test_a_model_with_our_feasible_set_passes(change):
     result = changed(change)
     assert (failures(result), result["model.feasible-set"].outcome) == ([], "passed")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("change", "failed", "words"), WRONG.values(), ids=WRONG)
 def test_a_model_with_another_fails(change, failed, words):
     result = changed(change)

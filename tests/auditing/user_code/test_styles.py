@@ -151,6 +151,7 @@ STYLES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("style", "arguments", "returns"), STYLES.values(), ids=STYLES)
 def test_each_style_is_read_and_cannot_hide_a_fault(style, arguments, returns):
     right = audited(SERIES, style(up))

@@ -46,6 +46,7 @@ def least_cost_audit(name, style, miss=1.0, room=1.0, seed=0):
     return Audit(instance, seed, tuple(checks(cheapest(name), np.random.default_rng(seed), 150)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "style"), list(zip([*TARGETS] * 2, STYLES, strict=False)))
 def test_a_right_objective_passes_and_a_wrong_target_fails(name, style):
     assert not failures(right := least_cost_audit(name, style)), said(right)

@@ -67,6 +67,7 @@ def read(folder, text):
     return summary(path, load("overspeed")).splitlines()
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(st.lists(claims, min_size=1, max_size=5))
 def test_every_layout_in_every_kind_of_file(tmp_path_factory, claims):
@@ -74,6 +75,7 @@ def test_every_layout_in_every_kind_of_file(tmp_path_factory, claims):
         assert read(tmp_path_factory.getbasetemp(), write(layout(claims))) == lines_for(claims), (kind, layout(claims))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["csv", "pasted"])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_lost_or_doubled_number_never_gives_another_claim(tmp_path, layout, kind):

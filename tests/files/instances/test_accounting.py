@@ -236,6 +236,7 @@ def test_what_no_engineer_would_mean_gets_a_warning(load, table, warning):
     assert load(PLAIN).reading.warnings == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

@@ -50,6 +50,7 @@ def awkward_instances(draw):
     return instance
 
 
+@pytest.mark.slow
 @given(awkward_instances())
 @example(renamed(load_instance("mixed-4"), AWKWARD, "a, b;\tc"))
 def test_nothing_is_lost_in_any_format(tmp_path_factory, instance):
@@ -67,6 +68,7 @@ def test_any_awkward_text_may_stand_alone(tmp_path):
         assert load_instance(tmp_path / "saved.csv") == instance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", bundled_models())
 def test_a_bundled_model_survives_a_chain_of_conversions(cli, name):
     source = name

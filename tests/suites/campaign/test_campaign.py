@@ -38,6 +38,7 @@ def done(tmp_path_factory):
     return campaign, heuristics
 
 
+@pytest.mark.slow
 def test_each_row_is_the_run_that_its_seed_gives_at_equal_evaluations(done):
     campaign, heuristics = done
     table = rows(campaign.folder / "runs.csv")
@@ -74,6 +75,7 @@ def test_names_stay_text_in_every_file(done):
     assert {row["heuristic"] for row in rows(campaign.folder / "runs.csv")} == {"ga", f"'{NASTY}"}
 
 
+@pytest.mark.slow
 def test_an_unruly_heuristic_fails_its_own_runs_and_no_others(cli, tmp_path):
     spec = heuristic_file(tmp_path / "code", "print('noise on import')\n" + UNRULY, "unruly")
     words = ["campaign", small_suite(tmp_path / "suite", 1), "--out", "out", "--heuristic", spec, "--runs", 9]
@@ -145,6 +147,7 @@ def test_overrides_get_their_own_optima_and_own_budgets_are_called_unequal(done,
     assert all(words in outcome.out for words in ("unequal evaluations", "mission_time=50", "listed as assumed: i0"))
 
 
+@pytest.mark.slow
 def test_an_unproved_optimum_gives_brackets_and_no_success_rate(done, tmp_path, monkeypatch):
     monkeypatch.setattr("arap_verify.solvers.decomposition.method._ROUGH_SECONDS", -1)  # so that runs win
     suite = small_suite(tmp_path / "suite", 1)
@@ -184,6 +187,7 @@ def test_bundled_names_and_files_make_a_suite_with_their_certificates(cli, tmp_p
     assert "two instances are named series" in cli("campaign", "series", "series", *options).err
 
 
+@pytest.mark.slow
 def test_both_formats_and_a_sweep_of_budgets_make_one_campaign_that_resumes(cli, tmp_path):
     words = ["campaign", "coit-standby", "series", "--over", "weight", "--budgets", "170,180", "--out", "out"]
     words += ["--heuristic", "ipso", "--runs", 2, "--evaluations", 6000, "--workers", 1]
@@ -227,6 +231,7 @@ def test_a_beaten_bound_is_a_loud_error_every_time(cli, tmp_path, monkeypatch):
     assert not (tmp_path / "out" / "report.html").exists()
 
 
+@pytest.mark.slow
 def test_a_script_with_no_guard_can_pass_its_own_objects_and_resume(tmp_path):
     """The heuristic keeps state, leans on a set's order and ignores ``rng``; its runs must still repeat."""
     script = """

@@ -57,6 +57,7 @@ def stored(campaign):
         return list(store.runs(designs=True))
 
 
+@pytest.mark.slow
 def test_dask_gives_what_local_processes_give_failures_included(cluster, tmp_path):
     """The heuristic's folder is not on the Dask worker's path, so its package gets there only by being sent."""
     spec = heuristic_file(tmp_path / "code", "from unruly_kit.moves import unruly\n", "unruly")
@@ -88,6 +89,7 @@ def test_a_library_that_the_workers_lack_is_an_error_and_no_failed_run(cluster, 
         assert len(store) == 0
 
 
+@pytest.mark.slow
 def test_a_lost_worker_costs_nothing_and_a_lost_scheduler_is_resumed(tmp_path):
     code = tmp_path / "code"
     run = partial(run_campaign, small_suite(tmp_path / "suite", 1), heuristics=heuristic_file(code, HELD), runs=6)

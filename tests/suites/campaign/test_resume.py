@@ -58,6 +58,7 @@ def held(tmp_path):
             process.kill()
 
 
+@pytest.mark.slow
 def test_ctrl_c_and_a_second_campaign(held, whole):
     setup, process, workers = held
     with pytest.raises(InputError, match="another campaign is using"):
@@ -72,6 +73,7 @@ def test_ctrl_c_and_a_second_campaign(held, whole):
     assert setup.starts() == Counter(map(str, [*range(RUNS), 3]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("torn", [False, True])
 def test_kill_9_leaves_no_worker_and_a_torn_write_loses_only_itself(held, whole, torn):
     setup, process, workers = held
@@ -85,6 +87,7 @@ def test_kill_9_leaves_no_worker_and_a_torn_write_loses_only_itself(held, whole,
     assert setup.finish() == (3 - torn, whole)
 
 
+@pytest.mark.slow
 def test_a_worker_killed_from_outside_is_not_the_heuristics_failure(held, whole):
     setup, process, workers = held
     next(worker for worker in workers if "-I" not in worker.cmdline()).kill()
