@@ -12,6 +12,8 @@ theme:
   highlightjs: false # it would be fetched from another host
   navigation_depth: 2
 
+extra_css: [docs/site.css]
+
 plugins:
   - search
   - mkdocstrings:
