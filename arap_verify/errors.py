@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 
@@ -55,6 +55,11 @@ def shown(value: object) -> str:
 def in_full(number: float) -> str:
     """A limit or budget with every digit that it has, so that 74.99999999999999 is never shown as 75."""
     return repr(float(number)).removesuffix(".0")
+
+
+def listed(words: Sequence[str], most: int = 8) -> str:
+    """The first few, and how many more there are."""
+    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

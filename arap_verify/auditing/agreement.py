@@ -11,14 +11,14 @@ from flint import arb
 from arap_verify.auditing.figures import Figures
 from arap_verify.auditing.our_pyomo import view_of
 from arap_verify.auditing.points import Points, space_of
-from arap_verify.auditing.result import AuditCheck, listed, verdict
+from arap_verify.auditing.result import AuditCheck, verdict
 from arap_verify.auditing.rounding import (
     careful_tolerance,
     excess,
     worst_relative,
 )
 from arap_verify.designs.feasibility import exact_model, exact_system, general_record
-from arap_verify.errors import InputError
+from arap_verify.errors import InputError, listed
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.batches import evaluate_designs
 from arap_verify.problem.instance import Instance

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from arap_verify.auditing.result import AuditCheck, listed
+from arap_verify.auditing.result import AuditCheck
 from arap_verify.auditing.use_bounds import UseBounds
 from arap_verify.designs.feasibility import cheapest_design, infeasibility, is_feasible
-from arap_verify.errors import InputError
+from arap_verify.errors import InputError, listed
 from arap_verify.problem.evaluation import evaluate
 from arap_verify.problem.flow import Flow
 from arap_verify.problem.instance import Instance

@@ -87,11 +87,6 @@ def verdict(holds: object) -> Outcome:
     return "passed" if holds else "failed"
 
 
-def listed(words: Sequence[str], most: int = 8) -> str:
-    """The first few, and how many more there are."""
-    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
-
-
 def _strict(value: object) -> object:
     """JSON has no NaN, infinity or complex number, and a faulty formulation yields all three: they become text."""
     if isinstance(value, Mapping):

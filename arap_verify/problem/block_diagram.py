@@ -33,6 +33,11 @@ def parse_block_diagram(text: str, names: Sequence[str]) -> Block:
     return block
 
 
+def subsystems_named(block: Block) -> list[int]:
+    """In the order written, and each as often as it is named."""
+    return [block] if isinstance(block, int) else [i for member in block.members for i in subsystems_named(member)]
+
+
 class _Parser:
     def __init__(self, text: str, names: Sequence[str]) -> None:
         self.tokens, self.index = _TOKEN.finditer(text.rstrip()), {name: i for i, name in enumerate(names)}

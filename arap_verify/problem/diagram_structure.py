@@ -6,13 +6,13 @@ from functools import cache
 
 from arap_verify import caps
 from arap_verify.errors import InputError
-from arap_verify.problem.block_diagram import Block
+from arap_verify.problem.block_diagram import Block, subsystems_named
 from arap_verify.problem.structure import SYSTEM_DOWN, SYSTEM_UP, Node, Structure
 
 
 def structure_of(size: int, diagram: Block) -> Structure:
     """Subsystems are asked about in the order in which the diagram first names them."""
-    rank = {subsystem: place for place, subsystem in enumerate(dict.fromkeys(_named(diagram)))}
+    rank = {subsystem: place for place, subsystem in enumerate(dict.fromkeys(subsystems_named(diagram)))}
     nodes: list[Node] = []
     tangled = InputError(
         f"the structure is too tangled (the limit is {caps.STRUCTURE_NODES:,} decision nodes); "
@@ -63,10 +63,6 @@ def structure_of(size: int, diagram: Block) -> Structure:
     if len(kept) > caps.STRUCTURE_NODES:
         raise tangled
     return Structure(size, kept)
-
-
-def _named(block: Block) -> list[int]:
-    return [block] if isinstance(block, int) else [i for member in block.members for i in _named(member)]
 
 
 def _reachable(nodes: list[Node], root: int) -> tuple[Node, ...]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from operator import add
 
 from arap_verify.errors import InputError, located, shown
-from arap_verify.problem.block_diagram import Block, Group
+from arap_verify.problem.block_diagram import Block, Group, subsystems_named
 from arap_verify.problem.demand import Curve, Demand, Spread, regrouped
 from arap_verify.problem.maths import Value
 from arap_verify.problem.options import SubsystemModel
@@ -82,7 +82,7 @@ def flow_of(given: float | Curve, models: tuple[SubsystemModel, ...], text: str 
                 "a vote with a demand on the system is not modelled; write parallel(…), which adds up what its members "
                 "deliver, or give the demand to subsystems"
             )
-        uses = Counter(_named(blocks))
+        uses = Counter(subsystems_named(blocks))
         for i, model in enumerate(models):
             if uses[i] != 1:
                 raise InputError(
@@ -103,10 +103,6 @@ def flow_of(given: float | Curve, models: tuple[SubsystemModel, ...], text: str 
         )
     by_level = frozenset(member for member in members_in_series(blocks) if isinstance(member, int))
     return Flow(Demand.of(given, capacities), blocks, models, by_level)
-
-
-def _named(block: Block) -> list[int]:
-    return [i for member in block.members for i in _named(member)] if isinstance(block, Group) else [block]
 
 
 def members_in_series(block: Block) -> list[Block]:

@@ -16,13 +16,14 @@ from arap_verify.problem.named_values import named_values
 from arap_verify.problem.records import plain
 from arap_verify.problem.settings import OF_SUBSYSTEM, RESERVED_KEYS
 from arap_verify.problem.values import normalise, truth
+from arap_verify.suites.family_base import GeneralFamily
 from arap_verify.suites.networks import require_drawable
 
 _TAKEN = (*VARIABLES, *FUNCTIONS, *RESERVED_KEYS, "alpha", "beta")
 
 
 @dataclass(frozen=True, kw_only=True)
-class CatalogueFamily:
+class CatalogueFamily(GeneralFamily):
     """What the instances of a family share, where each subsystem chooses its parts from a catalogue.
 
     Args:
@@ -77,24 +78,12 @@ class CatalogueFamily:
         self._require_modelled()
 
     @property
-    def size(self) -> int:
-        return self.subsystems
-
-    @property
-    def tightness(self) -> dict[str, float]:
-        assert isinstance(self.resources, Mapping)
-        return dict(self.resources)
-
-    @property
     def has_spares(self) -> bool:
         return self.redundancy != ("active",)
 
     @property
     def label(self) -> str:
         return f"{self.structure}-{'standby' if self.has_spares else 'catalogue'}{self.subsystems}"
-
-    def name_of(self, seed: int, index: int) -> str:
-        return f"{self.label}-s{seed}-{index:03}"
 
     def to_json(self) -> dict[str, Any]:
         return {"family": "catalogue"} | {field.name: plain(getattr(self, field.name)) for field in fields(self)}

@@ -14,12 +14,13 @@ from arap_verify.problem import values
 from arap_verify.problem.records import plain
 from arap_verify.problem.values import normalise
 from arap_verify.suites.catalogue_family import checked_resources
+from arap_verify.suites.family_base import GeneralFamily
 
 MOST_LEVELS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class MultiStateFamily:
+class MultiStateFamily(GeneralFamily):
     """What the instances of a family share, where the system has a demand curve that peaks at 100.
 
     Args:
@@ -53,20 +54,8 @@ class MultiStateFamily:
             raise InputError(f"structure is {shown(self.structure)}, and the multi-state family is in series; drop it")
 
     @property
-    def size(self) -> int:
-        return self.subsystems
-
-    @property
-    def tightness(self) -> dict[str, float]:
-        assert isinstance(self.resources, Mapping)
-        return dict(self.resources)
-
-    @property
     def label(self) -> str:
         return f"series-multi-state{self.subsystems}"
-
-    def name_of(self, seed: int, index: int) -> str:
-        return f"{self.label}-s{seed}-{index:03}"
 
     def to_json(self) -> dict[str, Any]:
         return {"family": "multi-state"} | {field.name: plain(getattr(self, field.name)) for field in fields(self)}

@@ -11,11 +11,12 @@ from arap_verify.errors import InputError, shown, suggestion
 from arap_verify.heuristics.settings import chance, whole
 from arap_verify.problem.instance import AVAILABILITIES
 from arap_verify.problem.values import between, normalise
+from arap_verify.suites.family_base import NamedFamily
 from arap_verify.suites.networks import require_drawable
 
 
 @dataclass(frozen=True, kw_only=True)
-class Family:
+class Family(NamedFamily):
     """What the instances of a family of the paper's model share.
 
     Args:
@@ -64,9 +65,6 @@ class Family:
     @property
     def label(self) -> str:
         return f"{self.structure}-n{self.non_repairable}-r{self.repairable}"
-
-    def name_of(self, seed: int, index: int) -> str:
-        return f"{self.label}-s{seed}-{index:03}"
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)

@@ -9,10 +9,10 @@ import numpy as np
 
 from arap_verify.auditing.figures import TARGET, Figures
 from arap_verify.auditing.points import Points
-from arap_verify.auditing.result import listed
 from arap_verify.auditing.user_code.comparison import Comparison
 from arap_verify.auditing.user_code.running import CodeFailure, Formulation
 from arap_verify.auditing.user_code.shrinking import is_never_up, responsible, shrink
+from arap_verify.errors import listed
 from arap_verify.problem.instance import Instance
 
 _PLAINLY = 1000.0  # times the tolerance: a counter-example shouldn't shrink to where it is barely one

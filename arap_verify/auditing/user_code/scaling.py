@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from arap_verify.auditing.result import listed
 from arap_verify.auditing.user_code.comparison import Comparison
+from arap_verify.errors import listed
 from arap_verify.problem.arrays import Floats
 
 _CLOSE = 1e-9

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from arap_verify.errors import shown
+from arap_verify.errors import listed, shown
 from arap_verify.files.cells import unmarked
 from arap_verify.files.claims.cell_kinds import holds_number, is_value, looks_numeric
 from arap_verify.files.claims.claim import Skipped
@@ -123,8 +123,7 @@ class Omissions:
                 elif not self._skipped:
                     self.note(str(each))
         if harmless:
-            more = f" and {len(harmless) - _LISTED:,} more" if len(harmless) > _LISTED else ""
-            self.note(f"not read, and so not judged: {', '.join(map(shown, harmless[:_LISTED]))}{more}")
+            self.note(f"not read, and so not judged: {listed([*map(shown, harmless)], _LISTED)}")
 
     def row(self, row: Row, place: str, *, can_be_named: bool = False) -> Skipped:
         """A row that is no part of a claim. It goes by its first cell, or else by its place."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from arap_verify.errors import listed
 from arap_verify.report.campaign import tables
 from arap_verify.report.campaign.charts import campaign_svgs
 from arap_verify.report.compare.formatting import percent
@@ -18,7 +19,7 @@ def campaign_html(campaign: Campaign) -> str:
     return render(
         "campaign.html",
         campaign=campaign,
-        suite=", ".join(names[:4]) + (f" and {len(names) - 4:,} more" if len(names) > 4 else ""),
+        suite=listed(names, 4),
         settings=campaign.plan["settings"],
         tables=tables,
         charts=campaign_svgs(campaign),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from arap_verify.errors import listed
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import figures_of
 from arap_verify.problem.instance import Instance
@@ -39,9 +40,7 @@ def independence_warning(instance: Instance, design: Design) -> str | None:
         )
     if within <= _TELLING_RISE * stated:
         return None
-    names = ", ".join(exposed[:_MOST_NAMED])
-    if len(exposed) > _MOST_NAMED:
-        names += f" and {len(exposed) - _MOST_NAMED} more"
+    names = listed(exposed, _MOST_NAMED)
     return (
         f"This figure rests on many parts failing independently, in {names}. If just {_SHARED:.0%} of a part's "
         f"failures brought its whole subsystem down, U would be about {within:.1e}, and not {stated:.1e}. "

@@ -10,7 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from arap_verify.auditing.points import TYPE
-from arap_verify.auditing.result import AuditCheck, listed
+from arap_verify.auditing.result import AuditCheck
 from arap_verify.auditing.rounding import EPSILON, RELATIVE
 from arap_verify.auditing.use_bounds import UseBounds
 from arap_verify.auditing.user_code.comparison import Comparison
@@ -19,6 +19,7 @@ from arap_verify.auditing.user_code.model.conditions import Condition, sides_of
 from arap_verify.auditing.user_code.model.evaluator import Evaluator, is_constraint
 from arap_verify.auditing.user_code.model.mapping import Binding
 from arap_verify.auditing.user_code.model.outside import RANGE, WHOLE, Outsider, outsiders
+from arap_verify.errors import listed
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.values import Range
 

@@ -11,13 +11,14 @@ import pyomo.environ as pyo
 
 from arap_verify.auditing.figures import TARGET, Figures
 from arap_verify.auditing.points import Points, joined
-from arap_verify.auditing.result import AuditCheck, listed, verdict
+from arap_verify.auditing.result import AuditCheck, verdict
 from arap_verify.auditing.user_code import running
 from arap_verify.auditing.user_code.counterexample import described, totals_in_words
 from arap_verify.auditing.user_code.model.auxiliaries import Definition, Selector
 from arap_verify.auditing.user_code.model.conditions import IN_DOMAIN, real_value
 from arap_verify.auditing.user_code.model.evaluator import Evaluator, is_constraint
 from arap_verify.auditing.user_code.shrinking import shrink
+from arap_verify.errors import listed
 from arap_verify.problem.arrays import Bools, Floats
 
 NAME = "model.feasible-set"

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from arap_verify.errors import shown, suggestion
+from arap_verify.errors import listed, shown, suggestion
 from arap_verify.files.instances.tabular.document import Document
 from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.instances.tabular.subsystems import ListedSubsystem
@@ -18,15 +18,15 @@ def note_what_is_missing(document: Document, content: dict[str, Any], log: Log) 
     """Dashes become zeros on the way."""
     block = document.headed[0][0]
     pairs = list(zip(document.reader.subsystems.values(), content["subsystem"], strict=True))
-    for listed, row in pairs:
-        if not listed.parts:
+    for entry, row in pairs:
+        if not entry.parts:
             log.fault(
-                f"{listed.place}: {shown(listed.name)} has no figures; fill them in, or, if it is no subsystem, give "
-                + row_flag(block.table, listed.row, "skip")
+                f"{entry.place}: {shown(entry.name)} has no figures; fill them in, or, if it is no subsystem, give "
+                + row_flag(block.table, entry.row, "skip")
             )
-        if any(part.by_availability for part in listed.parts) and _has_spares(row, content):
-            log.fault(f"{listed.place}: a part's availability doesn't tell how it does in standby; give MTBF and MTTR")
-    pairs = [(listed, row) for listed, row in pairs if listed.parts]
+        if any(part.by_availability for part in entry.parts) and _has_spares(row, content):
+            log.fault(f"{entry.place}: a part's availability doesn't tell how it does in standby; give MTBF and MTTR")
+    pairs = [(entry, row) for entry, row in pairs if entry.parts]
     _require_figures(document, content, pairs, log)
     if uncounted := [shown(row["name"]) for _, row in pairs if "count" not in row]:
         which = "no count is given" if len(uncounted) == len(pairs) else f"no count is given for {_some(uncounted)}"
@@ -47,12 +47,12 @@ def _require_figures(
     limits, shared = content["limits"], content.get("use", {})
     unlimited: dict[str, None] = {}
     lacking: dict[str, list[str]] = {}
-    for listed, row in pairs:
+    for entry, row in pairs:
         formulas = shared | row.get("use", {})
         linear = [name for name in limits if name not in formulas]
         wanted = {*linear, *re.findall(r"[^\W\d]\w*", " ".join(map(str, formulas.values())))}
         unlimited |= dict.fromkeys(name for name in formulas if name not in limits)
-        for part, values in zip(listed.parts, row["component"], strict=True):
+        for part, values in zip(entry.parts, row["component"], strict=True):
             values |= {name: 0 for name in part.dashes if name in linear and name not in values}
             unlimited |= dict.fromkeys(name for name in values if name not in wanted and name not in COMPONENT_KEYS)
             for name in linear:
@@ -60,7 +60,7 @@ def _require_figures(
                     lacking.setdefault(name, []).append(part.place)
             if not values.keys() & LIFE_KEYS:
                 log.fault(f"{part.place}: the part has no reliability, failure rate or MTBF; fill one in")
-    parts = sum(len(listed.parts) for listed, _ in pairs)
+    parts = sum(len(entry.parts) for entry, _ in pairs)
     for name, places in lacking.items():
         if len(places) < parts:
             log.fault(f"{_some(places)}: no {name} is given; fill it in, with 0 if the part uses none")
@@ -85,7 +85,7 @@ def _require_figures(
 
 
 def _require_time(pairs: Sequence[tuple[ListedSubsystem, Any]], content: dict[str, Any], log: Log) -> None:
-    parts = [pair for listed, row in pairs for pair in zip(listed.parts, row["component"], strict=True)]
+    parts = [pair for entry, row in pairs for pair in zip(entry.parts, row["component"], strict=True)]
     repaired = [values for _, values in parts if values.keys() & REPAIR_KEYS]
     unrepaired = [p.place for p, values in parts if values.keys() & LIFE_KEYS[1:] and not values.keys() & REPAIR_KEYS]
     if "mission_time" in content or not (unrepaired or repaired):
@@ -103,4 +103,4 @@ def _require_time(pairs: Sequence[tuple[ListedSubsystem, Any]], content: dict[st
 
 
 def _some(items: Sequence[str]) -> str:
-    return ", ".join(items[:4]) + (f" and {len(items) - 4:,} more" if len(items) > 4 else "")
+    return listed(items, 4)
