@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
         "to read a solution:",
         *(f"  {key} = {formula}" for key, formula in export.formulas.items()),
     ]
-    if instance.format == 2:
+    if not instance.has_paper_arrays:
         lines.append("  the variables components and spares hold the design; Tj is a subsystem's j-th type")
     lines += instance.notes()
     common.emit(

@@ -96,10 +96,7 @@ def _with_best_rates(
         if (parts := _parts(instance, each.design)) not in tuned:
             solution = optimum
             if parts != proved:
-                pinned = each.design.counts if instance.format == 1 else parts
-                solution = optimise_rates(
-                    instance, pinned, gap=options.get("gap"), time_limit=options.get("time_limit")
-                )
+                solution = optimise_rates(instance, parts, gap=options.get("gap"), time_limit=options.get("time_limit"))
                 require_consistent(optimum, solution.design, f"optimising the rates of {each.finder}", over)
             tuned[parts] = solution, each.finder
         _require_above_bound(tuned[parts][0], each.design, each.unavailability, each.finder, over)

@@ -62,7 +62,7 @@ def is_feasible(instance: Instance, design: Design) -> bool:
     """
     if len(design.counts) != instance.size:
         return False
-    if instance.format == 2:
+    if not instance.has_paper_arrays:
         return _is_feasible_in_general(instance, design)
     if any(design.spares or ()) or any(len(row) != 1 for row in design.components or ()):
         return False
@@ -121,7 +121,7 @@ def exact_evaluation(instance: Instance, design: Design) -> Evaluation:
 
 def cheapest_design(instance: Instance) -> Design:
     """In format 1, the design that uses the least of every resource. In format 2 a frugal one, maybe infeasible."""
-    if instance.format == 2:
+    if not instance.has_paper_arrays:
         return candidates_of(instance).design(improve=False)
     data = instance.arrays
     return Design.from_arrays(instance, data.count_low, data.failure_high, data.repair_low)
@@ -132,7 +132,7 @@ def infeasibility(instance: Instance) -> str | None:
 
     In format 2 the limits may also be out of reach only together, which takes a solve to show.
     """
-    if instance.format == 2:
+    if not instance.has_paper_arrays:
         return _general_infeasibility(instance)
     with precision():
         system = exact_system(instance)

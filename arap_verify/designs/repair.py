@@ -30,7 +30,7 @@ def repair(instance: Instance, counts: ArrayLike, failure_rates: ArrayLike, repa
     Raises:
         InputError: if the instance has other choices to make; use ``repair_design`` then.
     """
-    if instance.format == 2:
+    if not instance.has_paper_arrays:
         ends = np.array([model.count for model in instance.models]).T
         whole = np.clip(np.rint(np.nan_to_num(np.asarray(counts, dtype=float))), *ends)
         return repair_design(instance, Design.from_arrays(instance, whole, failure_rates, repair_rates))
@@ -80,7 +80,7 @@ def repair_design(instance: Instance, design: Design) -> Design | None:
     options = design.options(instance)
     if any(model.breach(option) for model, option in zip(instance.models, options, strict=True)):
         return None
-    if instance.format == 1:
+    if instance.has_paper_arrays:
         return repair(instance, *design.to_arrays())
     ranges = [model.rate_ranges(option) for model, option in zip(instance.models, options, strict=True)]
     low, high = np.array([[ends or (1.0, 1.0) for ends in row] for row in ranges]).T

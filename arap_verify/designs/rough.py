@@ -25,7 +25,7 @@ def rough_design(instance: Instance, should_stop: Callable[[], bool] = lambda: F
 
     Once ``should_stop``, it soon returns a rougher one.
     """
-    if instance.format == 2:
+    if not instance.has_paper_arrays:
         design = candidates_of(instance, should_stop).design()
         return repair_design(instance, design) or design
     designs = [_greedy(instance, preference, should_stop) for preference in _COUNT_PREFERENCES]

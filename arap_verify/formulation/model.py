@@ -23,7 +23,6 @@ from arap_verify.problem.batches import spreads_of, stack_designs
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate, figures_of
 from arap_verify.problem.instance import Instance
-from arap_verify.problem.subsystem import Repairable
 
 _LARGEST_SCALE = 1e250
 
@@ -99,16 +98,16 @@ def build_model(
     model.subsystems = pyo.Set(initialize=instance.names)
     model.part_down = pyo.VarList()
     model.part_definition = pyo.ConstraintList()
-    if instance.format == 2:
-        model.origin = _add_general(model, instance, formulation, start, scale, presolve)
-    else:
+    if instance.has_paper_arrays:
         model.origin = _add_paper(model, instance, formulation, start, scale)
+    else:
+        model.origin = _add_general(model, instance, formulation, start, scale, presolve)
     set_design(model, start)
     return model
 
 
 def _add_paper(model: pyo.ConcreteModel, instance: Instance, formulation: str, start: Design, scale: float) -> Origin:
-    model.repairable = pyo.Set(initialize=[s.name for s in instance.subsystems if isinstance(s, Repairable)])
+    model.repairable = pyo.Set(initialize=[s.name for s in instance.subsystems if s.has_repair])
     if formulation == "literal":
         add_literal(model, instance)
         return Origin(instance, formulation, start, scale, logarithmic=False)
@@ -191,7 +190,7 @@ def _set_paper_design(model: pyo.ConcreteModel, origin: Origin, design: Design) 
 
 
 def _require_fit(instance: Instance, design: Design) -> None:
-    if instance.format == 1:
+    if instance.has_paper_arrays:
         repaired = [rate is not None for rate in design.repair_rates]
         if repaired != instance.arrays.repairable.tolist() or None in design.failure_rates or any(design.spares or ()):
             raise InputError(

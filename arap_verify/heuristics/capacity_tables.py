@@ -47,7 +47,7 @@ class CapacityTables(NamedTuple):
 
 def capacity_tables(instance: Instance) -> CapacityTables | None:
     """None if no part has a capacity."""
-    if instance.format == 1 or not any(model.has_capacities for model in instance.models):
+    if not any(model.has_capacities for model in instance.models):
         return None
     flow, subsystems = instance.flow, []
     types: list[tuple[int, float, float]] = []

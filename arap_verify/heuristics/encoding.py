@@ -41,7 +41,7 @@ class Encoding:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        listed = _paper_variables(instance) if instance.format == 1 else _general_variables(instance)
+        listed = _paper_variables(instance) if instance.has_paper_arrays else _general_variables(instance)
         self.variables = sorted(listed, key=lambda variable: _BLOCK[variable.role])
         self.lower: Floats = np.array([variable.low for variable in self.variables], dtype=float)
         self.upper: Floats = np.array([variable.high for variable in self.variables], dtype=float)
@@ -73,7 +73,7 @@ class Encoding:
 
     def design(self, point: Floats) -> Design:
         """The design of a point of the box whose whole coordinates are whole."""
-        if self.instance.format == 1:
+        if self.instance.has_paper_arrays:
             return Design.from_arrays(self.instance, *self.paper_arrays(point))
         coordinates, options, failure_rates, repair_rates = point.tolist(), [], [], []
         for model, places in zip(self.instance.models, self.by_subsystem, strict=True):

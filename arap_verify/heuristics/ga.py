@@ -63,10 +63,7 @@ class Breeding(NamedTuple):
 
 
 def new_breeding(instance: Instance, model: Model) -> Breeding:
-    if instance.format == 1:
-        repairable = instance.arrays.repairable
-    else:
-        repairable = np.array([any(part.repairable for part in subsystem.types) for subsystem in instance.models])
+    repairable = np.array([subsystem.has_repair for subsystem in instance.subsystems])
     return Breeding((np.flatnonzero(~repairable), np.flatnonzero(repairable)), new_designs(model, 8), np.zeros(8))
 
 

@@ -50,24 +50,25 @@ class Search(NamedTuple):
 
 
 def compiled_model(encoding: Encoding) -> Model:
-    instance, by_subsystem = encoding.instance, encoding.by_subsystem
+    instance = encoding.instance
+    if instance.has_paper_arrays:
+        paper, options, capacities = paper_tables(instance), None, None
+        coordinates, divisors = _PAPER_COORDINATES, np.array([1.0, 1.0, instance.arrays.volume_divisor])
+    else:
+        paper, options, capacities = None, option_tables(encoding), capacity_tables(instance)
+        coordinates, divisors = max(map(len, encoding.by_subsystem)), np.ones(len(instance.limits))
+        if capacities:  # what a gene delivers stands in coordinates that are unused
+            coordinates += capacities.width
     figures = 1 + len(instance.limits)
-    coordinates = _PAPER_COORDINATES if instance.format == 1 else max(map(len, by_subsystem))
-    capacities = capacity_tables(instance)
-    coordinates += capacities.width if capacities else 0  # what a gene delivers stands in coordinates that are unused
     ranges, columns = np.zeros((instance.size, coordinates), _RANGE), np.empty((len(encoding.lower), 2), np.uint64)
-    for subsystem, places in enumerate(by_subsystem):
+    for subsystem, places in enumerate(encoding.by_subsystem):
         start = subsystem * (figures + coordinates)
         for coordinate, place in enumerate(places):
             ranges[subsystem, coordinate] = encoding.lower[place], encoding.upper[place], place < encoding.whole
             columns[place] = start + figures + coordinate, start
     nodes = np.array(() if instance.flow else instance.structure.nodes, dtype=np.int64).reshape(-1, 3)
     chances = np.append([0.0, 1.0], np.zeros(len(nodes)))
-    if instance.format == 1:
-        divisors = np.array([1.0, 1.0, instance.arrays.volume_divisor])
-        return Model(paper_tables(instance), None, None, ranges, columns, divisors, nodes, chances)
-    divisors = np.ones(len(instance.limits))
-    return Model(None, option_tables(encoding), capacities, ranges, columns, divisors, nodes, chances)
+    return Model(paper, options, capacities, ranges, columns, divisors, nodes, chances)
 
 
 def design_length(model: Model) -> int:

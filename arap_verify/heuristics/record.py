@@ -53,7 +53,7 @@ class Record:
 
     def figures(self, points: Floats) -> tuple[Floats, Floats]:
         """For each row, which is a point of the box: its unavailability, and its use of each resource."""
-        if self.instance.format == 1:
+        if self.instance.has_paper_arrays:
             batch = evaluate_batch(self.instance, *self.encoding.paper_arrays(points))
             return batch.unavailability, np.column_stack([batch.cost, batch.weight, batch.volume])
         from arap_verify.heuristics.kernel import evaluate_points, new_designs
@@ -72,7 +72,7 @@ class Record:
             values = dict(zip(np.flatnonzero(hopeful).tolist(), unavailability[hopeful].tolist(), strict=True))
             rows = self._improving(points, values, np.asarray((use <= self.thresholds.safe).all(axis=-1)))
             # A user's formula may cancel, and lose more digits than any threshold allows for.
-            if rows and self.instance.format != 1 and not self._is_feasible(points[rows[-1]]):
+            if rows and not self.instance.has_paper_arrays and not self._is_feasible(points[rows[-1]]):
                 rows = self._improving(points, values, np.zeros_like(hopeful))
             if rows:
                 self.history += [Improvement(numbers[row], values[row]) for row in rows]
@@ -81,7 +81,7 @@ class Record:
 
     def final_history(self) -> tuple[Improvement, ...]:
         """It ends with just what ``evaluate`` gives for the design, from which compiled code differs by rounding."""
-        if self.design is None or self.instance.format == 1:
+        if self.design is None or self.instance.has_paper_arrays:
             return tuple(self.history)
         found = evaluate(self.instance, self.design).unavailability
         earlier = [step for step in self.history[:-1] if step.unavailability > found]

@@ -31,7 +31,7 @@ class Thresholds(NamedTuple):
 
 
 def thresholds_of(instance: Instance) -> Thresholds:
-    if instance.format == 1:
+    if instance.has_paper_arrays:
         limits, data = np.array(list(instance.limits.values())), instance.arrays
         units = data.volume_units
         summed_exactly = (units == np.rint(units)).all() and units @ data.count_high**2 < 2**50

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -72,7 +72,7 @@ class Design:
     ) -> Design:
         """For an instance with one type to a subsystem. Entries for rates that it doesn't have are dropped."""
         numbers, failures, repairs = (np.asarray(row).tolist() for row in (counts, failure_rates, repair_rates))
-        if instance.format == 2:
+        if not instance.has_paper_arrays:
             return cls.from_options(instance, cls(numbers).options(instance), failures, repairs)
         pairs = zip(repairs, instance.arrays.repairable, strict=True)
         return cls(numbers, failures, tuple(rate if repairable else None for rate, repairable in pairs))
@@ -86,27 +86,28 @@ class Design:
         repair_rates: Sequence[float | None] | Floats | None = None,
     ) -> Design:
         """An option for each subsystem, in either format. Entries for rates that are not free are ignored."""
-        counts, rates = tuple(option.total for option in options), []
-        for axis, given in enumerate((failure_rates, repair_rates)):
-            row: list[float | None] = []
-            for i, (model, option) in enumerate(zip(instance.models, options, strict=True)):
-                if model.rate_ranges(option)[axis]:
-                    row.append(None if given is None else given[i])
-                elif instance.format == 1:  # which states pinned rates too
-                    row.append(float((instance.arrays.failure_low, instance.arrays.repair_low)[axis][i]) or None)
-                else:
-                    row.append(None)
-            rates.append(tuple(row))
-        if instance.format == 1:
-            return cls(counts, rates[0], rates[1])
+        failures: list[float | None] = []
+        repairs: list[float | None] = []
+        for i, (model, option) in enumerate(zip(instance.models, options, strict=True)):
+            failure_range, repair_range = model.rate_ranges(option)
+            failures.append(failure_rates[i] if failure_range and failure_rates is not None else None)
+            repairs.append(repair_rates[i] if repair_range and repair_rates is not None else None)
+            if instance.has_paper_arrays:  # whose fast paths read pinned rates from the design too
+                if not failure_range:
+                    failures[i] = instance.arrays.failure_low[i]
+                if not repair_range:
+                    repairs[i] = instance.arrays.repair_low[i] or None
+        design = cls(tuple(option.total for option in options), tuple(failures), tuple(repairs))
+        if instance.has_paper_arrays:
+            return design
         components, spares = zip(*options, strict=True)
-        return cls(counts, rates[0], rates[1], components, spares)
+        return replace(design, components=components, spares=spares)
 
     def options(self, instance: Instance) -> list[Option]:
         """Each subsystem's option. Raises InputError if the design leaves out a choice that the instance has."""
         if len(self.counts) != instance.size:
             raise InputError(f"{instance.name} has {instance.size} subsystems; give a count and rates for each")
-        if instance.format == 1 and self.components is None and self.spares is None:
+        if instance.has_paper_arrays and self.components is None and self.spares is None:
             return [Option((n,)) for n in self.counts]
         options = []
         for i, (model, n) in enumerate(zip(instance.models, self.counts, strict=True)):

@@ -136,7 +136,7 @@ def evaluate(instance: Instance, design: Design) -> Evaluation:
     Raises:
         InputError: if the design has another number of subsystems or types, or leaves out a choice.
     """
-    if instance.format == 1 and not any(design.spares or ()):
+    if instance.has_paper_arrays and not any(design.spares or ()):
         unavailability, *totals, feasible = evaluate_batch(instance, *design.to_arrays())
         return Evaluation.of(
             float(unavailability), dict(zip(instance.limits, map(float, totals), strict=True)), bool(feasible)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Literal, cast
 
@@ -28,19 +28,8 @@ AVAILABILITIES = ("point", "steady-state")
 Availability = Literal["point", "steady-state"]
 
 
+# Defaults that can be told from the same value written out.
 _POINT, _ONE = cast(Availability, UnstatedWord("point")), Unstated(1)
-# What a change of limits leaves as it is.
-_WITHOUT_LIMITS = (
-    "s1",
-    "structure",
-    "blocks",
-    "network",
-    "arrays",
-    "models",
-    "rate_resource",
-    "paper_subsystems",
-    "names",
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,6 +111,29 @@ class Instance:
         return 2 if isinstance(self.subsystems[0], Subsystem) else 1
 
     @property
+    def has_paper_arrays(self) -> bool:
+        """Whether it is Eqs. 9-16 as they stand, so that ``arrays`` and the fast paths that read them apply.
+
+        Those paths also spare it ``models``, which take longer to make than many a solve.
+        """
+        return self.format == 1
+
+    @property
+    def has_catalogue(self) -> bool:
+        """Whether some subsystem has several types to choose from."""
+        return any(isinstance(s, Subsystem) and len(s.components) > 1 for s in self.subsystems)
+
+    @property
+    def has_repair(self) -> bool:
+        """Whether some type of component is repaired."""
+        return any(subsystem.has_repair for subsystem in self.subsystems)
+
+    @property
+    def allows_spares(self) -> bool:
+        """Whether some subsystem may keep components in standby."""
+        return any(model.rules.allows_spares for model in self.models)
+
+    @property
     def size(self) -> int:
         return len(self.subsystems)
 
@@ -152,7 +164,7 @@ class Instance:
     @property
     def is_discrete(self) -> bool:
         """Whether no rate is to be chosen, so that there are finitely many designs."""
-        if self.format == 1:  # its models take longer to make than many a solve
+        if self.has_paper_arrays:
             data = self.arrays
             return bool((data.failure_low == data.failure_high).all() and (data.repair_low == data.repair_high).all())
         return not any(any(model.free) for model in self.models)
@@ -220,16 +232,16 @@ class Instance:
     def with_budget(self, budget: float, over: str | None = None) -> Instance:
         """The same problem under another limit on ``budget_resource(over)``."""
         changed = {**self.limits, self.budget_resource(over): budget}
-        copy = object.__new__(Instance)  # no check depends on a limit's value, so none is run again
-        kept = {*(f.name for f in fields(self)), *_WITHOUT_LIMITS}
-        vars(copy).update({key: value for key, value in vars(self).items() if key in kept})
-        vars(copy)["limits"] = Limits(**changed) if self.format == 1 else NamedLimits(changed)
-        return copy
+        return self._unchecked_copy(limits=type(self.limits)(**changed))
 
     def with_reading(self, reading: Reading | None) -> Instance:
         """The same problem, with the record of how its table was read."""
+        return self._unchecked_copy(reading=reading)
+
+    def _unchecked_copy(self, **changes: object) -> Instance:
+        """It shares the cached properties. Neither they nor any check may depend on a limit's value, or the reading."""
         copy = object.__new__(Instance)
-        vars(copy).update(vars(self), reading=reading)
+        vars(copy).update(vars(self), **changes)
         return copy
 
     def with_counts(self, counts: Sequence[int]) -> Instance:
@@ -242,8 +254,8 @@ class Instance:
         if self.format == 2:
             return self
         use, subsystems = self._as_format_2()
-        inside = {"operating_time": ["cost"], "interconnect_scale": ["cost", "weight"]}  # now parts of formulas
-        renamed = [new for key in self.assumed for new in [f"use.{name}" for name in inside.get(key, [])] or [key]]
+        now_in_formulas = {"operating_time": ["use.cost"], "interconnect_scale": ["use.cost", "use.weight"]}
+        renamed = [new for key in self.assumed for new in now_in_formulas.get(key, [key])]
         general = replace(
             self, subsystems=subsystems, use=use, operating_time=_ONE, interconnect_scale=None, assumed=()
         )
@@ -260,16 +272,14 @@ class Instance:
         """What must be said with every result: that data are recalled, and each default that changes the problem."""
         said = [notes.RECALLED] if "recalled" in self.source.casefold() else []
         if self.format == 1:
-            is_repaired = any(not isinstance(s, NonRepairable) for s in self.subsystems)
             if self.interconnect_scale is None:
-                said.append(notes.default_scale(self.s1, is_repaired))
+                said.append(notes.default_scale(self.s1, self.has_repair))
         else:
-            is_repaired = any(part.repairable for model in self.models for part in model.types)
             subsystems, context = self._in_context()
             said += notes.default_settings(subsystems, self.models, context)
             said += notes.out_of_reach(self.models, self.flow)
             said += [] if self.flow else notes.left_out(self.names, self.structure)
-        if is_repaired and isinstance(self.availability, UnstatedWord):
+        if self.has_repair and isinstance(self.availability, UnstatedWord):
             said.append(notes.POINT_BY_DEFAULT)
         return said
 

@@ -88,7 +88,7 @@ def _require_capacities_modelled(model: SubsystemModel, system_has_demand: bool)
         )
     faults = {
         f"needed = {rules.needed}": (rules.needed > 1, "remove needed, which the demand replaces"),
-        "spares in standby": (rules.redundancy != ("active",), "set redundancy = 'active' here"),
+        "spares in standby": (rules.allows_spares, "set redundancy = 'active' here"),
         "crews": (rules.crews is not None, "remove crews"),
         "common_cause": (rules.common_cause > 0, "set common_cause = 0 here"),
         "a range of rates": (any(model.free), "give one value"),

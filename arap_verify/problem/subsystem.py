@@ -17,7 +17,7 @@ from arap_verify.problem.component import Component
 from arap_verify.problem.formula import parse_formula
 from arap_verify.problem.named_values import named_values
 from arap_verify.problem.settings import OF_SUBSYSTEM, check_settings
-from arap_verify.problem.values import CountRange, Range, normalise as normalise
+from arap_verify.problem.values import CountRange, Range, normalise
 
 _rate_range = partial(values.value_range, end=values.positive)
 
@@ -75,6 +75,11 @@ class Subsystem:
                 f"write count = [{self.needed}, {max(self.needed, self.count.high)}], or lower needed"
             )
 
+    @property
+    def has_repair(self) -> bool:
+        """Whether some type of its components is repaired."""
+        return any(part.repair_rate or part.mttr for part in self.components)
+
 
 def checked_formulas(key: str, given: object) -> Mapping[str, str]:
     """The ``use`` of a subsystem or of an instance."""
@@ -125,6 +130,7 @@ class NonRepairable(_Common):
     """
 
     kind: ClassVar[str] = "non-repairable"
+    has_repair: ClassVar[bool] = False
     alpha: float
     beta: float
     failure_rate: Range | None = None
@@ -170,6 +176,7 @@ class Repairable(_Common):
     """
 
     kind: ClassVar[str] = "repairable"
+    has_repair: ClassVar[bool] = True
     a: float
     b: float
     p: float

@@ -97,6 +97,8 @@ def design_rows(instance: Instance, design: Design) -> tuple[list[str], list[lis
     """Headings, a row for each subsystem, and alignment. Columns that say nothing about this instance are left out."""
     rows: list[dict[str, object]] = []
     down = figures_of(instance, design).down.tolist()
+    as_in_the_paper = instance.format == 1  # which always prints the rates, and no chance of being down
+    has_catalogue, has_votes = instance.has_catalogue, any(model.rules.needed > 1 for model in instance.models)
     rates = zip(design.failure_rates, design.repair_rates, down, strict=True)
     for model, option, (failure, repair, chance) in zip(instance.models, design.options(instance), rates, strict=True):
         part = model.types[option.first_type]
@@ -107,17 +109,17 @@ def design_rows(instance: Instance, design: Design) -> tuple[list[str], list[lis
                 "subsystem": model.name,
                 "joins": " – ".join(instance.network.ends(len(rows))) if instance.network else None,
                 "count": option.total,
-                "parts": (parts or "left out") if any(len(m.types) > 1 for m in instance.models) else None,
-                "needed": model.rules.needed if any(m.rules.needed > 1 for m in instance.models) else None,
+                "parts": (parts or "left out") if has_catalogue else None,
+                "needed": model.rules.needed if has_votes else None,
                 "capacity": installed(model, option),
-                "in standby": None if model.rules.redundancy == ("active",) else option.spares,
+                "in standby": option.spares if model.rules.allows_spares else None,
                 "failure rate": failure and f"{failure:.8g}",
                 "reliability": f"{part.life(failure).up:.8f}" if shows_reliability else None,
                 "repair rate": repair and f"{repair:.8g}",
-                "down": f"{chance:.3e}" if instance.format == 2 else None,
+                "down": None if as_in_the_paper else f"{chance:.3e}",
             }
         )
-    always = ("failure rate", "reliability", "repair rate") if instance.format == 1 else ()
+    always = ("failure rate", "reliability", "repair rate") if as_in_the_paper else ()
     headings = [key for key in rows[0] if key in always or any(row[key] is not None for row in rows)]
     alignment = "".join(">" if key in ("count", "needed", "capacity", "in standby") else "<" for key in headings)
     return headings, [[row[key] for key in headings] for row in rows], alignment

@@ -21,7 +21,7 @@ _WORST = 1e6  # times the unavailability in hand; more would only spoil the scal
 
 def relaxed_counts(instance: Instance, start: Design) -> Floats:
     """The counts of the relaxation's optimum, sought near ``start``."""
-    return _smooth_counts(instance, start) if instance.format == 1 else _blended_counts(instance, start)
+    return _smooth_counts(instance, start) if instance.has_paper_arrays else _blended_counts(instance, start)
 
 
 def _blended_counts(instance: Instance, start: Design) -> Floats:

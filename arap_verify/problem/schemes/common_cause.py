@@ -20,7 +20,7 @@ class CommonCause:
 
     def refusal(self, rules: Rules, part: ComponentType) -> str | None:
         faults = (
-            (rules.redundancy != ("active",), "standby spares", "set redundancy = 'active'"),
+            (rules.allows_spares, "standby spares", "set redundancy = 'active'"),
             (rules.mixing, "mixing", "set mixing = false"),
             (rules.crews is not None, "crews", "remove crews"),
             (not part.is_exponential, "an Erlang or Weibull life", "remove its shape"),

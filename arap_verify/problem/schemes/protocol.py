@@ -23,6 +23,10 @@ class Rules(NamedTuple):
     common_cause: float = 0.0
     demand: float | None = None
 
+    @property
+    def allows_spares(self) -> bool:
+        return self.redundancy != ("active",)
+
 
 class Scheme(Protocol):
     """One way in which a subsystem's components stand in for each other."""

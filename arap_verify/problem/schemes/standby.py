@@ -19,7 +19,7 @@ class ColdStandby:
         return not repairable and spares == count - rules.needed
 
     def refusal(self, rules: Rules, part: ComponentType) -> str | None:
-        if rules.redundancy == ("active",):
+        if not rules.allows_spares:
             return None
         if rules.mixing:
             return "mixing with standby spares is not modelled; set mixing = false, or redundancy = 'active'"

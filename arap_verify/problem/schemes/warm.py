@@ -28,7 +28,7 @@ class WarmStandby:
             (any(part.free) and not part.repairable, "a range of rates and no repair", "give the rate one value"),
         )
         for found, what, fix in faults:
-            if found and rules.dormancy > 0 and rules.redundancy != ("active",):
+            if found and rules.dormancy > 0 and rules.allows_spares:
                 return f"dormancy with {what} is not modelled; {fix}, or set dormancy = 0 here"
         return None
 

@@ -32,8 +32,8 @@ def write_campaign(campaign: Campaign) -> Path:
     """
     paths = {kind: campaign.folder / name for kind, name in RESULT_FILES.items()}
     with open_store(campaign.folder) as store:
-        general = any(reference.instance.format == 2 for reference in campaign.references)
-        write_csv(paths["runs"], _RUNS + _PARTS * general, _runs(campaign, store, general))
+        with_parts = any(reference.instance.format == 2 for reference in campaign.references)
+        write_csv(paths["runs"], _RUNS + _PARTS if with_parts else _RUNS, _runs(campaign, store, with_parts))
         write_csv(paths["iohanalyzer"], _IOHANALYZER, _histories(campaign, store))
         write_text(paths["latex"], campaign_latex(campaign))
         write_text(paths["json"], json_text(campaign.to_json()))

@@ -54,14 +54,14 @@ def csv_fields(instance: Instance, design: Design | None) -> dict[str, object]:
         (design.counts, design.failure_rates, design.repair_rates) if design else (blank,) * 3
     )
     fields: dict[str, object] = {f"n{i}": n for i, n in enumerate(counts, 1)}
-    if instance.format == 1:  # which has every rate, pinned or not
+    if instance.format == 1:  # whose files have a column for every rate, pinned or not
         fields |= {f"lambda{i}": rate for i, rate in enumerate(failure_rates, 1)}
         return fields | {f"mu{i}": rate for i, rate in enumerate(repair_rates, 1)}
     options: list[Option | None] = [*(design.options(instance) if design else blank)]
     for i, (model, option) in enumerate(zip(instance.models, options, strict=True), 1):
         if len(model.types) > 1:
             fields |= {f"x{i}_{j + 1}": option and option.components[j] for j in range(len(model.types))}
-        if model.rules.redundancy != ("active",):
+        if model.rules.allows_spares:
             fields[f"spares{i}"] = option and option.spares
         if model.free[0]:
             fields[f"lambda{i}"] = failure_rates[i - 1]
@@ -75,7 +75,7 @@ def instance_summary(instance: Instance, over: str) -> str:
     facts = [f"{instance.size} subsystem{'s' * (instance.size > 1)}" + " in series" * instance.is_series]
     if instance.flow:
         facts.append(f"demand {demand_text(instance)}")
-    if any(part.repairable for model in instance.models for part in model.types):
+    if instance.has_repair:
         facts.append(f"{instance.availability} availability")
     if instance.has_time:
         facts.append(f"mission time {in_full(instance.mission_time)}")
@@ -110,8 +110,10 @@ def formula_rows(instance: Instance) -> list[list[str]]:
 
 def _redundancy(model: SubsystemModel) -> str:
     rules = model.rules
-    idle = ["count", *(keys_where(bears_on="spares") if rules.redundancy == ("active",) else ())]
-    idle += ["switch_fails"] * (rules.switch == 1)
+    idle = [] if rules.allows_spares else list(keys_where(bears_on="spares"))
+    idle.append("count")  # which has a column of its own
+    if rules.switch == 1:
+        idle.append("switch_fails")
     phrases = _phrases(rules, [setting for key, setting in OF_SUBSYSTEM.items() if key not in idle])
     return ", ".join([" or ".join(rules.redundancy), *phrases]).replace(", (", " (")
 

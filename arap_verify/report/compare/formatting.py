@@ -124,10 +124,9 @@ def design_key(instance: Instance) -> str | None:
     """How to read the last column of the table of optima, if it has designs."""
     if not counts_say_too_little(instance):
         return None
-    catalogue = any(len(model.types) > 1 for model in instance.models)
-    standby = any(model.rules.redundancy != ("active",) for model in instance.models)
-    what = "the type of each part, numbered from 1" if catalogue else "the count"
-    return f"A design gives {what}, subsystem by subsystem." + " Spares in standby follow a plus." * standby
+    what = "the type of each part, numbered from 1" if instance.has_catalogue else "the count"
+    spares = " Spares in standby follow a plus." if instance.allows_spares else ""
+    return f"A design gives {what}, subsystem by subsystem.{spares}"
 
 
 def _low_digits(share: float) -> str:

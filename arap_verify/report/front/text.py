@@ -53,9 +53,9 @@ def point_rows(front: Front, most: int) -> tuple[list[str], list[list[object]], 
         figures = [*amounts, availability_text(point.unavailability, 5), f"{point.unavailability:.5e}"]
         uses = [f"{point.evaluation.use[name]:.6g}" for name in others]
         rows.append([*figures, *uses, _parts(front.instance, point)])
-    has_types = any(len(model.types) > 1 for model in front.instance.models)
-    has_spares = any(model.rules.redundancy != ("active",) for model in front.instance.models)
-    parts = ("type of each part" if has_types else "counts") + " (in standby)" * has_spares
+    parts = "type of each part" if front.instance.has_catalogue else "counts"
+    if front.instance.allows_spares:
+        parts += " (in standby)"
     header = [*front.traded, "availability", "unavailability", *others, parts]
     return header, rows, ">" * len(front.traded) + "<<" + ">" * len(others)
 

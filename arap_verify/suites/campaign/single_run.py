@@ -23,9 +23,9 @@ from arap_verify.suites.campaign.references import Reference
 
 _STEPS = (10, 12, 15, 20, 25, 30, 40, 50, 60, 80)
 _CHECKPOINTS = sorted({step * 10**k // 10 for step in _STEPS for k in range(len(str(caps.EVALUATIONS)))})
-_WARM_UP = 300
+_WARM_UP = 300  # evaluations: three default populations, so that the steps after the first one are loaded too
 
-_warm: set[tuple[str, int]] = set()
+_warm: set[tuple[str, bool]] = set()
 
 
 def checkpoints(last: int) -> list[int]:
@@ -37,9 +37,10 @@ def run_on_worker(packed: PackedHeuristic, instance: Instance, seed: int, evalua
     """The history is thinned to the last improvement up to each checkpoint."""
     with seeded_globals(WHILE_LOADING):
         heuristic = packed.unpack()
-    if (packed.digest, instance.format) not in _warm:  # compiling and importing are not the first run's doing
+    compiled_code = packed.digest, instance.has_paper_arrays
+    if compiled_code not in _warm:  # compiling and importing are not the first run's doing
         run_heuristic(heuristic if heuristic_settings(heuristic) else _one_point, instance, 0, _WARM_UP)
-        _warm.add((packed.digest, instance.format))
+        _warm.add(compiled_code)
     start_clock()
     try:
         run = run_heuristic(heuristic, instance, seed, evaluations)
