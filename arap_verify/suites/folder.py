@@ -16,7 +16,7 @@ from arap_verify.files.instances import load_instance, save_instance
 from arap_verify.files.output import guarding_inputs, json_text, require_writable, write_text
 from arap_verify.files.text import read_text
 from arap_verify.problem.instance import Instance
-from arap_verify.suites.options import PROVED_GAP
+from arap_verify.suites.options import PROVED_GAP, SAME_DESIGN
 from arap_verify.suites.recipes import Recipe, SolvedDraw
 
 MANIFEST, SOLU = "suite.json", "suite.solu"
@@ -121,7 +121,7 @@ def still_proved(folder: Path, recipe: Recipe, entry: Entry, gap: float) -> bool
     with suppress(InputError), guarding_inputs():
         check = check_suite_certificate(folder / f"{entry.name}{SUFFIX}", instance)
         if check.valid and check.unavailability and entry.unavailability and (check.gap or 0) <= min(gap, PROVED_GAP):
-            same = math.isclose(check.unavailability, entry.unavailability, rel_tol=1e-11)
+            same = math.isclose(check.unavailability, entry.unavailability, rel_tol=SAME_DESIGN)
             return same and check.unavailability_bound == entry.unavailability_bound
     return False
 

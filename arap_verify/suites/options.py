@@ -19,3 +19,6 @@ RESULT_FILES = {
 
 PROVED_GAP = 1e-4
 """A looser bracket is never taken for the optimum, whatever gap was asked for."""
+
+SAME_DESIGN = 1e-11
+"""How far apart, relatively, two workings of one design's U may be: far above rounding, and far below any gap."""

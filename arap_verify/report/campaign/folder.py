@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
+from arap_verify.errors import InputError
 from arap_verify.files.csv_output import write_csv
 from arap_verify.files.output import json_text, write_text
 from arap_verify.heuristics.encoding import Encoding
 from arap_verify.report.campaign.latex import campaign_latex
 from arap_verify.suites.campaign.results import Campaign, best_so_far
-from arap_verify.suites.campaign.store import Store, open_store
+from arap_verify.suites.campaign.store import STORE, Store, open_store
 from arap_verify.suites.options import RESULT_FILES
 
 _RUNS = (
@@ -28,10 +29,14 @@ def write_campaign(campaign: Campaign) -> Path:
         campaign: what ``run_campaign`` returned.
 
     Raises:
-        InputError: if a file can't be written, or another campaign is using the folder.
+        InputError: if a file can't be written, the store is gone, or another campaign is using the folder.
     """
     paths = {kind: campaign.folder / name for kind, name in RESULT_FILES.items()}
+    if not (campaign.folder / STORE).exists():
+        raise InputError(f"{campaign.folder / STORE} is gone, and the files are made from it; restore it")
     with open_store(campaign.folder) as store:
+        if len(store) != campaign.unavailabilities.size:
+            raise InputError(f"{campaign.folder / STORE} no longer holds this campaign's runs; run the campaign again")
         with_parts = any(reference.instance.format == 2 for reference in campaign.references)
         write_csv(paths["runs"], _RUNS + _PARTS if with_parts else _RUNS, _runs(campaign, store, with_parts))
         write_csv(paths["iohanalyzer"], _IOHANALYZER, _histories(campaign, store))

@@ -99,6 +99,7 @@ def run_campaign(
     }
 
     with open_executor(workers, scheduler, progress) as executor, open_store(out) as store:
+        store.require_sound()
         if not len(store):
             store.begin(plan)
         elif changes := _changes(store.plan, plan):
@@ -111,20 +112,13 @@ def run_campaign(
         resumed = len(store)
         if resumed < total:
             store.begin(_with_versions(store.plan, plan["versions"]))
-        tasks = (
-            (
-                slot,
-                partial(
-                    run_on_worker,
-                    packed[slot.heuristic],
-                    references[slot.instance].instance,
-                    seed + slot.run,
-                    evaluations,
-                ),
-            )
-            for slot in starmap(Slot, product(range(len(references)), range(len(packed)), range(runs)))
-            if slot not in store
-        )
+        slots = starmap(Slot, product(range(len(references)), range(len(packed)), range(runs)))
+
+        def task(slot: Slot) -> Callable[[], Run]:
+            instance = references[slot.instance].instance
+            return partial(run_on_worker, packed[slot.heuristic], instance, seed + slot.run, evaluations)
+
+        tasks = ((slot, task(slot)) for slot in slots if slot not in store)
         for done, (slot, run) in enumerate(run_tasks(executor, tasks, time_limit), resumed + 1):
             name = packed[slot.heuristic].name
             if isinstance(run, Lost):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from functools import partial
@@ -15,12 +16,12 @@ from arap_verify.files.output import guarding_inputs, write_text
 from arap_verify.files.text import read_verbatim
 from arap_verify.parallel.executors import Executor, run_tasks
 from arap_verify.parallel.worker import Lost
-from arap_verify.problem.evaluation import ROUNDING
+from arap_verify.problem.evaluation import ROUNDING, evaluate
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.api import solve
 from arap_verify.suites.campaign.store import Slot, Store
 from arap_verify.suites.campaign.suite import Member
-from arap_verify.suites.options import PROVED_GAP
+from arap_verify.suites.options import PROVED_GAP, SAME_DESIGN
 
 
 class Reference(NamedTuple):
@@ -81,8 +82,11 @@ def with_best_runs(references: Sequence[Reference], store: Store, own: Path) -> 
     for position, (found, slot) in best_runs.items():
         reference = references[position]
         if found < reference.best * (1 - ROUNDING):  # any less of a difference may be one design, summed twice
+            design = store.design(slot)
+            if not math.isclose(evaluate(reference.instance, design).unavailability, found, rel_tol=SAME_DESIGN):
+                raise store.damaged(f"a run on {reference.name} has a value that its design doesn't have")
             with guarding_inputs():
-                text = certificate_with(read_verbatim(reference.certificate), reference.instance, store.design(slot))
+                text = certificate_with(read_verbatim(reference.certificate), reference.instance, design)
             reference = reference._replace(certificate=own / f"{reference.name}{SUFFIX}")
             write_text(reference.certificate, text)
         updated[position] = reference._replace(best=min(found, reference.best))

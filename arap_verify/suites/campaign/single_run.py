@@ -20,6 +20,7 @@ from arap_verify.problem.evaluation import ROUNDING, evaluate
 from arap_verify.problem.instance import Instance
 from arap_verify.suites.campaign.packing import PackedHeuristic
 from arap_verify.suites.campaign.references import Reference
+from arap_verify.suites.options import SAME_DESIGN
 
 _STEPS = (10, 12, 15, 20, 25, 30, 40, 50, 60, 80)
 _CHECKPOINTS = sorted({step * 10**k // 10 for step in _STEPS for k in range(len(str(caps.EVALUATIONS)))})
@@ -62,7 +63,7 @@ def rechecked(run: Run, reference: Reference, heuristic: str) -> Run:
     if run.design is None or run.unavailability is None or not is_feasible(instance, run.design):
         return replace(run, design=None, history=(), error="its recorded design is not feasible")
     found = evaluate(instance, run.design).unavailability
-    if not math.isclose(found, run.unavailability, rel_tol=1e-11):
+    if not math.isclose(found, run.unavailability, rel_tol=SAME_DESIGN):
         return replace(run, design=None, history=(), error="its recorded design does not have the recorded value")
     if found < reference.bound * (1 - ROUNDING):
         raise SolverError(

@@ -17,6 +17,8 @@ from arap_verify.problem.design import Design
 
 STORE, VERSION = "campaign.sqlite", 1
 _APPLICATION = int.from_bytes(b"ARAP", "big")
+_PLAN_KEYS = ("instances", "heuristics", "settings", "overrides", "versions")
+_SMALLEST_PAGE = 512  # bytes. SQLite may take a shorter file for a new database, and write over it
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE plan (document TEXT NOT NULL);
@@ -40,8 +42,28 @@ class Slot(NamedTuple):
 
 
 class Store:
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self._execute = connection.execute
+    def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
+        self._execute, self._path = connection.execute, path
+
+    def require_sound(self) -> None:
+        """Read all of it before any run is added. SQLite takes a file that is cut within its last page for whole."""
+        if self._execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
+            raise self.damaged("it fails SQLite's integrity check")
+        if not len(self):
+            return
+        try:
+            plan = self.plan
+            instances, heuristics, settings, _, _ = (dict(plan[key]) for key in _PLAN_KEYS)
+            ends = len(instances), len(heuristics), settings["runs"]
+            for slot, run in self.runs(designs=True):
+                is_planned = all(0 <= place < end for place, end in zip(slot, ends, strict=True))
+                if not is_planned or bool(run.design) != bool(run.history):
+                    raise ValueError(slot)
+        except (ValueError, TypeError, LookupError):
+            raise self.damaged("its plan or one of its runs makes no sense") from None
+
+    def damaged(self, why: str) -> InputError:
+        return _damaged(self._path, why)
 
     @property
     def plan(self) -> dict[str, Any]:
@@ -91,37 +113,45 @@ def open_store(folder: Path) -> Iterator[Store]:
     """Holds the folder against any other campaign. The system drops the lock when the process ends, however it does."""
     path = folder / STORE
     require_writable(path)
+    is_new = not path.exists()
+    if not is_new and (size := path.stat().st_size) < _SMALLEST_PAGE:
+        raise _damaged(path, f"it has only {size} bytes" if size else "it is empty")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"can't write {folder}: {error.strerror or error}") from None
     try:
         with closing(sqlite3.connect(path, timeout=0.2, isolation_level=None)) as connection:
-            _prepare(connection, path)
-            yield Store(connection)
+            _prepare(connection, path, is_new)
+            yield Store(connection, path)
     except sqlite3.DatabaseError as error:
-        raise InputError(_explain(error, path)) from None
+        raise _explained(error, path) from None
 
 
-def _prepare(connection: sqlite3.Connection, path: Path) -> None:
+def _prepare(connection: sqlite3.Connection, path: Path, is_new: bool) -> None:
     # With an exclusive lock the write-ahead log needs no shared memory, which network file systems lack.
     connection.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT; PRAGMA cache_size = -500;")
+    if is_new:
+        connection.executescript(_SCHEMA)
     marks = [connection.execute(f"PRAGMA {key}").fetchone()[0] for key in ("application_id", "user_version")]
-    empty = connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0] == 0
-    if not empty and marks != [_APPLICATION, VERSION]:
+    if marks[0] != _APPLICATION:
+        raise InputError(f"{path} is a database, but not a campaign store; move it, or choose another folder")
+    if marks[1] != VERSION:
         raise InputError(f"{path} is not a campaign store of version {VERSION}; upgrade, or choose another folder")
     connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;")
-    if empty:
-        connection.executescript(_SCHEMA)
 
 
-def _explain(error: sqlite3.DatabaseError, path: Path) -> str:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+def _explained(error: sqlite3.DatabaseError, path: Path) -> InputError:
+    code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF  # text that isn't UTF-8 has no code
     if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
-        return f"another campaign is using {path.parent}; wait for it to end, or choose another folder"
-    if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-        return f"{path} is damaged ({error}); restore it, or choose another folder"
-    return (
+        return InputError(f"another campaign is using {path.parent}; wait for it to end, or choose another folder")
+    if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):  # the last: a table is missing
+        return _damaged(path, str(error)[:100])
+    return InputError(
         f"can't write {path}: {error}. The finished runs are safe; if the disk is full, make room, "
         "and the same command goes on from here"
     )
+
+
+def _damaged(path: Path, why: str) -> InputError:
+    return InputError(f"{path} is damaged ({why}); restore it, or choose another folder")

@@ -1,6 +1,7 @@
 """Campaigns that are cut short for real, and must then end exactly as one that never was."""
 
 import os
+import random
 import signal
 import sqlite3
 import sys
@@ -11,6 +12,7 @@ import psutil
 import pytest
 
 from arap_verify.errors import InputError
+from arap_verify.report.campaign.folder import write_campaign
 from arap_verify.suites.campaign.experiment import run_campaign
 from arap_verify.suites.campaign.store import open_store
 from tests.campaigns import HELD, all_gone, heuristic_file, small_suite, start, wait_for
@@ -120,3 +122,65 @@ def test_a_damaged_or_newer_store_is_left_alone(tmp_path):
         with pytest.raises(InputError, match=words), open_store(tmp_path):
             pass
         assert path.read_bytes() == content
+
+
+class Finished:
+    """A small campaign with all its files written."""
+
+    def __init__(self, folder):
+        self.folder, self.store = folder, folder / "campaign.sqlite"
+        self.campaign = self.run()
+        write_campaign(self.campaign)
+        self.whole = self.store.read_bytes()
+
+    def run(self):
+        return run_campaign("series", self.folder, heuristics="ga", runs=20, evaluations=300, workers=1)
+
+    def files(self):
+        return {path: path.read_bytes() for path in self.folder.rglob("*") if path.is_file()}
+
+    def refuses(self, words, call=None):
+        before = self.files()
+        with pytest.raises(InputError, match=words):
+            (call or self.run)()
+        assert self.files() == before
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    return Finished(tmp_path_factory.mktemp("finished"))
+
+
+def test_a_store_that_is_cut_anywhere_is_refused_and_nothing_is_lost(finished):
+    size = len(finished.whole)
+    for length in [0, 1, 50, 512, 4096, size - 4096, size - 100, size - 1, *random.Random(0).sample(range(size), 20)]:
+        finished.store.write_bytes(finished.whole[:length])
+        finished.refuses("is damaged")
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("PRAGMA application_id = 7", "not a campaign store; move it"),
+        ("DROP TABLE runs; DROP TABLE plan; PRAGMA application_id = 0; PRAGMA user_version = 0", "not a campaign"),
+        ("DROP TABLE runs", "is damaged"),
+        ("DELETE FROM plan", "is damaged"),
+        ("UPDATE plan SET document = '{}'", "is damaged"),
+        ("UPDATE runs SET instance = 9 WHERE run = 3", "is damaged"),
+        ("UPDATE runs SET design = '{' WHERE run = 3", "is damaged"),
+        ("UPDATE runs SET history = '[[1, 1e-9]]' WHERE design IS NOT NULL", "a value that its design doesn't have"),
+    ],
+)
+def test_a_foreign_or_altered_store_is_refused_and_nothing_is_lost(finished, change, words):
+    finished.store.write_bytes(finished.whole)
+    with closing(sqlite3.connect(finished.store)) as connection:
+        connection.executescript(change)
+    finished.refuses(words)
+
+
+def test_results_are_not_written_over_from_a_store_that_is_gone(finished):
+    finished.store.unlink()
+    finished.refuses("is gone", lambda: write_campaign(finished.campaign))
+    with open_store(finished.folder):
+        pass
+    finished.refuses("no longer holds", lambda: write_campaign(finished.campaign))
