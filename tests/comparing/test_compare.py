@@ -189,13 +189,19 @@ def test_scip_confirms_an_optimum_that_it_can_close():
 def test_confirmation_keeps_to_its_time_and_claims_nothing_that_was_left_open():
     comparison = compare(load_instance("zoulfaghari-2015"), [1000, 1500], **QUICK | {"confirm": 0.2})
     assert [result.confirmation.outcome for result in comparison.budgets] == ["not tried", "open"]
-    assert "confirms" not in comparison_text(comparison)
+    text = comparison_text(comparison)
+    assert "confirms" not in text
+    assert next(line for line in text.splitlines() if line.startswith("  1000")).endswith("not tried")
+    assert '"not tried" means that its time, which --confirm sets, was used up' in text
+    assert "decomposition is arap-verify's own exact solver" in text
 
 
 def test_scip_is_not_asked_about_a_system_far_too_large_for_the_time():
     parts = [replace(SERIES.subsystems[0], name=f"S{i}", count=(1, 1)) for i in range(21)]
     large = replace(SERIES, subsystems=parts, limits=Limits(1000, 1000, 1000))
-    assert compare(large, **QUICK | {"confirm": 5}).budgets[0].confirmation.outcome == "not tried"
+    comparison = compare(large, **QUICK | {"confirm": 5})
+    assert comparison.budgets[0].confirmation.outcome == "not tried"
+    assert "SCIP, on the Pyomo model, was not tried: the instance is too large" in comparison_text(comparison)
 
 
 def test_a_crash_of_the_second_solver_is_told_and_leaves_the_certificate_standing(monkeypatch):

@@ -74,6 +74,9 @@ def _confirmations(results: Sequence[BudgetResult]) -> Iterator[str]:
         yield f"{subject} confirms the optimum to {DEFAULT_PYOMO_GAP:g} at {where}, in {seconds:.1f} s{longer}."
     elif "open" in outcomes:
         yield f"{subject} closed no budget in {seconds:.1f} s{longer}."
+    elif outcomes == {"not tried"}:  # then the table has no column for it
+        why = asked[0].message or "the instance is too large for the time that --confirm allows"
+        yield f"{subject} was not tried: {why}."
 
 
 def _ranking(comparison: Comparison) -> Iterator[str]:
@@ -167,7 +170,8 @@ def _budget_warnings(result: BudgetResult) -> Iterator[str]:
     if (local := result.local) and local.outcome == "stopped":
         yield f"{local.solver} was stopped by its time limit, which --confirm sets"
     elif local and local.outcome not in ("finished", "not installed"):
-        yield f"{local.solver} gave no answer ({local.message.splitlines()[0].rstrip('.')})"
+        why = local.message.partition("\n")[0].rstrip(".") or local.outcome
+        yield f"{local.solver} gave no answer ({why})"
     if result.confirmation and result.confirmation.outcome == "failed":
         yield f"{result.confirmation.solver} failed to give a second opinion ({result.confirmation.message})"
 

@@ -14,6 +14,7 @@ from arap_verify.report.fitted_parts import counts_say_too_little, options_in_br
 STATISTICS = ("best", "worst", "median", "SD")
 _WIDEST = 1e4  # a high end so far above the low one says nothing
 LEAST_SHOWN = 1e-6  # the default proof's own gap
+_NO_TIME_LEFT = "its time, which --confirm sets, was used up on higher budgets"
 
 
 def availability(unavailability: float | None, result: BudgetResult) -> str | None:
@@ -76,15 +77,15 @@ def optimum_label(result: BudgetResult) -> str:
     return {"optimal": "optimum", "feasible": "best known"}.get(result.optimum.status, result.optimum.status)
 
 
-def confirmation(result: BudgetResult) -> str | None:
-    if (second := result.confirmation) is None or second.outcome == "not tried":
-        return None
+def _confirmation_cell(result: BudgetResult) -> str:
+    if (second := result.confirmation) is None:  # there is no certified design to confirm
+        return "not asked"
     if second.outcome == "open":
         return "no bound in time" if second.gap is None else f"still open by {second.gap:.1e}"
     return second.outcome
 
 
-def local_cells(result: BudgetResult) -> list[str | None]:
+def _local_cells(result: BudgetResult) -> list[str | None]:
     """The local solver's availability and its gap."""
     if (local := result.local) is None or local.design is None:
         return [local.outcome if local else None, None]
@@ -94,13 +95,12 @@ def local_cells(result: BudgetResult) -> list[str | None]:
 def optima_table(results: tuple[BudgetResult, ...]) -> tuple[list[str], list[list[str | None]], str]:
     """The header, rows and alignment of the table of optima. A Pyomo solver has columns only if it ran."""
     instance = results[0].optimum.instance
-    local_solver = next((r.local.solver for r in results if r.local and r.local.was_run), None)
-    global_solver = next((r.confirmation.solver for r in results if r.confirmation and confirmation(r)), None)
+    local_solver, global_solver = _local_solver(results), _global_solver(results)
     header = [budget_title(results[0]), "availability", "unavailability", "proved to", "status", "evidence", "solver"]
     if local_solver:
         header += [f"{local_solver} (local)", "its gap"]
     if global_solver:
-        header.append(global_solver)
+        header.append(f"{global_solver} (second opinion)")
     if counts_say_too_little(instance):
         header.append("design")
     rows = []
@@ -111,22 +111,41 @@ def optima_table(results: tuple[BudgetResult, ...]) -> tuple[list[str], list[lis
         row = [in_full(result.budget), availability(value, result), *figures]
         row += [optimum.status, optimum.evidence, optimum.solver]
         if local_solver:
-            row += local_cells(result)
+            row += _local_cells(result)
         if global_solver:
-            row.append(confirmation(result))
+            row.append(_confirmation_cell(result))
         if counts_say_too_little(instance):
             row.append(options_in_brief(optimum.design.options(instance), instance) if optimum.design else None)
         rows.append(row)
     return header, rows, ">>>><<<>>" if local_solver else ">>>>"
 
 
-def design_key(instance: Instance) -> str | None:
-    """How to read the last column of the table of optima, if it has designs."""
-    if not counts_say_too_little(instance):
-        return None
-    what = "the type of each part, numbered from 1" if instance.has_catalogue else "the count"
-    spares = " Spares in standby follow a plus." if instance.allows_spares else ""
-    return f"A design gives {what}, subsystem by subsystem.{spares}"
+def optima_key(results: tuple[BudgetResult, ...]) -> list[str]:
+    """Sentences that say how to read the table of optima."""
+    instance, sentences = results[0].optimum.instance, []
+    if any(result.optimum.solver == "decomposition" for result in results):
+        sentences.append("decomposition is arap-verify's own exact solver. A separate checker rechecks its proofs.")
+    if global_solver := _global_solver(results):
+        sentences.append(f"{global_solver} is an independent solver. The proofs stand without it.")
+        asked = [result.confirmation for result in results if result.confirmation]
+        if any(second.outcome == "open" and second.gap is not None for second in asked):
+            sentences.append('"still open" gives how far below the optimum its bound ended, relatively.')
+        reasons = (second.message or _NO_TIME_LEFT for second in asked if second.outcome == "not tried")
+        sentences += [f'"not tried" means that {reason}.' for reason in dict.fromkeys(reasons)]
+    if counts_say_too_little(instance):
+        what = "the type of each part, numbered from 1" if instance.has_catalogue else "the count"
+        spares = " Spares in standby follow a plus." if instance.allows_spares else ""
+        sentences.append(f"A design gives {what}, subsystem by subsystem.{spares}")
+    return sentences
+
+
+def _local_solver(results: tuple[BudgetResult, ...]) -> str | None:
+    return next((result.local.solver for result in results if result.local and result.local.was_run), None)
+
+
+def _global_solver(results: tuple[BudgetResult, ...]) -> str | None:
+    asked = (result.confirmation for result in results if result.confirmation)
+    return next((second.solver for second in asked if second.outcome != "not tried"), None)
 
 
 def _low_digits(share: float) -> str:

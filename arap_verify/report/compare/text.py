@@ -15,8 +15,8 @@ def comparison_text(comparison: Comparison) -> str:
     """The optima, then the paper's Table 2 with the optimum and the gaps."""
     instance, seeds = comparison.instance, comparison.seeds
     blocks = [f"{plain(instance.name)}: optima", table(*formatting.optima_table(comparison.budgets))]
-    if key := formatting.design_key(instance):
-        blocks.append(key)
+    if key := formatting.optima_key(comparison.budgets):
+        blocks.append("\n".join(map(plain, key)))
     budget = formatting.budget_title(comparison.budgets[0])
     header = (budget, "method", "found", *formatting.STATISTICS, *formatting.gap_titles(instance))
     rows: list[list[str | None]] = []
