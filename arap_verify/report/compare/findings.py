@@ -170,8 +170,8 @@ def _budget_warnings(result: BudgetResult) -> Iterator[str]:
     if (local := result.local) and local.outcome == "stopped":
         yield f"{local.solver} was stopped by its time limit, which --confirm sets"
     elif local and local.outcome not in ("finished", "not installed"):
-        why = local.message.partition("\n")[0].rstrip(".") or local.outcome
-        yield f"{local.solver} gave no answer ({why})"
+        first_line = local.message.partition("\n")[0].rstrip(".")
+        yield f"{local.solver} gave no answer ({first_line or local.outcome})"
     if result.confirmation and result.confirmation.outcome == "failed":
         yield f"{result.confirmation.solver} failed to give a second opinion ({result.confirmation.message})"
 

@@ -52,9 +52,8 @@ class Store:
         if not len(self):
             return
         try:
-            plan = self.plan
-            instances, heuristics, settings, _, _ = (dict(plan[key]) for key in _PLAN_KEYS)
-            ends = len(instances), len(heuristics), settings["runs"]
+            plan = {key: dict(self.plan[key]) for key in _PLAN_KEYS}
+            ends = len(plan["instances"]), len(plan["heuristics"]), plan["settings"]["runs"]
             for slot, run in self.runs(designs=True):
                 is_planned = all(0 <= place < end for place, end in zip(slot, ends, strict=True))
                 if not is_planned or bool(run.design) != bool(run.history):
