@@ -93,7 +93,8 @@ def test_rates_are_optimised_once_for_each_count_vector(monkeypatch):
     monkeypatch.setattr(gaps, "optimise_rates", lambda i, n, **k: asked.append(n) or api.optimise_rates(i, n, **k))
     (result,) = compare(SERIES, **QUICK | {"runs": 15}).budgets
     seen = {each.run.design.counts for heuristic in result.heuristics for each in heuristic.runs}
-    assert sorted(asked) == sorted(seen - {result.optimum.design.counts})
+    counts = [tuple(option.total for option in options) for options in asked]
+    assert sorted(counts) == sorted(seen - {result.optimum.design.counts})
 
 
 def test_a_seed_alone_gives_the_run_whatever_the_workers_and_the_other_runs():
