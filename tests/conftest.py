@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from arap_verify.cli.main import main
 from arap_verify.compiling import notices
-from arap_verify.solvers.branch_and_bound.first_use import compile_search
+from arap_verify.solvers.first_use import compile_search
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=50, suppress_health_check=list(HealthCheck)

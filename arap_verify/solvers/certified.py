@@ -11,9 +11,9 @@ from functools import partial
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
-from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.method import ItemSearch
 from arap_verify.solvers.branch_and_bound.pinned import objection_when_pinned
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.decomposition.count_options import OtherShape, may_have_power_laws
 from arap_verify.solvers.decomposition.method import CountSearch, KeptCuts
 from arap_verify.solvers.driver import Driver, Turn

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from arap_verify import caps
 from arap_verify.errors import InputError, SolverError
 from arap_verify.problem.design import Design
-from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
+from arap_verify.solvers.clock import Clock, OutOfTime
 from arap_verify.solvers.method import SMALLEST, Best, Draft, Method
 
 Checker = Callable[[str, Clock], str]  # gives its objection to a certificate, or "" if it has none

@@ -17,8 +17,8 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate
 from arap_verify.problem.instance import Instance
 from arap_verify.proof import Rejected, precision
-from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
 from arap_verify.solvers.certifier import Certifier, Checker
+from arap_verify.solvers.clock import Clock, OutOfTime
 from arap_verify.solvers.cross_check.recheck import objection_to
 from arap_verify.solvers.method import SMALLEST, Best, Method
 from arap_verify.solvers.protocol import Stopped

@@ -11,7 +11,7 @@ import pytest
 from arap_verify.compiling import cache, once
 from arap_verify.files.instances import load_instance
 from arap_verify.solvers.api import solve
-from arap_verify.solvers.branch_and_bound.first_use import modules_with_loops
+from arap_verify.solvers.first_use import modules_with_loops
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="the shared temporary folder is POSIX's")
 

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.method import ItemSearch
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.decomposition.method import CountSearch, KeptCuts
 from arap_verify.solvers.driver import Driver, Turn
 

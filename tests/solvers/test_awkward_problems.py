@@ -13,7 +13,8 @@ from arap_verify import Component, Instance, Subsystem, check_certificate_text, 
 from arap_verify.problem.options import SubsystemModel
 from arap_verify.problem.schema import instance_from_dict
 from arap_verify.proof.search.space import Merger
-from arap_verify.solvers.branch_and_bound import clock, pool, relaxation
+from arap_verify.solvers import clock
+from arap_verify.solvers.branch_and_bound import pool, relaxation
 from tests.general_strategies import enumerated_optimum
 from tests.places import DATA
 from tests.solvers.methods import solve_by_branching

@@ -29,7 +29,8 @@ from arap_verify import (
     solve,
     sweep,
 )
-from arap_verify.solvers.branch_and_bound import clock, method, search, seeding
+from arap_verify.solvers import clock
+from arap_verify.solvers.branch_and_bound import method, search, seeding
 from arap_verify.solvers.series.search import SeriesSearch
 from tests.general_strategies import enumerated_optimum, general_instances
 from tests.places import DATA

@@ -17,8 +17,8 @@ from arap_verify.problem.schema import with_overrides
 from arap_verify.problem.subsystem import NonRepairable, Repairable
 from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.version_1 import steering
+from arap_verify.solvers import clock
 from arap_verify.solvers.api import optimise_rates, solve, sweep
-from arap_verify.solvers.branch_and_bound import clock
 from arap_verify.solvers.cross_check import recheck
 from arap_verify.solvers.decomposition import branch_and_cut, cuts, incumbent, method
 from arap_verify.suites.families import Family, draw_instance

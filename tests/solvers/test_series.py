@@ -9,8 +9,8 @@ from arap_verify import check_certificate_text, front, least_use, load_instance,
 from arap_verify.problem.schema import instance_from_dict
 from arap_verify.proof.arithmetic import precision
 from arap_verify.solvers.branch_and_bound import pool
-from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.method import ItemSearch
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.series import nested_cores, nesting_plan, search
 from arap_verify.solvers.tradeoff.probes import PooledSearch
 from tests.places import DATA

@@ -20,8 +20,8 @@ from arap_verify.solvers.branch_and_bound.columns import (
     LAST_OTHER,
     USE,
 )
-from arap_verify.solvers.branch_and_bound.compiling import compiled, inner
 from arap_verify.solvers.branch_and_bound.reduction import shares
+from arap_verify.solvers.jit import compiled, inner
 
 _JOINT = 150  # with more blocks than this, Newton's method moves only the prices
 _LEAST_LOG, _MOST_LOG = -690.0, -1e-9

@@ -6,8 +6,8 @@ import numpy as np
 
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.solvers.branch_and_bound.columns import BLOCK, DOWN, USE
-from arap_verify.solvers.branch_and_bound.compiling import compiled
 from arap_verify.solvers.branch_and_bound.reduction import shares
+from arap_verify.solvers.jit import compiled
 
 
 @compiled

@@ -10,12 +10,12 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 from arap_verify.solvers.branch_and_bound.attempt import Attempt
-from arap_verify.solvers.branch_and_bound.clock import Clock
-from arap_verify.solvers.branch_and_bound.first_use import compile_search
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
 from arap_verify.solvers.branch_and_bound.pool import Pool
 from arap_verify.solvers.branch_and_bound.seeding import Seeder
 from arap_verify.solvers.branch_and_bound.writer import certificate_text
+from arap_verify.solvers.clock import Clock
+from arap_verify.solvers.first_use import compile_search
 from arap_verify.solvers.method import Best, Draft, short_below
 
 FINEST_GAP = 4e-11  # doubles can't steer a search to less

@@ -15,12 +15,12 @@ from arap_verify.problem.schema import instance_to_dict
 from arap_verify.problem.structure import SYSTEM_DOWN, SYSTEM_UP, Node, Structure
 from arap_verify.proof import DOWN, LOG_BITS, MOST_DOWN, NO_RATES, UP, Item, Merger, Model, Option as ExactOption, Space
 from arap_verify.solvers.branch_and_bound import columns
-from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.efficient_rates import EfficientRates
 from arap_verify.solvers.branch_and_bound.modules import is_series, merge_modules
 from arap_verify.solvers.branch_and_bound.ordering import good_order
 from arap_verify.solvers.branch_and_bound.pieces import Drawn, Outline
 from arap_verify.solvers.branch_and_bound.pinned import PinnedModel
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.series.nesting_plan import NestingPlan, plan_nesting
 
 _ORDERING_SHARE = 0.2  # of the time that is left, at most

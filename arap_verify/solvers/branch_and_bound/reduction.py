@@ -10,7 +10,7 @@ import numpy as np
 
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.solvers.branch_and_bound.columns import BLOCK, DOWN, USE
-from arap_verify.solvers.branch_and_bound.compiling import compiled, inner
+from arap_verify.solvers.jit import compiled, inner
 
 
 @inner

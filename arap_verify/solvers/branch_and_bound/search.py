@@ -12,12 +12,12 @@ import numpy as np
 from arap_verify.designs.greedy import least_rows
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.solvers.branch_and_bound import branching, columns
-from arap_verify.solvers.branch_and_bound.clock import OutOfTime
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.local_search import descend
 from arap_verify.solvers.branch_and_bound.refining import refine
 from arap_verify.solvers.branch_and_bound.relaxation import OpenNode, Relaxation, Relaxed
 from arap_verify.solvers.branch_and_bound.tree import Branch
+from arap_verify.solvers.clock import OutOfTime
 from arap_verify.solvers.method import SMALLEST
 
 _DIVE_EVERY = 5  # one node in this many, at most, is spent on dives

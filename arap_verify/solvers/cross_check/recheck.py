@@ -12,7 +12,7 @@ from arap_verify.errors import SolverError
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import SubsystemModel
 from arap_verify.proof import Chain, CountSystem, Merger, check_with_effort, precision
-from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.cross_check.listed import compare_flow_options, compare_options
 from arap_verify.solvers.cross_check.rates import compare_count_system, compare_rated_options
 from arap_verify.solvers.cross_check.reference import Disagreement, Reference

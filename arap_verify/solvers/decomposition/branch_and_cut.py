@@ -14,7 +14,7 @@ import numpy as np
 
 from arap_verify import caps
 from arap_verify.problem.arrays import Floats, Ints
-from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
+from arap_verify.solvers.clock import Clock, OutOfTime
 from arap_verify.solvers.decomposition import branching
 from arap_verify.solvers.decomposition.core_search import MOST_VARIABLES, CoreSearch
 from arap_verify.solvers.decomposition.count_options import CountOptions

@@ -10,7 +10,7 @@ from typing import Any
 from arap_verify.errors import InputError
 from arap_verify.problem.instance import Instance
 from arap_verify.proof import Rejected, Table, Tree
-from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.decomposition.count_options import count_system
 from arap_verify.solvers.method import Draft
 

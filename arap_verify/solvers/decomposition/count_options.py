@@ -10,7 +10,7 @@ from arap_verify.designs.feasibility import exact_model, exact_system
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.instance import Instance
 from arap_verify.proof import CountSystem, PowerLawSystem, Rejected, precision
-from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.decomposition.subproblems import NO_REPAIR
 from arap_verify.solvers.decomposition.tallies import Tallies
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arap_verify.problem.arrays import Floats, Ints
-from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.decomposition.domain import Box, Domain, Side
 from arap_verify.solvers.decomposition.subproblems import NO_REPAIR, Loss, Subproblems, minimise
 

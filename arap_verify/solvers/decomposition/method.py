@@ -9,7 +9,7 @@ from arap_verify.designs.feasibility import exact_model
 from arap_verify.designs.rough import rough_design
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
-from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
+from arap_verify.solvers.clock import Clock, OutOfTime
 from arap_verify.solvers.decomposition.branch_and_cut import BranchAndCut
 from arap_verify.solvers.decomposition.branching import is_empty
 from arap_verify.solvers.decomposition.certificate import INFEASIBLE, certificate_text, draft_of
@@ -19,7 +19,7 @@ from arap_verify.solvers.decomposition.cuts import LagrangianCut
 from arap_verify.solvers.decomposition.domain import Domain
 from arap_verify.solvers.decomposition.incumbent import Incumbent
 from arap_verify.solvers.decomposition.objective import Objective
-from arap_verify.solvers.decomposition.price_search import SeriesObjective
+from arap_verify.solvers.decomposition.series_objective import SeriesObjective
 from arap_verify.solvers.decomposition.subproblems import Subproblems
 from arap_verify.solvers.method import Best, Draft, short_below
 
@@ -40,7 +40,7 @@ class KeptCuts:
         self.effort, self.last = effort, None
         self.objective: Objective = SeriesObjective(self.instance.size, effort, self.clock)
         if not self.instance.structure.is_series:
-            from arap_verify.solvers.decomposition.paths import PathsObjective  # SciPy is slow to import
+            from arap_verify.solvers.decomposition.paths_objective import PathsObjective  # SciPy is slow to import
 
             listed = tuple(range(self.instance.size)) if self.instance.paths else exact_model(self.instance).order
             self.objective = PathsObjective(self.instance.structure, listed, effort, self.clock)

@@ -28,8 +28,8 @@ from arap_verify.proof import (
     rational_below,
     unavailability_of,
 )
-from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.flow.pool import FlowPool
 from arap_verify.solvers.method import short_below
 

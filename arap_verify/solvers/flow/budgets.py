@@ -12,9 +12,9 @@ from flint import fmpq
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.proof import capacities_below, exact
-from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
 from arap_verify.solvers.branch_and_bound.writer import Tree
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.flow.attempt import FlowAttempt, pool_and_start
 
 _CHECK_SECONDS_A_STEP = 1e-6

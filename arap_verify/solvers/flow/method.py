@@ -11,10 +11,10 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof import ANY_DESIGN
-from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
 from arap_verify.solvers.branch_and_bound.method import FINEST_GAP
 from arap_verify.solvers.branch_and_bound.writer import document_text
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.flow.attempt import FlowAttempt, pool_and_start
 from arap_verify.solvers.method import Best, Draft, short_below
 

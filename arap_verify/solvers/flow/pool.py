@@ -11,7 +11,7 @@ from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option, SubsystemModel
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof import MOST_ENTRIES, MOST_PLACES, Block, Chain, Model, Outlook, Units, Vote, exact, subsystems_in
-from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.flow.weights import LimitWeigher
 
 # Tables start with few ticks, and get more only while walking costs more than making them.

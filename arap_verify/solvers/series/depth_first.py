@@ -8,7 +8,7 @@ import numpy as np
 
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.proof import LEAF
-from arap_verify.solvers.branch_and_bound.compiling import compiled, inner
+from arap_verify.solvers.jit import compiled, inner
 from arap_verify.solvers.series.dual_simplex import Nodes, empty_nodes, optimise, weighted
 from arap_verify.solvers.series.splits import FRACTIONAL, RESOURCE, SPARE_ROWS, SPLIT_SIZE, Problem, branch
 

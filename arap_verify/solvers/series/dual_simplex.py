@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arap_verify.problem.arrays import Floats, Ints
-from arap_verify.solvers.branch_and_bound.compiling import inner
+from arap_verify.solvers.jit import inner
 
 # In a basis, beside the numbers of items: a column that must get a share of 0; and the slack of limit k, as SLACK − k.
 BANNED, SLACK = -1, -2

@@ -6,8 +6,8 @@ import math
 from typing import NamedTuple
 
 from arap_verify.proof import Merger, Nesting, failing_states
-from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.modules import LARGEST_WINDOW, series_and_parallel_groups
+from arap_verify.solvers.clock import Clock
 
 _MOST_CORNERS = 3_000_000  # of one merge's members, multiplied: about a tenth of a second at each set of prices
 _SMALL_NETWORK = 12  # subsystems; one that is a single vote or bridge is quicker in the tree search

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arap_verify.problem.arrays import Floats, Ints
-from arap_verify.solvers.branch_and_bound.compiling import inner
+from arap_verify.solvers.jit import inner
 from arap_verify.solvers.series.dual_simplex import BANNED, Nodes, copy_node, optimise, set_key, swap_with_key, weighted
 
 # On a split's first side, the blocks from FIRST to MIDDLE use from LOW to HIGH of RESOURCE. On its second side, those

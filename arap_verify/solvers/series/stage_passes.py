@@ -9,8 +9,8 @@ import numpy as np
 from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Floats
 from arap_verify.proof import Effort, Entry, Item, Node, State, entry_of, surviving_designs
-from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.tree import Step
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.series.cores import Core, Cores
 
 _NUDGES, _PRICE_LISTS = (0.03, 0.01, 0.1, 0.003, 0.3), 100

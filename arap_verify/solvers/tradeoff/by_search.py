@@ -7,9 +7,9 @@ import time
 
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate
+from arap_verify.solvers.tradeoff.next_point import Found, Stretch
 from arap_verify.solvers.tradeoff.probes import AnySearch
 from arap_verify.solvers.tradeoff.rate_shift import shifted_to
-from arap_verify.solvers.tradeoff.stretches import Found, Stretch
 
 _SEARCH_SHARE = 0.35  # of the gap; the rest is the distance from one point to the next
 _SHORT_STEPS = 3

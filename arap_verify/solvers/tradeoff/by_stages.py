@@ -27,7 +27,7 @@ from arap_verify.proof import (
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.pool import Pool
 from arap_verify.solvers.series.price_lp import PriceLP
-from arap_verify.solvers.tradeoff.stretches import Found, Stretch
+from arap_verify.solvers.tradeoff.next_point import Found, Stretch
 
 _CHEAP_RUN, _DEAREST_RUN = 1_500, 12_000_000  # in the checker's steps
 _DEAREST_UNDER_MORE_LIMITS = 300_000  # than two; a branch and bound for each point is then the quicker

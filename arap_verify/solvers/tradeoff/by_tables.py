@@ -15,11 +15,11 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate_batch
 from arap_verify.problem.instance import Instance
 from arap_verify.proof import exact
-from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.decomposition.cuts import COST, FLOOR, X, Y
+from arap_verify.solvers.tradeoff.next_point import Found, Stretch
 from arap_verify.solvers.tradeoff.price_tables import LOSS, PriceTables
 from arap_verify.solvers.tradeoff.probes import NOTHING_FEASIBLE
-from arap_verify.solvers.tradeoff.stretches import Found, Stretch
 
 _ENVELOPE, _FLOORS = 0.3, 0.08  # shares of the gap for the distance from lines to chords, and for proving the floors
 _WIDTHS = (150, 600, 2_500, 10_000)

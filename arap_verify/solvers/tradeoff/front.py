@@ -18,12 +18,12 @@ from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof import TIED_UNAVAILABILITY, TIED_USE, Rejected, exact, precision
 from arap_verify.solvers.api import DEFAULT_TIME_LIMIT, require_valid, solve
-from arap_verify.solvers.branch_and_bound.clock import OutOfTime
-from arap_verify.solvers.branch_and_bound.first_use import compile_search
 from arap_verify.solvers.branch_and_bound.writer import document_text
+from arap_verify.solvers.clock import OutOfTime
 from arap_verify.solvers.cross_check.recheck import objection_to
+from arap_verify.solvers.first_use import compile_search
 from arap_verify.solvers.protocol import Stopped
-from arap_verify.solvers.tradeoff.march import March
+from arap_verify.solvers.tradeoff.front_search import March
 from arap_verify.solvers.tradeoff.proven_front import Front, FrontPoint
 from arap_verify.solvers.tradeoff.surface import surface, traded_pair
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from arap_verify.problem.arrays import Bools, Floats
 from arap_verify.problem.instance import Instance
-from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.decomposition.count_options import CountOptions
 from arap_verify.solvers.decomposition.cuts import COST, FLOOR, LagrangianCut, X, Y
 from arap_verify.solvers.decomposition.domain import Domain
-from arap_verify.solvers.decomposition.price_search import SeriesObjective
+from arap_verify.solvers.decomposition.series_objective import SeriesObjective
 from arap_verify.solvers.decomposition.subproblems import Subproblems, log_down
 from arap_verify.solvers.series.price_lp import PriceLP
 

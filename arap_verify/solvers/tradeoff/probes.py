@@ -17,11 +17,11 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.proof import capacities_below, exact
 from arap_verify.solvers.branch_and_bound.attempt import Attempt
-from arap_verify.solvers.branch_and_bound.clock import Clock
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
 from arap_verify.solvers.branch_and_bound.pool import Pool
 from arap_verify.solvers.branch_and_bound.writer import Tree, space_and_trees
 from arap_verify.solvers.certified import CertifiedSolver
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.flow.budgets import PooledFlowSearch
 from arap_verify.solvers.method import SMALLEST
 from arap_verify.solvers.solution import Solution

@@ -34,10 +34,10 @@ from arap_verify.proof import (
     undominated,
 )
 from arap_verify.solvers.api import solve
-from arap_verify.solvers.branch_and_bound.clock import Clock, OutOfTime
 from arap_verify.solvers.branch_and_bound.modules import merge_modules
 from arap_verify.solvers.branch_and_bound.ordering import good_order
 from arap_verify.solvers.branch_and_bound.writer import document_text
+from arap_verify.solvers.clock import Clock, OutOfTime
 from arap_verify.solvers.cross_check.recheck import objection_to
 from arap_verify.solvers.flow.pool import chain_order
 from arap_verify.solvers.tradeoff.proven_surface import Surface, SurfacePoint

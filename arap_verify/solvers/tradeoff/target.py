@@ -19,12 +19,12 @@ from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_from_dict, instance_to_dict
 from arap_verify.proof import Point, PointReader, Rejected, exact, precision, with_free_resource
 from arap_verify.solvers.api import DEFAULT_GAP, DEFAULT_TIME_LIMIT, require_valid
-from arap_verify.solvers.branch_and_bound.clock import OutOfTime
-from arap_verify.solvers.branch_and_bound.first_use import compile_search
 from arap_verify.solvers.branch_and_bound.method import FINEST_GAP
 from arap_verify.solvers.branch_and_bound.writer import document_text
 from arap_verify.solvers.certified import has_fast_path
+from arap_verify.solvers.clock import OutOfTime
 from arap_verify.solvers.cross_check.recheck import objection_to
+from arap_verify.solvers.first_use import compile_search
 from arap_verify.solvers.protocol import Stopped
 from arap_verify.solvers.tradeoff.bracket import Bracket
 from arap_verify.solvers.tradeoff.least_use import LeastUse

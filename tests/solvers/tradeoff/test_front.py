@@ -15,7 +15,7 @@ from arap_verify import (
     load_instance,
     solve,
 )
-from arap_verify.solvers.tradeoff.march import March
+from arap_verify.solvers.tradeoff.front_search import March
 from tests.general_strategies import enumerated_designs, general_instances
 from tests.strategies import REFERENCE, instances
 from tests.tradeoffs import catalogue, exact_front, tied_catalogues

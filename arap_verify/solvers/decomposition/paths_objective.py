@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.structure import Node, Structure, build_structure
-from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.decomposition.cuts import LagrangianCut, Tangent, X, Y
 from arap_verify.solvers.decomposition.domain import Domain
 from arap_verify.solvers.decomposition.objective import OptimisedRates

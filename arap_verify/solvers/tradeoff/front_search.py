@@ -17,11 +17,11 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import Evaluation, evaluate
 from arap_verify.problem.instance import Instance
 from arap_verify.proof import Point, PointReader, Rejected, exact
-from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.tradeoff.by_search import BySearch
 from arap_verify.solvers.tradeoff.by_tables import ByTables
+from arap_verify.solvers.tradeoff.next_point import Found, Stretch
 from arap_verify.solvers.tradeoff.probes import FEW_BLOCKS, NOTHING_FEASIBLE, AnySearch, pooled_search
-from arap_verify.solvers.tradeoff.stretches import Found, Stretch
 
 _EDGES = (2e-11, 5e-10, 1e-6, 1e-4)  # how far below a point, relatively, to look if nothing nearer can be settled
 # The share of the time before the gap may be widened to finish within the rest. Completeness is worth a longer try.

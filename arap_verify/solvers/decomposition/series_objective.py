@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arap_verify.problem.arrays import Floats
-from arap_verify.solvers.branch_and_bound.clock import Clock
+from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.decomposition.cuts import COST, FLOOR, LagrangianCut, X, Y
 from arap_verify.solvers.decomposition.domain import Domain
 from arap_verify.solvers.decomposition.objective import OptimisedRates
