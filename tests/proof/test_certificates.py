@@ -23,7 +23,7 @@ from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.version_1 import steering
 from arap_verify.proof.version_1.system import System
 from arap_verify.solvers.api import solve
-from tests.solvers.test_decomposition import NOT_CONVEX
+from tests.solvers.methods import NOT_CONVEX
 from tests.strategies import REFERENCE
 
 
