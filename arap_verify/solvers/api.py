@@ -99,21 +99,25 @@ def optimise_rates(
         gap, time_limit: as in ``solve``.
 
     Raises:
-        InputError: if there is not one for each subsystem, or an option is not allowed.
+        InputError: unless there is a count for each subsystem, or an allowed option for each and no demand.
         KeyboardInterrupt: on Ctrl-C.
     """
     if len(counts) != instance.size:
         raise InputError(f"{instance.name} has {instance.size} subsystems; give a count for each")
     options = [choice for choice in counts if isinstance(choice, Option)]
-    if instance.format == 1 or not options:
+    # In format 1 an option is no more than its count, so a certificate can state the pinned problem.
+    if not options or (instance.format == 1 and all(option == Option((option.total,)) for option in options)):
         pinned = instance.with_counts([n.total if isinstance(n, Option) else n for n in counts])
         return _uninterrupted(solve(pinned, gap=gap, time_limit=time_limit))
+    if len(options) != len(counts):
+        raise InputError("give a count for every subsystem or an Option for every one, and not some of each")
+    if instance.flow:
+        raise InputError(f"{instance.name} has a demand, so options leave no rate to choose; give counts, or evaluate")
     require_valid(gap, time_limit)
     for model, option in zip(instance.models, options, strict=True):
         if breach := model.breach(option):
             raise InputError(f"subsystem {shown(model.name)} doesn't allow that option: {breach}")
-    seconds = time_limit or DEFAULT_TIME_LIMIT
-    return _uninterrupted(solve_pinned(instance, options, gap or DEFAULT_GAP, seconds))
+    return _uninterrupted(solve_pinned(instance, options, gap or DEFAULT_GAP, time_limit or DEFAULT_TIME_LIMIT))
 
 
 def _uninterrupted(solution: Solution) -> Solution:

@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from arap_verify.proof import Effort
+from arap_verify.solvers.protocol import Stopped
 
-_STEPS_BETWEEN_LOOKS = 5_000
+_STEPS_BETWEEN_LOOKS = 5_000  # at the time; a step takes about a microsecond
 
 
 class OutOfTime(Exception):
@@ -79,3 +80,14 @@ class Clock(Effort):
     @property
     def seconds_left(self) -> float:
         return self.deadline - self.now()
+
+
+def what_stops(work: Callable[[], object]) -> Stopped:
+    """Do the work, and say whether its clock or Ctrl-C ended it."""
+    try:
+        work()
+    except OutOfTime:
+        return "time limit"
+    except KeyboardInterrupt:
+        return "interrupt"
+    return None

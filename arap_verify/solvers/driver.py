@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -31,6 +31,16 @@ _GRACE, _LEAST_GRACE = 1 / 20, 0.5  # a share of the time limit, or seconds, by 
 _LISTING = 0.75  # of the time left. The check lists the options too, so a longer listing could give no bound
 _AFTER_INTERRUPT = 1.0  # seconds to spend on checking after Ctrl-C; the proof is cut back to fit
 _ROUNDING = 1e-9  # a gap below this is left by double precision, in any method
+
+
+@contextmanager
+def in_exact_arithmetic(instance: Instance) -> Iterator[None]:
+    """``precision()``, with an InputError for an instance that the checker's model refuses."""
+    try:
+        with precision():
+            yield
+    except Rejected as rejection:
+        raise InputError(f"{instance.name} can't be put into exact arithmetic: {rejection}") from None
 
 
 class Turn(NamedTuple):
@@ -64,15 +74,13 @@ class Driver:
             SolverError: if the checker rejects a proof of infeasibility, or its model fails the cross-check.
         """
         # Doubles only steer, and overflow harmlessly where a chance is near 0 or 1.
-        with precision(), np.errstate(all="ignore"):
+        with in_exact_arithmetic(self.instance), np.errstate(all="ignore"):
             try:
                 self._take_turns(turns, starts)
             except KeyboardInterrupt:
                 self.stopped = "interrupt"
                 with suppress(KeyboardInterrupt):
                     self._check_after_interrupt()
-            except Rejected as rejection:
-                raise InputError(f"{self.instance.name} can't be put into exact arithmetic: {rejection}") from None
             finally:
                 for method in self.methods:
                     method.close()

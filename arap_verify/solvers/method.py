@@ -9,6 +9,8 @@ from typing import Any, NamedTuple, Protocol
 from arap_verify.problem.design import Design
 
 SMALLEST = 1e-250  # no bound is proved under a design this good
+FINEST_GAP = 4e-11  # doubles can't steer a search to less
+NO_DESIGN = "no feasible design was found, and none was ruled out"
 
 
 class Best(NamedTuple):

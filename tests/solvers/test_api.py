@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from arap_verify import Design, Option
 from arap_verify.errors import InputError
 from arap_verify.files.instances import load_instance
 from arap_verify.solvers.api import optimise_rates, solve, sweep
@@ -52,3 +53,29 @@ def test_rates_are_optimised_at_given_counts():
 def test_bad_options_are_named(options, named):
     with pytest.raises(InputError, match=named):
         solve(load_instance("series"), **options)
+
+
+@pytest.mark.parametrize("name", ["mixed-4", "cao-2013", "levitin-4"])
+def test_every_method_ignores_starts_that_were_made_for_another_instance(name):
+    instance = load_instance(name)
+    ones, rates = [1] * instance.size, [1e-4] * instance.size
+    starts = [
+        Design([1] * 9, [1e-4] * 9),
+        Design(ones, rates, components=[(0, 1)] * instance.size),
+        Design(ones, rates, components=[(0, 1)] * instance.size, spares=ones),
+    ]
+    assert solve(instance, start=starts).design == solve(instance).design
+
+
+@pytest.mark.parametrize(
+    ("name", "pinned", "named"),
+    [
+        ("series", [Option((2,), 1)] * 5, "1 of its 2 components wait"),
+        ("series", [Option((1, 1))] * 5, "each of its 1 types"),
+        ("series-standby", [Option((2,), 1), 2, 2, 2, 2], "not some of each"),
+        ("levitin-4", [Option((1,))] * 4, "has a demand"),
+    ],
+)
+def test_options_that_cannot_be_pinned_are_refused(name, pinned, named):
+    with pytest.raises(InputError, match=named):
+        optimise_rates(load_instance(name), pinned)

@@ -16,9 +16,8 @@ from arap_verify.solvers.branch_and_bound.seeding import Seeder
 from arap_verify.solvers.branch_and_bound.writer import certificate_text
 from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.first_use import compile_search
-from arap_verify.solvers.method import Best, Draft, short_below
+from arap_verify.solvers.method import FINEST_GAP, NO_DESIGN, Best, Draft, short_below
 
-FINEST_GAP = 4e-11  # doubles can't steer a search to less
 _BEFORE_SEEDING = 3.0  # seconds; a search that is paused sooner starts the runs of IPSO when it goes on
 _WORTH_SEEDING = 0.5  # seconds for which the search is to go on
 _WORTH_TIMING = 1e5  # steps; a smaller check says little of the machine's speed
@@ -97,7 +96,7 @@ class ItemSearch:
 
     def cause(self, stopped: bool) -> str:
         if self.best.design is None:
-            return "no feasible design was found, and none was ruled out"
+            return NO_DESIGN
         if stopped:
             return ""
         if self.attempt.incumbent.near_miss < self.best.unavailability:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
 
 from arap_verify.designs.feasibility import is_feasible
 from arap_verify.designs.repair import repair
+from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import ROUNDING, evaluate
@@ -38,7 +40,9 @@ class Incumbent:
         return self.objective.of(min(self.best.unavailability, 1) * (1 - 0.8 * self.gap))
 
     def offer(self, design: Design | None) -> None:
-        if design is not None:
+        if design is None:
+            return
+        with suppress(InputError):  # a start that was made for another instance
             unavailability = evaluate(self.instance, design).unavailability
             if unavailability < self.best.unavailability and is_feasible(self.instance, design):
                 self.best = Best(design, unavailability)

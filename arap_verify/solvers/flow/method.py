@@ -12,11 +12,10 @@ from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof import ANY_DESIGN
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
-from arap_verify.solvers.branch_and_bound.method import FINEST_GAP
 from arap_verify.solvers.branch_and_bound.writer import document_text
 from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.flow.attempt import FlowAttempt, pool_and_start
-from arap_verify.solvers.method import Best, Draft, short_below
+from arap_verify.solvers.method import FINEST_GAP, NO_DESIGN, Best, Draft, short_below
 
 _USUAL_STEP, _WORTH_TIMING = 1e-6, 1e5  # seconds a step, until the search has taken enough steps to time itself
 
@@ -79,7 +78,7 @@ class FlowSearch:
 
     def cause(self, stopped: bool) -> str:
         if self.best.design is None:
-            return "no feasible design was found, and none was ruled out"
+            return NO_DESIGN
         if self.attempt.is_full:
             return "the search tree outgrew the work allowed for a certificate"
         if stopped:

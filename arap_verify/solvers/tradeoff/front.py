@@ -16,16 +16,17 @@ from flint import fmpq
 from arap_verify.errors import InputError, in_full
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof import TIED_UNAVAILABILITY, TIED_USE, Rejected, exact, precision
-from arap_verify.solvers.api import DEFAULT_TIME_LIMIT, require_valid, solve
+from arap_verify.proof import TIED_UNAVAILABILITY, TIED_USE, exact
+from arap_verify.solvers.api import DEFAULT_TIME_LIMIT, require_valid
 from arap_verify.solvers.branch_and_bound.writer import document_text
-from arap_verify.solvers.clock import OutOfTime
+from arap_verify.solvers.clock import what_stops
 from arap_verify.solvers.cross_check.recheck import objection_to
+from arap_verify.solvers.driver import in_exact_arithmetic
 from arap_verify.solvers.first_use import compile_search
 from arap_verify.solvers.protocol import Stopped
 from arap_verify.solvers.tradeoff.front_search import March
 from arap_verify.solvers.tradeoff.proven_front import Front, FrontPoint
-from arap_verify.solvers.tradeoff.surface import surface, traded_pair
+from arap_verify.solvers.tradeoff.surface import explain_empty, surface, traded_pair
 
 DEFAULT_FRONT_GAP = 0.01
 _STAGE = "the front, in hundredths of its range"
@@ -72,32 +73,22 @@ def front(
         if progress and limit > start:
             progress(_STAGE, min(int(100 * (limit - amount) / (limit - start)), 99), 100)
 
-    with precision():
-        for effort in (0, 1):
-            march = March(instance, name, wanted, seconds - (time.monotonic() - started), effort)
-            found = _result(march, start, _run(march, start, report))
-            # The checker may refute a floor where repair is slow. The floors are then looked for more widely.
-            if found.certificate or found.stopped or not march.tables or "floor" not in found.message:
-                break
+    def attempt(effort: int, fine: bool = False) -> tuple[March, Front]:
+        march = March(instance, name, wanted, seconds - (time.monotonic() - started), effort, fine)
+        stopped = what_stops(lambda: march.run(start, report))
+        return march, _result(march, start, stopped or ("time limit" if march.was_hurried else None))
+
+    with in_exact_arithmetic(instance):
+        march, found = attempt(effort=0)
+        # The checker may refute a floor where repair is slow. The floors are then looked for more widely.
+        if march.tables and not found.certificate and not found.stopped and "floor" in found.message:
+            march, found = attempt(effort=1)
         if march.needs_fine_units and not found.stopped:
-            march = March(instance, name, wanted, seconds - (time.monotonic() - started), effort, fine=True)
-            again = _result(march, start, _run(march, start, report))
+            _, again = attempt(march.effort, fine=True)
             found = replace(found, stopped=again.stopped) if again.stopped else again
     if progress:
         progress(_STAGE, 100, 100)
     return replace(found, seconds=time.monotonic() - started)
-
-
-def _run(march: March, start: float, report: Callable[[float], None]) -> Stopped:
-    try:
-        march.run(start, report)
-    except OutOfTime:
-        return "time limit"
-    except KeyboardInterrupt:
-        return "interrupt"
-    except Rejected as rejection:
-        raise InputError(f"{march.instance.name} can't be put into exact arithmetic: {rejection}") from None
-    return "time limit" if march.was_hurried else None
 
 
 def _result(march: March, start: float, stopped: Stopped) -> Front:
@@ -106,12 +97,7 @@ def _result(march: March, start: float, stopped: Stopped) -> Front:
     target_gap = march.gap or TIED_UNAVAILABILITY
     result = partial(Front, instance=instance, over=march.over, target_gap=target_gap, seconds=0.0, points=points)
     if not steps:
-        if (
-            stopped != "interrupt"
-            and (none := solve(instance, time_limit=max(march.clock.seconds_left, 0.5))).infeasible
-        ):
-            return result(certificate=none.certificate, message=none.message)
-        return result(stopped=stopped, message="no feasible design was found, and none was ruled out")
+        return explain_empty(result(stopped=stopped), march.clock)
 
     edges = [march.floor[0] if march.floor else None, *(step.until for step in steps[:-1])]
     shares = [1 - exact(e, "an edge") / s.point.use for e, s in zip(edges, steps, strict=True) if e and s.point.use]

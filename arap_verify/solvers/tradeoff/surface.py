@@ -7,7 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpq
 
@@ -28,7 +28,6 @@ from arap_verify.proof import (
     PointReader,
     Rejected,
     exact,
-    precision,
     unbeaten_designs,
     unbeaten_points,
     undominated,
@@ -37,12 +36,16 @@ from arap_verify.solvers.api import solve
 from arap_verify.solvers.branch_and_bound.modules import merge_modules
 from arap_verify.solvers.branch_and_bound.ordering import good_order
 from arap_verify.solvers.branch_and_bound.writer import document_text
-from arap_verify.solvers.clock import Clock, OutOfTime
+from arap_verify.solvers.clock import Clock, what_stops
 from arap_verify.solvers.cross_check.recheck import objection_to
+from arap_verify.solvers.driver import in_exact_arithmetic
 from arap_verify.solvers.flow.pool import chain_order
+from arap_verify.solvers.method import NO_DESIGN
+from arap_verify.solvers.tradeoff.proven_front import Front
 from arap_verify.solvers.tradeoff.proven_surface import Surface, SurfacePoint
 
 _STAGE = "the front: its designs, their figures, and the check"
+_AnyFront = TypeVar("_AnyFront", bound=Front)
 
 
 class _Candidate(NamedTuple):
@@ -82,16 +85,24 @@ def surface(
     require_no_free_rate(instance)
     clock = Clock(time.monotonic() + seconds)
     search = _Search(instance, resources, gap, clock)
-    try:
-        with precision():
-            search.run(partial(progress, _STAGE) if progress else lambda done, total: None)
-    except (OutOfTime, KeyboardInterrupt) as stop:
+    report = partial(progress, _STAGE) if progress else lambda done, total: None
+    with in_exact_arithmetic(instance):
+        stopped = what_stops(lambda: search.run(report))
+    if stopped:
         cause = "the proof was not checked" if search.result.points else "not every design had been ruled on"
-        stopped: Any = "time limit" if isinstance(stop, OutOfTime) else "interrupt"
         search.result = replace(search.result, stopped=stopped, message=f"{cause}, so no bound is claimed")
-    except Rejected as rejection:
-        raise InputError(f"{instance.name} can't be put into exact arithmetic: {rejection}") from None
     return replace(search.result, seconds=seconds - clock.seconds_left)
+
+
+def explain_empty(front: _AnyFront, clock: Clock) -> _AnyFront:
+    """A front with no point, and the proof that no design is feasible if a solve gives one."""
+    if front.stopped != "interrupt":
+        solution = solve(front.instance, time_limit=max(clock.seconds_left, 0.5))
+        if solution.infeasible:
+            return replace(front, stopped=None, certificate=solution.certificate, message=solution.message)
+        if solution.stopped == "interrupt":
+            front = replace(front, stopped="interrupt")
+    return replace(front, message=NO_DESIGN)
 
 
 class _Search:
@@ -130,7 +141,7 @@ class _Search:
         reader = PointReader(model, self.first)
         candidates = [own for *_, made in traded if (own := self._candidate(reader, made))]
         if not candidates:
-            self._prove_infeasible()
+            self.result = explain_empty(self.result, self.clock)
             return
         kept = [candidates[k] for k in unbeaten_points([own.figures for own in candidates], self.clock)]
         kept.sort(key=lambda own: (float(own.figures[1]), float(own.figures[2])))
@@ -163,13 +174,6 @@ class _Search:
     def _point(self, own: _Candidate) -> SurfacePoint:
         use = dict(zip(self.instance.resources, map(float, own.totals), strict=True))
         return SurfacePoint(self.instance, own.design, float(own.figures[1]), float(own.figures[0]), use)
-
-    def _prove_infeasible(self) -> None:
-        solution = solve(self.instance, time_limit=max(self.clock.seconds_left, 0.5))
-        if solution.infeasible:
-            self.result = replace(self.result, certificate=solution.certificate, message=solution.message)
-        else:
-            self.result = replace(self.result, message="no feasible design was found, and none was ruled out")
 
     def _prove(self, model: Model, space: dict[str, Any], kept: list[_Candidate]) -> None:
         """The strongest claim that the checker passes. Figures that are not exact need the allowance for ties."""

@@ -17,14 +17,15 @@ from arap_verify.errors import InputError, shown
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_from_dict, instance_to_dict
-from arap_verify.proof import Point, PointReader, Rejected, exact, precision, with_free_resource
+from arap_verify.proof import Point, PointReader, Rejected, exact, with_free_resource
 from arap_verify.solvers.api import DEFAULT_GAP, DEFAULT_TIME_LIMIT, require_valid
-from arap_verify.solvers.branch_and_bound.method import FINEST_GAP
 from arap_verify.solvers.branch_and_bound.writer import document_text
 from arap_verify.solvers.certified import has_fast_path
-from arap_verify.solvers.clock import OutOfTime
+from arap_verify.solvers.clock import what_stops
 from arap_verify.solvers.cross_check.recheck import objection_to
+from arap_verify.solvers.driver import in_exact_arithmetic
 from arap_verify.solvers.first_use import compile_search
+from arap_verify.solvers.method import FINEST_GAP
 from arap_verify.solvers.protocol import Stopped
 from arap_verify.solvers.tradeoff.bracket import Bracket
 from arap_verify.solvers.tradeoff.least_use import LeastUse
@@ -60,22 +61,10 @@ def least_use(
     require_valid(gap, time_limit)
     if instance.flow is None:  # the search of a system with a demand has no compiled loop
         compile_search()
-    with precision():
-        search = _TargetSearch(
-            instance,
-            instance.budget_resource(over),
-            float(target),
-            gap or DEFAULT_GAP,
-            time_limit or DEFAULT_TIME_LIMIT,
-        )
-        try:
-            search.run()
-        except OutOfTime:
-            search.stopped = "time limit"
-        except KeyboardInterrupt:
-            search.stopped = "interrupt"
-        except Rejected as rejection:
-            raise InputError(f"{instance.name} can't be put into exact arithmetic: {rejection}") from None
+    over, seconds = instance.budget_resource(over), time_limit or DEFAULT_TIME_LIMIT
+    with in_exact_arithmetic(instance):
+        search = _TargetSearch(instance, over, float(target), gap or DEFAULT_GAP, seconds)
+        search.stopped = what_stops(search.run)
         return search.result()
 
 
@@ -224,12 +213,12 @@ class _TargetSearch:
         if design is not None:
             bound, reason = float(probe.bound) * (1 - 1e-13), f"no amount of {self.over} reaches the target"
             claim |= {"unavailability": float(self._offer(design).unavailability), "unavailability_bound": bound}
-        text, objection = self._checked(claim, design, {"proof": probe.proof()["proof"]})
+        try:
+            text, objection = self._checked(claim, design, {"proof": probe.proof()["proof"]})
+        except KeyboardInterrupt:
+            return {"design": design, "stopped": "interrupt"}
         if objection:
-            return {
-                "design": design,
-                "message": f"the checker did not pass the proof that none does: {objection}",
-            }
+            return {"design": design, "message": f"the checker did not pass the proof that none does: {objection}"}
         return {"design": design, "unavailability_bound": bound, "certificate": text, "message": reason}
 
     def _is_late(self) -> bool:

@@ -15,6 +15,7 @@ from arap_verify import (
     load_instance,
     solve,
 )
+from arap_verify.solvers.driver import Driver
 from arap_verify.solvers.tradeoff.front_search import March
 from tests.general_strategies import enumerated_designs, general_instances
 from tests.strategies import REFERENCE, instances
@@ -106,6 +107,16 @@ def test_after_ctrl_c_the_part_that_is_done_is_proved(monkeypatch):
     found = front(load_instance("prasad-kuo-36"))
     assert (found.status, found.stopped, found.complete, found.start) == ("partial", "interrupt", False, 384)
     assert check_certificate_text(found.certificate).start == 384
+
+
+@pytest.mark.parametrize("over", ["cost", "cost,weight"])
+def test_ctrl_c_while_an_empty_front_is_being_proved_is_reported(monkeypatch, over):
+    def interrupted(*args):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Driver, "_take_turns", interrupted)
+    found = front(catalogue([[(0.9, 9, 1)]], (5, 5)), over=over)
+    assert (found.status, found.stopped) == ("unknown", "interrupt")
 
 
 def test_with_no_time_nothing_is_claimed():

@@ -87,6 +87,17 @@ def test_after_ctrl_c_the_design_so_far_comes_back_with_what_was_proved(monkeypa
     assert check_certificate_text(found.certificate).least == pytest.approx(found.least)
 
 
+@pytest.mark.parametrize(("target", "status"), [(0.97, "feasible"), (1 - 1e-14, "unknown")])
+def test_after_ctrl_c_in_the_check_the_design_comes_back_with_no_claim(monkeypatch, target, status):
+    def interrupted(*args, **options):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(target_module, "objection_to", interrupted)
+    found = least_use(load_instance("series"), target)
+    assert (found.status, found.stopped, found.evidence) == (status, "interrupt", "none")
+    assert found.design is not None
+
+
 def test_with_no_time_nothing_is_claimed():
     found = least_use(load_instance("fyffe"), 0.95, time_limit=1e-9)
     assert (found.status, found.stopped, found.evidence) == ("unknown", "time limit", "none")
