@@ -72,11 +72,7 @@ from .search.nesting import Gate as Gate, Nesting as Nesting
 from .search.node import Entry as Entry, Node as Node
 from .search.objectives import SeriesLoss as SeriesLoss, entry_of as entry_of, unit_prices as unit_prices
 from .search.priced_nesting import priced_choices as priced_choices
-from .search.replay import (
-    STEPS_OF_VERSION_3 as STEPS_OF_VERSION_3,
-    SWITCHES_OF_VERSION_3 as SWITCHES_OF_VERSION_3,
-    Prover as Prover,
-)
+from .search.prover import STEPS as STEPS, SWITCHES as SWITCHES, Prover as Prover
 from .search.space import Merger as Merger, Space as Space
 from .search.stages import State as State, surviving_designs as surviving_designs
 from .search.symmetry import are_interchangeable as are_interchangeable

@@ -16,9 +16,9 @@ from arap_verify.proof.reading import Rejected, require
 
 Number = Any  # an exact fmpq, or an arb ball that contains the exact value
 ZERO, ONE = fmpq(0), fmpq(1)
-_EXACT_BITS = 4_000  # past this a rational becomes a ball, since sums and powers of fractions grow without bound
-ACCURATE_BITS = 104
-_LONGEST_EXPONENT = 300_000
+EXACT_BITS = 4_000  # past this a rational becomes a ball, since sums and powers of fractions grow without bound
+ACCURATE_BITS = 104  # of the 128, which leaves a margin below the 1e-24 at which a front calls a tie
+_LONGEST_EXPONENT = 300_000  # a rational with more binary places is slow to work with
 _precision_lock = threading.RLock()
 
 
@@ -35,7 +35,7 @@ def precision() -> Iterator[None]:
 
 def finite(value: Number) -> Number:
     if isinstance(value, fmpq):
-        return value if value.height_bits() <= _EXACT_BITS else arb(value)
+        return value if value.height_bits() <= EXACT_BITS else arb(value)
     if not value.is_finite():
         raise Undefined
     return value
@@ -54,49 +54,6 @@ def total(values: Iterable[Number]) -> Number:
 
 def multiply(a: Number, b: Number) -> Number:
     return ZERO if a == 0 or b == 0 else finite(a * b)
-
-
-def power(base: Number, exponent: Number) -> Number:
-    """A negative base needs a whole exponent, and 0^0 is 1."""
-    if exponent == 0 or base == 1:
-        return ONE
-    if base == 0:
-        if not exponent > 0:
-            raise Undefined
-        return ZERO
-    if isinstance(base, fmpq) and isinstance(exponent, fmpq):
-        top, bottom = int(exponent.p), int(exponent.q)
-        if abs(top) * base.height_bits() <= _EXACT_BITS and bottom == 1:
-            return base**top
-        if abs(top) * base.height_bits() <= _EXACT_BITS and bottom <= base.height_bits() and base > 0:
-            root = fmpq(base.p.root(bottom), base.q.root(bottom))
-            if root**bottom == base:
-                return root**top
-    return finite(arb(base) ** arb(exponent))
-
-
-def exp(value: Number) -> Number:
-    return ONE if value == 0 else finite(arb(value).exp())
-
-
-def log(value: Number) -> Number:
-    return ZERO if value == 1 else finite(arb(value).log())
-
-
-def log_complement(log_chance: arb) -> arb:
-    """log(1 − e^v), accurate at both ends."""
-    return (-log_chance.exp()).log1p() if log_chance < -1 else (-log_chance.expm1()).log()
-
-
-def tan(value: Number) -> Number:
-    return ZERO if value == 0 else finite(angle(arb(value)).tan())
-
-
-def angle(value: arb) -> arb:
-    """Reducing a huge angle takes as many digits of π as it has."""
-    if not abs(value) < 2**64:
-        raise Undefined
-    return value
 
 
 def accurately(compute: Callable[[], arb], steps: float, effort: Effort, bits: int = ACCURATE_BITS) -> arb:

@@ -1,18 +1,13 @@
-"""Block diagrams: the text of ``structure``, and its decision diagram, built without listing any path."""
+"""Block diagrams, and their decision diagrams, which are built without listing any path."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from arap_verify import caps
-from arap_verify.errors import InputError, shown
 from arap_verify.proof.diagram import DOWN, ROOT, UP, Diagram
 from arap_verify.proof.effort import Effort
-from arap_verify.proof.reading import require, words
-
-_TOKEN = re.compile(r"""'[^']*'|"[^"]*"|[^(),'"]+|.""", re.DOTALL)
 
 
 class Vote(NamedTuple):
@@ -25,48 +20,6 @@ class Vote(NamedTuple):
 Block = Vote | int  # a whole number is the index of a subsystem
 
 
-def parse_structure(value: object, index: Mapping[str, int], effort: Effort) -> Block:
-    text = words(value, "structure")
-    effort.spend(len(text))
-    tokens = ["", *reversed([token.strip() for token in _TOKEN.findall(text) if token.strip()])]
-    block = _block(tokens, index, 0)
-    _expect(tokens, "")
-    return block
-
-
-def _block(tokens: list[str], index: Mapping[str, int], depth: int) -> Block:
-    """``tokens`` holds what is left to read, the next one last, after a "" that marks the end."""
-    caps.require_within(depth, caps.NESTING, "levels of nesting in structure")
-    word = tokens.pop()
-    if word in ("", "(", ")", ",", "'", '"'):
-        raise InputError("structure lacks a name, or has a quote that is not closed")
-    if tokens[-1] != "(":
-        name = word[1:-1] if word[0] in "'\"" else word
-        require(name in index, f"structure has the unknown name {shown(name)}")
-        return index[name]
-    tokens.pop()
-    if word not in ("series", "parallel", "vote"):
-        raise InputError(f"structure has {shown(word)} where series, parallel or vote belongs")
-    needed = 1
-    if word == "vote":
-        if not re.fullmatch("[0-9]{1,9}", tokens[-1]):
-            raise InputError("a vote in structure must start with a whole number")
-        needed = int(tokens.pop())
-        _expect(tokens, ",")
-    blocks = [_block(tokens, index, depth + 1)]
-    while tokens[-1] == ",":
-        tokens.pop()
-        blocks.append(_block(tokens, index, depth + 1))
-    _expect(tokens, ")")
-    require(1 <= needed <= len(blocks), "a vote in structure needs none of its blocks, or more than it has")
-    return Vote(len(blocks) if word == "series" else needed, tuple(blocks))
-
-
-def _expect(tokens: list[str], wanted: str) -> None:
-    if (found := tokens.pop()) != wanted:
-        raise InputError(f"structure has {shown(found)} out of place" if found else "structure ends too soon")
-
-
 def subsystems_in(block: Block) -> Iterator[int]:
     """From left to right, with repeats."""
     if isinstance(block, int):
@@ -76,12 +29,10 @@ def subsystems_in(block: Block) -> Iterator[int]:
             yield from subsystems_in(inner)
 
 
-class BlockDiagram(Diagram):
-    """The same questions that ``Diagram`` would find from the block's minimal paths, up to their numbering."""
-
-    def __init__(self, block: Block, order: Sequence[int], effort: Effort) -> None:
-        nodes = Nodes(order, effort)
-        self.questions = nodes.questions(nodes.of(block))
+def diagram_of_block(block: Block, order: Sequence[int], effort: Effort) -> Diagram:
+    """The same questions that its minimal paths would give, up to their numbering."""
+    nodes = Nodes(order, effort)
+    return nodes.diagram(nodes.of(block))
 
 
 class Nodes:
@@ -101,8 +52,7 @@ class Nodes:
             self.table.append((level, if_up, if_down))
         return self.numbers[level, if_up, if_down]
 
-    def questions(self, root: int) -> list[tuple[int, int, int, int]]:
-        """Those of the diagram that starts at ``root``, as a ``Diagram`` has them."""
+    def diagram(self, root: int) -> Diagram:
         reached = {root}
         for node in range(root, DOWN, -1):  # a node is made after its answers
             if node in reached:
@@ -114,7 +64,7 @@ class Nodes:
         for node in top_down:
             level, if_up, if_down = self.table[node]
             questions.append((self.order[level], number[node], number[if_up], number[if_down]))
-        return questions
+        return Diagram(questions)
 
     def of(self, block: Block) -> int:
         if isinstance(block, int):

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.proof.arithmetic import precision
@@ -16,8 +19,7 @@ from arap_verify.proof.tradeoff.target import check_least, check_unreachable
 from arap_verify.proof.version_1.certificate import check_power_laws, check_version_1
 
 FORMAT = "arap-verify certificate"
-_VERSIONS = {1: check_version_1, 2: check_version_2, 3: check_version_2}  # 3 only adds kinds of step
-_TRADE_OFFS = {"least": check_least, "unreachable": check_unreachable, "front": check_front}  # from version 2
+_Check = Callable[[dict[str, Any], Effort], CertificateCheck]
 
 
 def check_certificate_text(text: str) -> CertificateCheck:
@@ -37,19 +39,30 @@ def check_with_effort(text: str, effort: Effort) -> CertificateCheck:
     document = parse(text)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'it is not a certificate: "format" must be "{FORMAT}"')
-    if isinstance(version := document.get("version"), bool) or version not in list(_VERSIONS):
+    version = document.get("version")
+    if isinstance(version, bool) or version not in (1, 2, 3):
         raise InputError(f"it is of version {shown(version)}, and this release reads versions 1 to 3")
     if version == 2 and least_version(document.get("instance")) > 2:
         raise InputError("it is of version 2, and its instance has a setting that only version 3 knows")
-    check = check_power_laws if version == 3 and "tables" in document else _VERSIONS[version]
     steps = caps.CERTIFICATE_STEPS if version == 1 else caps.SEARCH_CERTIFICATE_STEPS
-    if version != 1 and isinstance(claim := document.get("claim"), dict):
-        check = _TRADE_OFFS.get(str(claim.get("status")), check)
-        if version == 3 and check is check_front and isinstance(claim.get("over"), list):
-            check = check_surface
     effort.left = steps + caps.CERTIFICATE_STEPS_A_BYTE * len(text)
     try:
         with precision():
-            return check(document, effort)
+            return _check_for(document)(document, effort)
     except Rejected as rejection:
         return CertificateCheck(False, str(rejection))
+
+
+def _check_for(document: dict[str, Any]) -> _Check:
+    """The checker of its kind of claim and proof. Each refuses a document that has the keys of another."""
+    version, claim = document["version"], document.get("claim")
+    if version == 1:
+        return check_version_1
+    status = claim.get("status") if isinstance(claim, dict) else None
+    if status == "least":
+        return check_least
+    if status == "unreachable":
+        return check_unreachable
+    if status == "front":
+        return check_surface if version == 3 and isinstance(document["claim"].get("over"), list) else check_front
+    return check_power_laws if version == 3 and "tables" in document else check_version_2

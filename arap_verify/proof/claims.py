@@ -11,10 +11,12 @@ from typing import Any
 from flint import arb, fmpq
 
 from arap_verify.errors import InputError
+from arap_verify.proof.arithmetic import Number
 from arap_verify.proof.outcome import CertificateCheck
 from arap_verify.proof.reading import non_negative, record, require
 
-_STATED, _SMALLEST = fmpq(1, 10**12), fmpq(1, 10**300)
+STATED = fmpq(1, 10**12)  # how far a figure that a certificate states of its design may be from the truth, relatively
+_SMALLEST = fmpq(1, 10**300)  # so that a double can hold it
 
 
 def about_instance(instance: dict[str, Any], set_aside: str | None = None) -> CertificateCheck:
@@ -30,16 +32,15 @@ def about_instance(instance: dict[str, Any], set_aside: str | None = None) -> Ce
 
 def check_claim(
     document: dict[str, Any],
-    about: CertificateCheck,
     unavailability_of: Callable[[object], arb],
     prove: Callable[[fmpq | None], tuple[int, int]],
 ) -> CertificateCheck:
-    """``about``, with the claim's figures once they are proved.
+    """The claim's figures, once they are proved. The instance must have been read already.
 
     ``unavailability_of`` rejects a design that is not feasible. ``prove`` shows that no feasible design has U below a
     bound or, for None, that there is none; it counts its leaves and floors.
     """
-    about = replace(about, recalled="recalled" in document["instance"].get("source", "").casefold())
+    about = about_instance(document["instance"])
     if document["claim"] == {"status": "infeasible"}:
         require("design" not in document, "it claims infeasibility, yet holds a design")
         return replace(about, claim="infeasible", leaves=prove(None)[0])
@@ -51,7 +52,7 @@ def check_claim(
     if stated < _SMALLEST:
         raise InputError("the unavailability must be at least 1e-300")
     actual = unavailability_of(document.get("design"))
-    require(abs(actual - stated) <= actual * _STATED, "the design does not have the stated unavailability")
+    require(abs(actual - stated) <= actual * STATED, "the design does not have the stated unavailability")
     require(bound <= actual and bound < 1, "the bound is not shown to be below the certificate's own design")
     leaves, floors = prove(bound)
     return replace(
@@ -59,10 +60,15 @@ def check_claim(
         claim="bounded",
         unavailability=float(actual),
         unavailability_bound=printed_below(Decimal(claim["unavailability_bound"])),
-        gap=math.nextafter(float((1 - bound / actual).upper()), math.inf),
+        gap=gap_above(bound, actual),
         leaves=leaves,
         floors=floors,
     )
+
+
+def gap_above(bound: Number, value: Number) -> float:
+    """At least (value − bound)/value."""
+    return math.nextafter(float(arb(1 - bound / value).upper()), math.inf)
 
 
 def printed_below(number: Decimal) -> float:

@@ -14,7 +14,7 @@ from flint import fmpq
 from arap_verify.proof.effort import Effort
 
 Entry = TypeVar("Entry", bound=Sequence[Any])
-_BLOCK = 1024
+_BLOCK = 1024  # entries that are compared at once, as the bits of one number; any size gives the same result
 
 
 def undominated(entries: Iterable[Entry], effort: Effort | None = None) -> list[Entry]:

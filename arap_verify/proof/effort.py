@@ -10,7 +10,10 @@ from arap_verify.errors import InputError
 
 
 class Effort:
-    """An allowance of work, in steps of about a microsecond, so that a small file can't ask for a long check."""
+    """An allowance of work, in steps of about a microsecond, so that a small file can't ask for a long check.
+
+    The figures in each call of ``spend`` are rough estimates of that time. A reviewer of proofs may skip those lines.
+    """
 
     def __init__(self, steps: float = math.inf) -> None:
         self.left = steps

@@ -1,30 +1,28 @@
-"""Read an instance of format 2, or of format 1 as the special case that it is."""
+"""Read an instance of format 2."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from flint import fmpq
 
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
-from arap_verify.proof.blocks import Block, Vote, parse_structure
-from arap_verify.proof.component import read_component
+from arap_verify.proof.block_parser import parse_structure
+from arap_verify.proof.blocks import Block, Vote
+from arap_verify.proof.component import Component, read_component
 from arap_verify.proof.delivery import Demand, is_series_parallel
-from arap_verify.proof.diagram import absorbed
 from arap_verify.proof.effort import Effort
-from arap_verify.proof.formula import BUILT_IN_NAMES, Formula, names_in, parse_formula
+from arap_verify.proof.formula import BUILT_IN_NAMES, Formula, names_in
+from arap_verify.proof.formula_parser import parse_formula
 from arap_verify.proof.network import Network, read_network
+from arap_verify.proof.paths import Paths, read_paths
 from arap_verify.proof.reading import items, non_negative, positive, record, require, whole, words
 from arap_verify.proof.settings import INHERITED, keys_of, own_words, read_settings
-from arap_verify.proof.subsystem import Rules, Subsystem, read_rules
-from arap_verify.proof.version_1.system import LIMITS, System
+from arap_verify.proof.subsystem import Subsystem, read_rules
 
 _OPTIONAL = ("description", "source", "assumed", "availability", "mission_time", "paths", "structure", "use")
-# Eqs. 10-12, with the a and p of system.Part.
-_COSTS = {False: "a * lambda^p * (n + exp(n/s1))", True: "n * (a * lambda^p + b * mu^q)"}
-_WEIGHT, _VOLUME = "weight * n * exp(n/s1)", "volume * n^2"
 
 
 @dataclass(frozen=True)
@@ -35,13 +33,11 @@ class Instance:
     assumed: list[str]
     limits: dict[str, fmpq]
     subsystems: list[Subsystem]
-    structure: Block | Network | frozenset[int]
+    structure: Block | Network | Paths
     demand: Demand | None = None
 
 
 def read_instance(value: object, effort: Effort) -> Instance:
-    if isinstance(value, dict) and value.get("format") == 1:
-        return _format_1(value, effort)
     data = record(
         value, "instance", ("format", "name", "limits", "subsystem"), (*_OPTIONAL, *INHERITED, *keys_of("instance"))
     )
@@ -67,7 +63,7 @@ def _demand(data: dict[str, Any], subsystems: list[Subsystem], structure: object
         return None
     is_modelled = isinstance(structure, Vote | int) and is_series_parallel(structure, len(subsystems))
     require(is_modelled, "with a demand on the system, series and parallels must name each subsystem once")
-    require(not any(kind.axes for own in subsystems for kind in own.types), "a demand on the system needs fixed rates")
+    require(not any(own.has_free_rate for own in subsystems), "a demand on the system needs fixed rates")
     return Demand.of(curve, capacities)
 
 
@@ -77,7 +73,7 @@ def _subsystems(data: dict[str, Any], effort: Effort) -> list[Subsystem]:
         raise InputError('availability must be "point" or "steady-state"')
     shared = _formulas(data, data["limits"], "the instance", effort)
     defaults = {key: data[key] for key in INHERITED if key in data}
-    used = set(data["limits"]).union(*map(names_in, shared.values()))
+    used = set(data["limits"]).union(*map(names_in, shared.values()))  # the names that a component's data may have
     taken, subsystems = own_words(data), []
     for row in items(data["subsystem"], "subsystem", 1, caps.SUBSYSTEMS):
         record(row, "a subsystem", ("name", "count", "component"), ("use", *keys_of("subsystem")))
@@ -87,22 +83,28 @@ def _subsystems(data: dict[str, Any], effort: Effort) -> list[Subsystem]:
         listed = items(row["component"], place, 1, caps.TYPES)
         types = [read_component(own, t, availability != "point", place, taken) for own in listed]
         formulas = shared | _formulas(row, data["limits"], shown(name), effort)
-        used.update(*map(names_in, formulas.values()))
-        # The name of a resource may be any text, even "n", so its value is given a name that no formula can hold.
+        # With no formula, the use is n times a component's. A resource may be named "n", so that figure is given a
+        # name that no formula can hold.
         linear = {key: f"{key} (one component's use)" for key in data["limits"] if key not in formulas}
         for component in types:
-            component.data.update({name: component.data[key] for key, name in linear.items() if key in component.data})
-            for key in sorted(BUILT_IN_NAMES.intersection(component.data).difference(linear)):
-                raise InputError(f"{place} has a value for {key!r}, which formulas know already")
-            for key in BUILT_IN_NAMES:
-                component.data.pop(key, None)
-        used.update(linear.values())
+            _rename_data(component, linear, place)
+        used.update(linear.values(), *map(names_in, formulas.values()))
         uses = [formulas[key] if key in formulas else ("*", "n", linear[key]) for key in data["limits"]]
         subsystems.append(Subsystem(name, read_rules(defaults | row, len(types), shown(name)), types, uses, effort))
     for subsystem in subsystems:
-        for key in sorted(set().union(*(component.data for component in subsystem.types)) - used):
-            raise InputError(f"a component of {shown(subsystem.name)} has {shown(key)}, which nothing uses")
+        if unused := set().union(*(component.data for component in subsystem.types)) - used:
+            raise InputError(f"a component of {shown(subsystem.name)} has {shown(min(unused))}, which nothing uses")
     return subsystems
+
+
+def _rename_data(component: Component, linear: dict[str, str], place: str) -> None:
+    """Give each linear use its new name too, and leave no figure under a name that formulas know."""
+    data = component.data
+    data.update({name: data[key] for key, name in linear.items() if key in data})
+    if clashing := BUILT_IN_NAMES.intersection(data).difference(linear):
+        raise InputError(f"{place} has a value for {min(clashing)!r}, which formulas know already")
+    for key in BUILT_IN_NAMES:
+        data.pop(key, None)
 
 
 def _formulas(data: dict[str, Any], limits: dict[str, Any], owner: str, effort: Effort) -> dict[str, Formula]:
@@ -113,7 +115,7 @@ def _formulas(data: dict[str, Any], limits: dict[str, Any], owner: str, effort: 
     return {key: parse_formula(text, f"the formula of {owner} for {shown(key)}") for key, text in texts.items()}
 
 
-def _structure(data: dict[str, Any], index: dict[str, int], effort: Effort) -> Block | Network | frozenset[int]:
+def _structure(data: dict[str, Any], index: dict[str, int], effort: Effort) -> Block | Network | Paths:
     is_network = "terminals" in data or any("joins" in row for row in data["subsystem"])
     if ("paths" in data) + ("structure" in data) + is_network > 1:
         raise InputError("the instance has more than one of paths, a structure and a network")
@@ -121,25 +123,6 @@ def _structure(data: dict[str, Any], index: dict[str, int], effort: Effort) -> B
         return read_network(data)
     if "structure" in data:
         return parse_structure(data["structure"], index, effort)
-    if "paths" not in data:
-        return Vote(len(index), tuple(index.values()))
-    paths = [items(path, "a path", 1) for path in items(data["paths"], "paths", 1, caps.PATHS)]
-    require(all(isinstance(name, str) and name in index for path in paths for name in path), "unknown name in paths")
-    masks = {sum(1 << index[name] for name in set(path)) for path in paths}
-    return absorbed(masks, masks, effort)
-
-
-def _format_1(data: dict[str, Any], effort: Effort) -> Instance:
-    system = System(data, effort)
-    formulas = {
-        repairable: [parse_formula(text, "Eqs. 10-12") for text in (cost, _WEIGHT, _VOLUME)]
-        for repairable, cost in _COSTS.items()
-    }
-    subsystems = []
-    for part, row in zip(system.parts, data["subsystem"], strict=True):
-        rates = {key: row[key] for key in ("reliability", "failure_rate", "repair_rate") if key in row}
-        numbers = {key: getattr(part, key) for key in ("a", "p", "b", "q", "weight", "volume")} | {"s1": system.s1}
-        component = replace(read_component(rates, system.t, system.steady, part.name), data=numbers)
-        subsystems.append(Subsystem(part.name, Rules(part.counts), [component], formulas[part.repairable], effort))
-    structure = Vote(len(subsystems), tuple(range(len(subsystems)))) if system.series else system.paths
-    return Instance(system.name, system.assumed, dict(zip(LIMITS, system.limits, strict=True)), subsystems, structure)
+    if "paths" in data:
+        return read_paths(data["paths"], index, effort)
+    return Vote(len(index), tuple(index.values()))

@@ -6,7 +6,7 @@ from functools import reduce
 
 from flint import arb, fmpq
 
-from arap_verify.proof import arithmetic
+from arap_verify.proof import arithmetic, elementary
 from arap_verify.proof.arithmetic import Number, Undefined
 from arap_verify.proof.formula import Algebra
 
@@ -16,9 +16,9 @@ Interval = tuple[arb, arb]
 def hull(*values: Number) -> Interval:
     """The least interval that holds these numbers. Each operation below is extreme at the values that it lists."""
     balls = [arithmetic.finite(arb(value)) for value in values]
-    return reduce(arb.min, [ball.lower() for ball in balls]).lower(), reduce(
-        arb.max, [ball.upper() for ball in balls]
-    ).upper()
+    low = reduce(arb.min, [ball.lower() for ball in balls])
+    high = reduce(arb.max, [ball.upper() for ball in balls])
+    return low.lower(), high.upper()
 
 
 def _power(base: Interval, exponent: Number) -> Interval:
@@ -29,11 +29,11 @@ def _power(base: Interval, exponent: Number) -> Interval:
         raise Undefined
     # A fractional power is defined only from 0 up, and rounding outward may have taken the low end below that.
     ends = [low if exponent.q == 1 else arb(0), high, *([arb(0)] if high >= 0 else [])]
-    return hull(*(arithmetic.power(end, exponent) for end in ends))
+    return hull(*(elementary.power(end, exponent) for end in ends))
 
 
 def _tan(angle: Interval) -> Interval:
-    low, high = map(arithmetic.angle, angle)
+    low, high = map(elementary.angle, angle)
     # Less than π apart, the ends have cosines of one sign only if no pole lies between them.
     if not (high - low < 3 and low.cos() * high.cos() > 0):
         raise Undefined

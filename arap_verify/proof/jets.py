@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flint import arb
 
-from arap_verify.proof import arithmetic
+from arap_verify.proof import arithmetic, elementary
 from arap_verify.proof.arithmetic import Number, finite
 from arap_verify.proof.component import Component
 from arap_verify.proof.formula import Algebra
@@ -35,7 +35,7 @@ def _power(a: Jet, exponent: Number) -> Jet:
         return a
     if exponent == 2:  # the rule below fails where the base may be 0
         return _multiply(a, a)
-    value, inverse = arb(arithmetic.power(a[0], exponent)), 1 / a[0]
+    value, inverse = arb(elementary.power(a[0], exponent)), 1 / a[0]
     return _chain(a, value, exponent * value * inverse, exponent * (exponent - 1) * value * inverse * inverse)
 
 
@@ -50,7 +50,7 @@ def _log(a: Jet) -> Jet:
 
 
 def _tan(a: Jet) -> Jet:
-    value = arithmetic.angle(a[0]).tan()
+    value = elementary.angle(a[0]).tan()
     first = 1 + value * value
     return _chain(a, value, first, 2 * value * first)
 

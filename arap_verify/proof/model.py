@@ -8,24 +8,24 @@ from typing import Any, cast
 
 from flint import arb, fmpq
 
-from arap_verify import caps
 from arap_verify.errors import shown
 from arap_verify.proof.arithmetic import Number, double_below, total
-from arap_verify.proof.blocks import BlockDiagram, Vote, subsystems_in
+from arap_verify.proof.blocks import Vote, diagram_of_block, subsystems_in
 from arap_verify.proof.delivery import Spread, delivered_by
 from arap_verify.proof.design import Fitted, read_design
-from arap_verify.proof.diagram import DOWN, Diagram
+from arap_verify.proof.diagram import Diagram
 from arap_verify.proof.effort import Effort, height_of, spend_on_rationals
 from arap_verify.proof.formula import RATE_NAMES, names_in, size_of
 from arap_verify.proof.instance import read_instance
-from arap_verify.proof.network import Network, NetworkDiagram
+from arap_verify.proof.network import Network, diagram_of_network
 from arap_verify.proof.options import FixedOptions, Option
-from arap_verify.proof.rated import NOTHING_SHOWN, RatedOption, RatedType
+from arap_verify.proof.paths import diagram_of_paths
+from arap_verify.proof.rated import RatedOption, list_rated_options
 from arap_verify.proof.reading import require
-from arap_verify.proof.units import Units, in_units, scale_for
+from arap_verify.proof.units import Units, in_units, left_of, scale_for
+from arap_verify.proof.version_1.general_form import read_format_1
 
 Design = list[Fitted]
-_UNBOUNDED = -(10**1000)  # leaves more room than the others can use, since units are clipped
 _FINER = 10**45  # so that a limit has 60 digits
 
 
@@ -38,7 +38,10 @@ class Model:
     def __init__(self, instance: object, effort: Effort | None = None, fine: bool = False) -> None:
         """With ``fine``, each resource that no rate changes is listed a second time, in far smaller units."""
         self.effort = effort or Effort()
-        read = read_instance(instance, self.effort)
+        if isinstance(instance, dict) and instance.get("format") == 1:
+            read = read_format_1(instance, self.effort)
+        else:
+            read = read_instance(instance, self.effort)
         self.name, self.assumed = read.name, read.assumed
         self.subsystems, self.structure, self.demand = read.subsystems, read.structure, read.demand
         self.names = [subsystem.name for subsystem in self.subsystems]
@@ -48,6 +51,7 @@ class Model:
         rated = {k for formulas in rows for k, formula in enumerate(formulas) if names_in(formula) & RATE_NAMES}
         require(len(rated) <= 1, "more than one resource depends on free rates")
         self.rate_resource = rated.pop() if rated else None
+        self.has_free_rate = any(subsystem.has_free_rate for subsystem in self.subsystems)
         self.fine_copies: list[int] = []
         for k in range(len(self.resources)) if fine else ():
             if k != self.rate_resource:
@@ -84,8 +88,8 @@ class Model:
         """Whether the system is down exactly when any subsystem is."""
         if isinstance(self.structure, frozenset):
             return self.structure == {(1 << len(self.names)) - 1}
-        questions = self.diagram(self.order).questions
-        return len(questions) == len(self.names) and all(if_down == DOWN for *_, if_down in questions)
+        diagram = self.diagram(self.order)
+        return diagram.is_series and len(diagram.questions) == len(self.names)
 
     def diagram(self, order: Sequence[int]) -> Diagram:
         """The reduced decision diagram that asks about the subsystems in ``order``, a permutation of their indices."""
@@ -94,13 +98,18 @@ class Model:
         if order not in self._diagrams:
             require(sorted(order) == list(range(len(self.names))), "an order does not list each subsystem once")
             if isinstance(self.structure, frozenset):
-                self._diagrams[order] = Diagram(self.structure, order, self.effort)
+                self._diagrams[order] = diagram_of_paths(self.structure, order, self.effort)
             elif isinstance(self.structure, Network):
-                self._diagrams[order] = NetworkDiagram(self.structure, order, self.effort)
+                self._diagrams[order] = diagram_of_network(self.structure, order, self.effort)
             else:
-                self._diagrams[order] = BlockDiagram(self.structure, order, self.effort)
+                self._diagrams[order] = diagram_of_block(self.structure, order, self.effort)
         self.effort.spend(8 * len(self._diagrams[order].questions))
         return self._diagrams[order]
+
+    def require_covers(self, capacities: Units) -> None:
+        """Options are listed only up to the instance's own limits, so a claim must keep within them."""
+        is_within = all(claimed <= own for claimed, own in zip(capacities, self.capacities, strict=True))
+        require(is_within, "a claim goes beyond the instance's limits")
 
     def read_design(self, value: object) -> Design:
         """Read a design, and reject it unless it meets everything but the limits."""
@@ -140,7 +149,7 @@ class Model:
             spend_on_rationals(self.effort, len(chances) * max(map(len, spreads)), height)
             return fmpq(self.unmet_demand(spreads))
         diagram = self.diagram(self.order)
-        asked = {subsystem for subsystem, *_ in diagram.questions}
+        asked = diagram.asked
         downs = [fitted.down() if i in asked else fmpq(0) for i, fitted in enumerate(design)]
         if not all(isinstance(down, fmpq) for down in downs):
             return None
@@ -158,7 +167,7 @@ class Model:
     def never_up_from(self) -> fmpq:
         """A bound on U which, once proved of some designs, shows that each of them has U = 1 (Lemma M14)."""
         may_be_short = any(subsystem.rules.counts[0] == 0 or subsystem.demand for subsystem in self.subsystems)
-        if not may_be_short or self.demand or any(component.axes for s in self.subsystems for component in s.types):
+        if not may_be_short or self.demand or self.has_free_rate:
             return fmpq(1)
         least_up = arb(1)
         for options in self.options():
@@ -176,32 +185,17 @@ class Model:
             return [[] for _ in fixed]
         least = []
         for own, rated in zip(fixed, self.rated_options(), strict=True):
-            uses = own.least_uses() + [self._least_use(option) for option in rated]
-            least.append([min(column) for column in zip(*uses, strict=True)])
-        spare = [limit - sum(column) for limit, *column in zip(self.capacities, *least, strict=True)]
+            uses = own.least_uses() + [option.least_use() for option in rated]
+            least.append(tuple(min(column) for column in zip(*uses, strict=True)))
+        spare = left_of(self.capacities, least)
         rooms = [tuple(a + b for a, b in zip(spare, own, strict=True)) for own in least]
         return [own.within(room) for own, room in zip(fixed, rooms, strict=True)]
 
-    def _least_use(self, option: RatedOption) -> Units:
-        use = list(option.use)
-        if self.rate_resource is not None:
-            least = option.enclose([(0.0, 1.0)] * len(option.axes)).least_use
-            scaled = fmpq(*least.as_integer_ratio()) * self.scales[self.rate_resource]
-            use[self.rate_resource] = _UNBOUNDED if least == NOTHING_SHOWN else int(scaled.floor())
-        return tuple(use)
-
     @cached_property
     def _rated_options(self) -> list[list[RatedOption]]:
-        options: list[list[RatedOption]] = [[] for _ in self.subsystems]
-        made = 0
-        for own, subsystem in zip(options, self.subsystems, strict=True):
-            for j, component in enumerate(subsystem.types):
-                if component.axes:
-                    kind, groups = RatedType(subsystem, j, self.scales, self.rate_resource), list(subsystem.groups())
-                    own += [RatedOption(kind, group) for group in groups]
-                    self.effort.spend(50 + 3 * len(groups))
-                    caps.require_within(made := made + len(groups), 5 * caps.CHOICES, "options with a free rate")
-        return options
+        if not self.has_free_rate:
+            return [[] for _ in self.subsystems]
+        return list_rated_options(self.subsystems, self.scales, self.rate_resource)
 
 
 def _unnamed(row: dict[str, Any]) -> dict[str, Any]:

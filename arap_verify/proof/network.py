@@ -52,31 +52,29 @@ def read_network(data: dict[str, Any]) -> Network:
     return Network(tuple((numbers[a], numbers[b]) for a, b in joins), frozenset(numbers[node] for node in terminals))
 
 
-class NetworkDiagram(Diagram):
-    """The same questions that ``Diagram`` would find from the network's minimal paths, up to their numbering."""
+def diagram_of_network(network: Network, order: Sequence[int], effort: Effort) -> Diagram:
+    """The same questions that its minimal paths would give, up to their numbering."""
+    last_link = {node: i for i in order for node in network.links[i]}
+    start = frozenset(1 << node | _TERMINAL * (node in network.terminals) for node in last_link)
+    levels: list[dict[Groups, tuple[Groups | int, Groups | int]]] = []
+    waiting, size = [start], 0
+    for i in order:
+        effort.spend(len(waiting) * (8 + len(last_link) * (1 + len(last_link) / 500)))
+        size += len(waiting) * (1 + len(last_link) // 20)
+        caps.require_within(size, 5 * caps.STRUCTURE_NODES, "states of the network")
+        ends = sum(1 << node for node in network.links[i])
+        finished = sum(1 << node for node in network.links[i] if last_link[node] == i)
+        levels.append({own: (_left(_joined(own, ends), finished), _left(own, finished)) for own in waiting})
+        answers = dict.fromkeys(answer for pair in levels[-1].values() for answer in pair)
+        waiting = [answer for answer in answers if not isinstance(answer, int)]
 
-    def __init__(self, network: Network, order: Sequence[int], effort: Effort) -> None:
-        last_link = {node: i for i in order for node in network.links[i]}
-        start = frozenset(1 << node | _TERMINAL * (node in network.terminals) for node in last_link)
-        levels: list[dict[Groups, tuple[Groups | int, Groups | int]]] = []
-        waiting, size = [start], 0
-        for i in order:
-            effort.spend(len(waiting) * (8 + len(last_link) * (1 + len(last_link) / 500)))
-            size += len(waiting) * (1 + len(last_link) // 20)
-            caps.require_within(size, 5 * caps.STRUCTURE_NODES, "states of the network")
-            ends = sum(1 << node for node in network.links[i])
-            finished = sum(1 << node for node in network.links[i] if last_link[node] == i)
-            levels.append({own: (_left(_joined(own, ends), finished), _left(own, finished)) for own in waiting})
-            answers = dict.fromkeys(answer for pair in levels[-1].values() for answer in pair)
-            waiting = [answer for answer in answers if not isinstance(answer, int)]
-
-        # From the last link up, states that ask the same questions become one node.
-        nodes = Nodes(order, effort)
-        node_of: dict[Groups | int, int] = {}
-        for level in reversed(range(len(order))):
-            below: dict[Groups | int, int] = {UP: UP, DOWN: DOWN, **node_of}
-            node_of = {own: nodes.node(level, below[up], below[down]) for own, (up, down) in levels[level].items()}
-        self.questions = nodes.questions(node_of[start])
+    # From the last link up, states that ask the same questions become one node.
+    nodes = Nodes(order, effort)
+    node_of: dict[Groups | int, int] = {}
+    for level in reversed(range(len(order))):
+        below: dict[Groups | int, int] = {UP: UP, DOWN: DOWN, **node_of}
+        node_of = {own: nodes.node(level, below[up], below[down]) for own, (up, down) in levels[level].items()}
+    return nodes.diagram(node_of[start])
 
 
 def _joined(groups: Groups, ends: int) -> Groups:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple, NoReturn
 
-from arap_verify.proof import arithmetic
+from arap_verify.proof import arithmetic, elementary
 from arap_verify.proof.arithmetic import ONE, ZERO, Number, Undefined
 from arap_verify.proof.component import Component
 from arap_verify.proof.formula import Algebra, Formula, evaluate
 
-_TERMS = 16
+_MOST_TERMS = 16  # products multiply them; a formula with more is bounded by its derivatives instead
 
 
 class Monomial(NamedTuple):
@@ -41,14 +41,15 @@ def _with_log_r(formula: Formula, log_r: Formula) -> Formula:
     return formula
 
 
-def _few(terms: Sum) -> Sum:
-    if len(terms) > _TERMS:
+def _add(a: Sum, b: Sum) -> Sum:
+    if len(a) + len(b) > _MOST_TERMS:
         raise Undefined
-    return terms
+    return a + b
 
 
 def _multiply(a: Sum, b: Sum) -> Sum:
-    _few(a * len(b))
+    if len(a) * len(b) > _MOST_TERMS:
+        raise Undefined
     return [
         Monomial(arithmetic.multiply(c, d), arithmetic.add(p, r), arithmetic.add(q, s))
         for c, p, q in a
@@ -60,11 +61,11 @@ def _power(base: Sum, exponent: Number) -> Sum:
     if len(base) != 1:
         raise Undefined
     c, p, q = base[0]
-    return [Monomial(arithmetic.power(c, exponent), arithmetic.multiply(p, exponent), arithmetic.multiply(q, exponent))]
+    return [Monomial(elementary.power(c, exponent), arithmetic.multiply(p, exponent), arithmetic.multiply(q, exponent))]
 
 
 def _refuse(_: Sum) -> NoReturn:
     raise Undefined
 
 
-_SUMS = Algebra(lambda c: [Monomial(c, ZERO, ZERO)], lambda a, b: _few(a + b), _multiply, _power, *[_refuse] * 3)
+_SUMS = Algebra(lambda c: [Monomial(c, ZERO, ZERO)], _add, _multiply, _power, _refuse, _refuse, _refuse)

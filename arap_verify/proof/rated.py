@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
+from arap_verify import caps
 from arap_verify.proof.arithmetic import ZERO, Number, Undefined, double_below, finite
 from arap_verify.proof.component import Life
 from arap_verify.proof.formula import NUMBERS, Formula, evaluate, is_open, size_of
@@ -27,8 +28,9 @@ from arap_verify.proof.units import Units, in_units
 
 Box = tuple[tuple[float, float], ...]
 NOTHING_SHOWN = -1e300  # stands for −∞: a use that is not shown to be above any number
-_LARGEST = 1e200
-_REMEMBERED = 2048
+_LARGEST = 1e200  # a greater use counts as this, so that sums of uses stay finite
+_UNBOUNDED = -(10**1000)  # in units; it leaves more room than the others can use, since theirs are clipped
+_REMEMBERED = 2048  # corners or boxes; any number is sound, and more would only take memory
 
 
 class Enclosure(NamedTuple):
@@ -112,6 +114,15 @@ class RatedOption:
         """In units, with 0 for the rate resource."""
         uses = [ZERO if k == self._kind.rate_resource else use for k, use in enumerate(self._formulas)]
         return tuple(map(in_units, uses, self._kind.scales))
+
+    def least_use(self) -> Units:
+        """Of each resource, at any rates."""
+        use, k = list(self.use), self._kind.rate_resource
+        if k is not None:
+            least = self.enclose([(0.0, 1.0)] * len(self.axes)).least_use
+            scaled = fmpq(*least.as_integer_ratio()) * self._kind.scales[k]
+            use[k] = _UNBOUNDED if least == NOTHING_SHOWN else int(scaled.floor())
+        return tuple(use)
 
     def enclose(self, box: Sequence[tuple[float, float]]) -> Enclosure:
         """Lower bounds throughout a box. Its corners are in the order of ``itertools.product(*box)``."""
@@ -202,6 +213,21 @@ class RatedOption:
             curvature = finite(evaluate(self._formula, jets, JETS)[2])
             sag += curvature.upper().max(0) * width * width / 8
         return [_use_below(evaluate(self._formula, self._kind.life(point).values(), NUMBERS) - sag) for point in points]
+
+
+def list_rated_options(
+    subsystems: Sequence[Subsystem], scales: Sequence[fmpq], rate_resource: int | None
+) -> list[list[RatedOption]]:
+    options: list[list[RatedOption]] = [[] for _ in subsystems]
+    made = 0
+    for own, subsystem in zip(options, subsystems, strict=True):
+        for j, component in enumerate(subsystem.types):
+            if component.axes:
+                kind, groups = RatedType(subsystem, j, scales, rate_resource), list(subsystem.groups())
+                own += [RatedOption(kind, group) for group in groups]
+                subsystem.effort.spend(50 + 3 * len(groups))
+                caps.require_within(made := made + len(groups), 5 * caps.CHOICES, "options with a free rate")
+    return options
 
 
 def _log_sum(logs: Sequence[arb]) -> arb:

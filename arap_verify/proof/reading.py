@@ -12,7 +12,8 @@ from flint import fmpq
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
 
-_DIGITS, _EXPONENT = 100, 400
+_DIGITS, _EXPONENT = 100, 400  # room for any double, and too little for a number that is slow to work with
+LARGEST_WHOLE = 10**250  # above any use in units, and any logarithm in whole numbers
 
 
 class Rejected(Exception):
@@ -57,6 +58,19 @@ def items(value: object, place: str, least: int = 0, most: int = caps.CERTIFICAT
 def whole(value: object, place: str, low: int, high: int) -> int:
     if isinstance(value, bool) or not isinstance(value, int) or not low <= value <= high:
         raise InputError(f"{place} must be a whole number from {low} to {high}, with no decimal point")
+    return value
+
+
+def permutation(value: object, place: str, size: int) -> list[int]:
+    """Each of the numbers from 0 to below ``size``, once."""
+    numbers = [whole(number, place, 0, size - 1) for number in items(value, place, size, size)]
+    require(len(set(numbers)) == size, f"{place} does not list each block once")
+    return numbers
+
+
+def truth(value: object, place: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{place} must be true or false")
     return value
 
 

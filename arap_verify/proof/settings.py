@@ -12,7 +12,7 @@ from flint import fmpq
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.proof.arithmetic import ONE, ZERO
-from arap_verify.proof.reading import items, non_negative, positive, record, require, whole, words
+from arap_verify.proof.reading import items, non_negative, positive, record, require, truth, whole, words
 
 Owner = Literal["component", "subsystem", "instance"]
 _STRATEGIES = ("active", "standby", "mixed")
@@ -61,12 +61,6 @@ def _weibull_shape(value: object, place: str) -> fmpq:
     return shape
 
 
-def _truth(value: object, place: str) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{place} must be true or false")
-    return value
-
-
 def _strategies(value: object, place: str) -> frozenset[str]:
     strategies = items(value if isinstance(value, list) else [value], place, 1, 3)
     if not all(strategy in _STRATEGIES for strategy in strategies):
@@ -112,7 +106,7 @@ SETTINGS = (
     Setting("capacity", "component", positive, since=3),
     Setting("count", "subsystem", _counts),
     Setting("needed", "subsystem", partial(_whole_up_to, caps.COUNT), 1),
-    Setting("mixing", "subsystem", _truth, False, inherited=True),
+    Setting("mixing", "subsystem", truth, False, inherited=True),
     Setting("redundancy", "subsystem", _strategies, frozenset({"active"}), inherited=True),
     Setting("switch", "subsystem", _share, ONE, inherited=True),
     Setting("switch_fails", "subsystem", _switch_reading, inherited=True),
@@ -159,7 +153,8 @@ def least_version(instance: object) -> int:
     rows = _tables(instance.get("subsystem"))
     if any(isinstance(counts := row.get("count"), list) and 0 in counts for row in rows):
         return 3
-    keys = {key for row in rows for part in _tables(row.get("component")) for key in part} - own_words(instance)
+    components = [component for row in rows for component in _tables(row.get("component"))]
+    keys = {key for component in components for key in component} - own_words(instance)
     keys.update(instance, *rows)
     return max([2, *(setting.since for setting in SETTINGS if setting.key in keys)])
 

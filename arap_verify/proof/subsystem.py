@@ -87,32 +87,38 @@ class Subsystem:
         self.written = formulas
         names = set().union(*map(names_in, formulas))
         self.formulas = [self._with_data(formulas, names, component) for component in types]
+        self.has_free_rate = any(component.axes for component in types)
         self.capacities = [component.capacity for component in types if component.capacity is not None]
         self.carries_flow = bool(self.capacities) and rules.demand is None  # towards the system's demand
         self.demand = None if rules.demand is None else Demand.of([(rules.demand, ONE)], self.capacities)
         if self.capacities or self.demand:
             is_plain = rules == Rules(rules.counts, mixing=rules.mixing, demand=rules.demand)
-            is_plain &= len(self.capacities) == len(types) and not any(component.axes for component in types)
+            is_plain &= len(self.capacities) == len(types) and not self.has_free_rate
             require(is_plain, f"each type of {name!r} must have a capacity and fixed rates, and be simply active")
-        most = rules.counts[1]
         for component in types:
-            # Whatever a scheme refuses, it refuses at the greatest count.
-            effort.spend(5 * len(rules.spares(most)))
-            for spares in rules.spares(most):
-                group = rules.group(most, spares)
-                scheme = scheme_for(component, group)
-                modelled = scheme.allows(component, group)
-                modelled &= not rules.mixing or (scheme is active and not component.axes)
-                modelled &= "mixed" not in rules.strategies or not (component.axes or component.repairable)
-                require(
-                    modelled, f"{name!r} combines redundancy, repair, mixing or ranges in a way that is not modelled"
-                )
+            fault = f"{name!r} combines redundancy, repair, mixing or ranges in a way that is not modelled"
+            require(self._is_modelled(component), fault)
+
+    def _is_modelled(self, component: Component) -> bool:
+        """Whatever a scheme refuses, it refuses at the greatest count."""
+        rules, most = self.rules, self.rules.counts[1]
+        if "mixed" in rules.strategies and (component.axes or component.repairable):
+            return False
+        self.effort.spend(5 * len(rules.spares(most)))
+        for spares in rules.spares(most):
+            group = rules.group(most, spares)
+            scheme = scheme_for(component, group)
+            if not scheme.allows(component, group):
+                return False
+            if rules.mixing and (scheme is not active or component.axes):
+                return False
+        return True
 
     def _with_data(self, formulas: Sequence[Formula], names: set[str], component: Component) -> list[Formula]:
         self.effort.spend(20 + 3 * self.steps)
         numbers = {**component.data, "t": component.t, "pi": arb.pi()}
-        for missing in sorted(names - BUILT_IN_NAMES - set(numbers)):
-            raise InputError(f"a component of {self.name!r} has no value for {shown(missing)}")
+        if missing := names - BUILT_IN_NAMES - set(numbers):
+            raise InputError(f"a component of {self.name!r} has no value for {shown(min(missing))}")
         if names.isdisjoint(RATE_NAMES):
             return self.substituted(formulas, numbers)
         fixed = Life(component, {}, self.effort).values()

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from flint import arb, fmpq
 
 from arap_verify.proof.arithmetic import Number
 from arap_verify.proof.reading import require
 
 Units = tuple[int, ...]
-_LARGEST = 10**200
+_LARGEST = 10**200  # far above any limit in units, so that clipping a use here changes no verdict
+
+
+def left_of(capacities: Units, uses: Iterable[Units]) -> Units:
+    """What is left of each capacity after all of these uses. It may be negative."""
+    return tuple(capacity - sum(column) for capacity, *column in zip(capacities, *uses, strict=True))
 
 
 def scale_for(limit: fmpq) -> fmpq:
-    """The power of ten that brings a limit into [1e14, 1e15)."""
+    """The power of ten that brings a limit into [1e14, 1e15), where a double still holds every whole number."""
     if limit == 0:
         return fmpq(10**100)
     scale = fmpq(10) ** (14 - len(str(limit.p)) + len(str(limit.q)))

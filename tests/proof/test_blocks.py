@@ -7,11 +7,13 @@ from flint import arb, fmpq
 from hypothesis import given, settings, strategies as st
 
 from arap_verify.errors import InputError
-from arap_verify.proof.blocks import Vote, parse_structure
+from arap_verify.proof.block_parser import parse_structure
+from arap_verify.proof.blocks import Vote
 from arap_verify.proof.diagram import DOWN, ROOT, UP
 from arap_verify.proof.effort import Effort
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected
+from arap_verify.proof.shares import shares_of
 from tests.proof.oracle import instance, one
 
 pytestmark = pytest.mark.usefixtures("precise")
@@ -59,7 +61,7 @@ def test_diagrams_of_a_block_and_of_its_paths_equal_the_truth_table(seed):
             met |= {if_up, if_down}
         assert met == {UP, DOWN, *range(ROOT, ROOT + len(levels))}
         sizes.add(len(levels))
-        _, alphas, betas = diagram.shares(down)
+        _, alphas, betas = shares_of(diagram, down)
         for i, q in enumerate(down):
             ends = [diagram.unavailability([*down[:i], fmpq(end), *down[i + 1 :]]) for end in (0, 1)]
             assert alphas[i] / q - betas[i] / (1 - q) == (ends[1] - ends[0]) / expected

@@ -9,8 +9,8 @@ import pytest
 from flint import arb, fmpq
 
 from arap_verify.errors import InputError
-from arap_verify.proof.arithmetic import log_complement
 from arap_verify.proof.checker import check_certificate_text
+from arap_verify.proof.elementary import log_complement
 from arap_verify.proof.version_1 import floors, steering
 from arap_verify.proof.version_1.floors import Region, Shares, floor_holds
 from arap_verify.proof.version_1.system import System

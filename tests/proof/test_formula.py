@@ -3,8 +3,10 @@ from flint import arb, fmpq
 from hypothesis import given, settings, strategies as st
 
 from arap_verify.errors import InputError
-from arap_verify.proof.arithmetic import Undefined, power
-from arap_verify.proof.formula import names_in, parse_formula, substitute
+from arap_verify.proof.arithmetic import Undefined
+from arap_verify.proof.elementary import power
+from arap_verify.proof.formula import names_in, substitute
+from arap_verify.proof.formula_parser import parse_formula
 from tests.proof import oracle
 
 pytestmark = pytest.mark.usefixtures("precise")

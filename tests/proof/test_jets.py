@@ -8,7 +8,8 @@ from flint import arb, fmpq
 from arap_verify.proof.arithmetic import Undefined
 from arap_verify.proof.component import Life, read_component
 from arap_verify.proof.effort import Effort
-from arap_verify.proof.formula import evaluate, parse_formula, substitute
+from arap_verify.proof.formula import evaluate, substitute
+from arap_verify.proof.formula_parser import parse_formula
 from arap_verify.proof.intervals import INTERVALS, hull
 from arap_verify.proof.jets import JETS, rate_jets
 from arap_verify.proof.posynomial import as_posynomial

@@ -14,7 +14,8 @@ from arap_verify.proof.effort import Effort
 from arap_verify.proof.reading import Rejected
 from arap_verify.proof.search.hulls import Hull
 from arap_verify.proof.search.nesting import Nesting
-from arap_verify.proof.search.replay import _Replay
+from arap_verify.proof.search.priced_nesting import nest_step
+from arap_verify.proof.search.replay import Replay
 from tests.proof.test_search_forgeries import HAIR, closes, prover_of
 from tests.small_catalogues import MERGES, exact_optimum, least_unavailability, small_catalogue
 
@@ -23,10 +24,10 @@ END = ["end"]
 
 
 def after_nest(prover, structure, prices, touch, bound):
-    replay = _Replay(prover, prover.space.model.capacities, bound)
+    replay = Replay(prover.space, prover.space.model.capacities, bound)
     if not replay.node.closed:
         tops = 5 - sum(len(members) - 1 for members in MERGES[structure])
-        replay.nest("tree[0]", MERGES[structure], prices, [touch] * tops)
+        nest_step(replay, MERGES[structure], prices, [touch] * tops)
     return replay.space.diagram, [[(item.down, item.use) for item in own] for own in replay.space.items]
 
 
@@ -63,7 +64,7 @@ def test_just_the_affordable_and_unbeaten_choices_below_the_shortfall_are_kept(s
     data, stream = small_catalogue(structure, seed), random.Random(seed)
     data["limits"] = {key: limit + 12 for key, limit in data["limits"].items()}
     prover = prover_of(data)
-    node = _Replay(prover, capacities := prover.space.model.capacities, None).node
+    node = Replay(prover.space, capacities := prover.space.model.capacities, None).node
     nesting = Nesting(prover.space.diagram, 5, Effort())
     for members in MERGES[structure]:
         nesting.merge(members)

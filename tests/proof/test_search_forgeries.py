@@ -14,8 +14,10 @@ from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected
 from arap_verify.proof.search.items import LOG_BITS
+from arap_verify.proof.search.monotone import drop_hopeless
 from arap_verify.proof.search.node import Entry, Node
-from arap_verify.proof.search.replay import Prover, _Replay
+from arap_verify.proof.search.prover import Prover
+from arap_verify.proof.search.replay import Replay
 from tests.places import DATA
 from tests.proof.oracle import design, instance, one
 from tests.proof.test_forgeries import verdict
@@ -221,7 +223,7 @@ def test_steps_at_a_closed_node_still_need_their_leaves():
         (PAIR, ["split", -1, 0, 0], "whole number"),
         (PAIR, ["split", 0, 1, 0], "whole number"),
         (PAIR, ["split", 0, "down", 0], "whole number"),
-        (PAIR, ["refine", [0]], "whole number"),
+        (PAIR, ["refine", [0]], "has no refinements"),
         (PAIR, ["close"], "unknown kind"),
         (PAIR, [["end"]], "unknown kind"),
         (PAIR, [], "list of 1"),
@@ -345,7 +347,7 @@ def test_the_monotone_step_keeps_exactly_the_items_that_win_with_the_others_at_t
     for down, _, _ in case.rng.sample(case.designs, 12):
         bound = down * fmpq(1001, 1000)
         node = Node([[Entry(item, (), None) for item in own] for own in space.items], (0, 0), space.effort)
-        node.drop_hopeless(space.diagram.questions, bound)
+        drop_hopeless(node, space.diagram, bound)
         for k, items in enumerate(space.items):
             wins = [
                 item for item in items if space.diagram.unavailability([*best[:k], item.down, *best[k + 1 :]]) < bound
@@ -367,9 +369,9 @@ def test_a_piece_goes_only_if_a_refinement_of_its_own_option_covers_all_of_it(cu
     prover = prover_of(
         data, [[0, 1, own[0] * ONE, *([v * ONE, 0, 0] for v in own[1:])] for own in ([-9, -6, -4, 0], cuts)]
     )
-    replay = _Replay(prover, prover.space.model.capacities, fmpq(1, 2))
-    replay.refine("a step", [0])
-    replay.refine("a step", [1])
+    replay = Replay(prover.space, prover.space.model.capacities, fmpq(1, 2))
+    prover.refinements.refine_step(replay, [0])
+    prover.refinements.refine_step(replay, [1])
     items = [entry.item for entry in replay.node.entries[0]]
     assert [(item.span[0] // ONE, item.span[1] // ONE) for item in items if item.option == 1] == left
     assert [item for item in items if item.option == 0] == [item for item in prover.space.items[0] if item.option == 0]

@@ -13,7 +13,7 @@ from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected
 from arap_verify.proof.search.curves import Curve, Piece, segment
 from arap_verify.proof.search.items import LOG_BITS, MOST_DOWN, point
-from arap_verify.proof.search.replay import Prover
+from arap_verify.proof.search.prover import Prover
 from arap_verify.proof.search.space import Merger, Space
 from arap_verify.proof.search.stages import Allowances
 from tests.proof.oracle import instance, mp, number, one

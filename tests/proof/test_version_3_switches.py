@@ -11,7 +11,7 @@ from arap_verify.proof.arithmetic import precision
 from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected
-from arap_verify.proof.search.replay import Prover
+from arap_verify.proof.search.prover import Prover
 from arap_verify.proof.search.ridges import is_ridge
 from arap_verify.proof.search.symmetry import are_interchangeable
 from tests.places import DATA

@@ -12,7 +12,7 @@ from arap_verify.proof.model import Model
 from arap_verify.proof.reading import exact, items, record, require, whole
 from arap_verify.proof.units import Units
 
-_LARGEST, MOST_PLACES = 10**100, 1024
+_LARGEST, MOST_PLACES = 10**100, 1024  # these only keep the numbers short
 
 
 def chain_of(model: Model, space: object) -> Chain:
@@ -31,19 +31,21 @@ class FlowProver:
     def __init__(self, model: Model, value: object) -> None:
         """``value`` is the certificate's "space"."""
         self.model, self.chain, self.leaves = model, chain_of(model, value), 0
-        self._last: tuple[object, Outlook] | None = None
+        self._outlook: Outlook | None = None
+        self._drawn_for: object = None
 
     def prove(self, steps: object, capacities: Units, bound: fmpq | None) -> None:
         """Show that no design within ``capacities``, in units, has U below ``bound``; for None, that there is none."""
-        own = self.model.capacities
-        require(all(a <= b for a, b in zip(capacities, own, strict=True)), "a claim goes beyond the instance's limits")
+        self.model.require_covers(capacities)
+        size = len(capacities)
         kind, listed, tick, places, written = items(items(steps, "tree", 1, 1)[0], "tree[0]", 5, 5)
         if kind != "flow":
             raise InputError('a system with a demand has one step, of the kind "flow"')
-        weights = [whole(weight, "a weight", 0, _LARGEST) for weight in items(listed, "weights", len(own), len(own))]
+        weights = [whole(weight, "a weight", 0, _LARGEST) for weight in items(listed, "weights", size, size)]
         bar, cutoff = ANY_DESIGN if bound is None else bound, exact(written, "the cutoff")
         require(bar <= cutoff, "the bound is above the step's cutoff")
         tick, places = whole(tick, "the tick", 1, _LARGEST**2), whole(places, "places", 1, MOST_PLACES)
-        if self._last is None or self._last[0] != (weights, tick, places, cutoff):
-            self._last = (weights, tick, places, cutoff), Outlook(self.chain.below(cutoff), weights, tick, places)
-        self.leaves += FlowWalk(self._last[1], capacities).prove(bar)
+        if self._outlook is None or self._drawn_for != (weights, tick, places, cutoff):
+            self._outlook = Outlook(self.chain.below(cutoff), weights, tick, places)
+            self._drawn_for = weights, tick, places, cutoff
+        self.leaves += FlowWalk(self._outlook, capacities).prove(bar)

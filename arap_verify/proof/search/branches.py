@@ -13,12 +13,12 @@ from flint import fmpq
 from arap_verify.errors import InputError
 from arap_verify.proof.effort import Effort
 from arap_verify.proof.reading import items, require
-from arap_verify.proof.search.items import NO_RATES
 from arap_verify.proof.search.node import Node
 from arap_verify.proof.search.objectives import SeriesLoss
+from arap_verify.proof.search.replay import Replay
 
 LEAF = -1
-STEPS_A_NODE, STEPS_A_POINT = 8, 0.7
+STEPS_A_NODE, STEPS_A_POINT = 8, 0.7  # the work of a cut, by which the solver plans a tree that is quick to check
 _LARGEST = 10**30
 
 # Its loss, its uses, and last its chance of being down, which the shorter lists of weights and of room leave out.
@@ -33,17 +33,11 @@ class _Branch(NamedTuple):
     room: Sequence[int]
 
 
-def close_by_branches(
-    node: Node,
-    objective: SeriesLoss,
-    bound: fmpq | None,
-    order: Sequence[int],
-    prices: Sequence[int],
-    weights: object,
-    splits: object,
-) -> int:
-    """Reject the proof unless no design in the node beats ``bound``. Returns the number of its leaves."""
-    require(all(e.item.option == NO_RATES for own in node.entries for e in own), "branches can't handle free rates")
+def branches_step(replay: Replay, listed: object, price_list: object, weights: object, splits: object) -> None:
+    """Reject the proof unless no design in the node beats the bound."""
+    order, prices = replay.read_order(listed), replay.read_prices(price_list)
+    node, objective, bound = replay.node, replay.series_loss(), replay.bound
+    node.require_no_free_rate("branches")
     all_weights, all_splits = _whole_numbers(weights, "weights", 0), _whole_numbers(splits, "splits", -_LARGEST)
     units, effort, leaves = (1, *prices), node.effort, 0
     waiting: list[_Branch | None] = [_root(node, objective, order)]  # None is a branch that is already closed
@@ -68,7 +62,7 @@ def close_by_branches(
         outside = [point for point in branch.points[middle] if not low <= point[1 + resource] <= high]
         waiting += [_narrowed(branch, middle, last, outside), _narrowed(branch, first, middle, inside)]
     require(next(all_weights, None) is None and next(all_splits, None) is None, "the branches are complete, yet go on")
-    return leaves
+    replay.close(leaves)
 
 
 def _root(node: Node, objective: SeriesLoss, order: Sequence[int]) -> _Branch:

@@ -12,7 +12,7 @@ from arap_verify.proof.flow.prover import FlowProver
 from arap_verify.proof.model import Model
 from arap_verify.proof.outcome import CertificateCheck
 from arap_verify.proof.reading import record
-from arap_verify.proof.search.replay import Prover, is_switched_on
+from arap_verify.proof.search.prover import Prover, is_switched_on
 
 _KEYS = ("format", "version", "claim", "instance", "space", "tree")
 
@@ -20,15 +20,13 @@ _KEYS = ("format", "version", "claim", "instance", "space", "tree")
 def check_version_2(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     record(document, "the certificate", _KEYS, ("design",))
     model = Model(document["instance"], effort, is_switched_on(document["space"], "fine"))
-    limits = {name: str(document["instance"]["limits"][name]) for name in model.resources}
 
     def prove(bound: fmpq | None) -> tuple[int, int]:
         prover = prover_for(model, document["space"], document["version"])
         prover.prove(document["tree"], model.capacities, bound)
         return prover.leaves, prover.pieces
 
-    about = CertificateCheck(True, instance=model.name, limits=limits, assumed=model.assumed)
-    return check_claim(document, about, lambda design: model.unavailability(model.feasible_design(design)), prove)
+    return check_claim(document, lambda design: model.unavailability(model.feasible_design(design)), prove)
 
 
 def prover_for(model: Model, space: object, version: int) -> Prover | FlowProver:

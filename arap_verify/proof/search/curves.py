@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from arap_verify.proof.arithmetic import double_below, log_complement
+from arap_verify.proof.arithmetic import double_below
+from arap_verify.proof.elementary import log_complement
 from arap_verify.proof.model import Model
 from arap_verify.proof.rated import NOTHING_SHOWN, Box
 from arap_verify.proof.reading import require
@@ -16,10 +17,10 @@ from arap_verify.proof.search.items import LOG_BITS, End, Item, log_below, log_o
 from arap_verify.proof.search.ridges import EDGES, is_ridge
 from arap_verify.proof.units import Units
 
-BOXES = 20_000
-_LOWEST_USE = -(10**15)
-_NARROWEST = 2.0**-48
-_MOST_LOG_DOWN = -2
+BOXES = 20_000  # past so many, a piece counts as not shown
+_LOWEST_USE = -(10**15)  # in units, so more than a whole limit below 0
+_NARROWEST = 2.0**-48  # of a range; the middle of a narrower box would soon be no double
+_MOST_LOG_DOWN = -2  # in steps of 2^-50; it keeps q below 1, so that log(1 − q) is finite
 
 
 class Piece(NamedTuple):

@@ -8,12 +8,13 @@ from operator import mul
 
 from flint import arb, fmpq
 
-from arap_verify.proof.arithmetic import log_complement
+from arap_verify.proof.elementary import log_complement
 from arap_verify.proof.reading import require
 from arap_verify.proof.search.items import LOG_BITS, End, log_below, log_of
 from arap_verify.proof.search.node import Entry, Node, Vertex
 from arap_verify.proof.search.objectives import SCORE_BITS, SHARE_BITS, Cut, scores_of, whole_above
 from arap_verify.proof.search.space import Space
+from arap_verify.proof.shares import shares_of
 
 
 class JensenCut:
@@ -31,7 +32,7 @@ class JensenCut:
         require(len(reference) == len(node.entries) and all(v < 0 for v in reference), "a cut has a bad reference")
         node.effort.spend(3 * len(self.diagram.questions) + 12 * len(reference) + sum(map(len, node.entries)))
         down = [arb(v).exp() for v in reference]
-        unavailability, alphas, betas = self.diagram.shares(down)
+        unavailability, alphas, betas = shares_of(self.diagram, down)
         needed, scores = self.log_bound - unavailability.log(), []
         for entries, v, q, alpha, beta in zip(node.entries, reference, down, alphas, betas, strict=True):
             needed += alpha * v + beta * (-q).log1p()

@@ -10,10 +10,10 @@ from operator import add, le
 from flint import fmpq
 
 from arap_verify import caps
-from arap_verify.proof.diagram import DOWN, ROOT, UP, Diagram, Questions
+from arap_verify.proof.diagram import DOWN, ROOT, UP, Diagram
 from arap_verify.proof.dominance import undominated
 from arap_verify.proof.effort import Effort
-from arap_verify.proof.reading import require
+from arap_verify.proof.reading import Rejected, require
 from arap_verify.proof.search.items import Choice
 from arap_verify.proof.units import Units
 
@@ -49,7 +49,7 @@ class Restrictions:
                 reached.update((if_up, if_down))
                 kept.append((block, number, if_up, if_down))
         place = {UP: UP, DOWN: DOWN} | {question[1]: k for k, question in enumerate(kept, ROOT)}
-        return Questions([(block, place[own], place[up], place[down]) for block, own, up, down in kept])
+        return Diagram([(block, place[own], place[up], place[down]) for block, own, up, down in kept])
 
 
 def failing_states(diagram: Diagram, members: Sequence[int], effort: Effort) -> list[State] | None:
@@ -66,11 +66,14 @@ def failing_states(diagram: Diagram, members: Sequence[int], effort: Effort) -> 
     return failing
 
 
-def merged_diagram(diagram: Diagram, members: Sequence[int], failing: list[State], effort: Effort) -> Diagram:
-    """The first member comes to stand for the module: the others are fixed so that it decides."""
+def as_module(diagram: Diagram, members: Sequence[int], effort: Effort) -> tuple[list[State], Diagram]:
+    """The failing states, and a diagram in which the others are fixed so that the first member decides."""
+    failing = failing_states(diagram, members, effort)
+    if failing is None:
+        raise Rejected(f"the blocks {list(members)} are not a module")
     deciding = [state for state in failing if state[0] and (False, *state[1:]) not in failing]
     require(bool(deciding), "the first member of a module never matters")
-    return Restrictions(diagram, effort).diagram_given(dict(zip(members[1:], deciding[0][1:], strict=True)))
+    return failing, Restrictions(diagram, effort).diagram_given(dict(zip(members[1:], deciding[0][1:], strict=True)))
 
 
 def merged_choices(lists: Sequence[list[Choice]], failing: list[State], room: Units, effort: Effort) -> list[Choice]:

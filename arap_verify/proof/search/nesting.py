@@ -6,10 +6,10 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from arap_verify.proof.diagram import DOWN, Diagram
+from arap_verify.proof.diagram import Diagram
 from arap_verify.proof.effort import Effort
 from arap_verify.proof.reading import require
-from arap_verify.proof.search.modules import State, failing_states, merged_diagram
+from arap_verify.proof.search.modules import State, as_module
 
 
 class Gate(NamedTuple):
@@ -38,21 +38,19 @@ class Nesting:
 
     def merge(self, members: Sequence[int]) -> None:
         require(len(set(members)) == len(members) and set(members) <= self.tops.keys(), "a merge names no blocks")
-        failing = failing_states(self.diagram, members, self.effort)
-        require(failing is not None, f"the blocks {list(members)} are not a module")
-        self.diagram = merged_diagram(self.diagram, members, failing or [], self.effort)
+        failing, self.diagram = as_module(self.diagram, members, self.effort)
         part = self.blocks + len(self.gates)
-        self.gates[part] = Gate([self.tops[block] for block in members], failing or [])
+        self.gates[part] = Gate([self.tops[block] for block in members], failing)
         self.tops[members[0]] = part
         for block in members[1:]:
             del self.tops[block]
 
     @property
     def is_series(self) -> bool:
-        return all(if_down == DOWN for *_, if_down in self.diagram.questions)
+        return self.diagram.is_series
 
     @property
     def matters(self) -> set[int]:
         """The places in ``tops`` of the blocks that the diagram asks about."""
-        asked = {block for block, *_ in self.diagram.questions}
+        asked = self.diagram.asked
         return {place for place, block in enumerate(self.tops) if block in asked}

@@ -9,12 +9,13 @@ from typing import NamedTuple, Protocol
 
 from flint import arb, fmpq
 
-from arap_verify.proof.reading import require
+from arap_verify.proof.reading import items, non_negative, require
 from arap_verify.proof.search.items import LOG_BITS, End, Item
 from arap_verify.proof.search.node import Entry, Node, Vertex
 from arap_verify.proof.units import Units
 
-SHARE_BITS, SCORE_BITS = 60, 60 + LOG_BITS
+SHARE_BITS = 60  # the places of a factor in a cut: more than a double has, so a solver's own are hardly changed
+SCORE_BITS = SHARE_BITS + LOG_BITS  # those of a factor times a logarithm
 
 
 class Cut(NamedTuple):
@@ -46,6 +47,11 @@ def unit_prices(objective: Objective, prices: Sequence[fmpq], capacities: Units)
     ]
 
 
+def read_prices(objective: Objective, value: object, capacities: Units, place: str) -> list[int]:
+    listed = items(value, f"the prices of {place}", len(capacities), len(capacities))
+    return unit_prices(objective, [non_negative(price, f"a price of {place}") for price in listed], capacities)
+
+
 def apply_cut(node: Node, cut: Cut) -> None:
     """Close the node, or drop each item whose reduced cost alone would close it."""
     least = list(map(min, cut.scores))
@@ -66,7 +72,7 @@ class SeriesLoss:
         self.bits, self.needed = SCORE_BITS, 1
         if bound is not None:
             loss = -arb(-bound).log1p()
-            self.bits -= math.frexp(float(loss))[1]
+            self.bits -= math.frexp(float(loss))[1]  # a small loss gets as many more places as it has leading zeros
             self.needed = whole_above(loss * arb(2) ** self.bits)
         self.unit = fmpq(2) ** self.bits
 

@@ -9,24 +9,31 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from operator import add, le, mul
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from flint import arb, fmpq
 
 from arap_verify import caps
 from arap_verify.proof.dominance import undominated
-from arap_verify.proof.reading import require
+from arap_verify.proof.reading import exact, items, require
 from arap_verify.proof.search.hulls import Hull
 from arap_verify.proof.search.items import Choice, Item
 from arap_verify.proof.search.nesting import Gate, Nesting
 from arap_verify.proof.search.node import Node
-from arap_verify.proof.search.objectives import SeriesLoss, whole_above
+from arap_verify.proof.search.objectives import SeriesLoss, read_prices, whole_above
+from arap_verify.proof.search.replay import Replay
+from arap_verify.proof.search.space import read_merges
 from arap_verify.proof.units import Units
 
 Line = tuple[int, int]  # a slope and a constant; a choice *passes* it if slope × chance + constant + cost is below 0
 Priced = tuple[Any, ...]  # a chance and a cost, and then whatever they are of
-_Kept = tuple[int, Units, int, int, object]  # a numerator, the uses, the chance, the cost, and the origin
-_FIRST_BATCH = 8
+_Kept = tuple[int, Units, int, int, object]  # a plain tuple, which is the quickest to make
+_NUMERATOR: Final = 0
+_USE: Final = 1
+_CHANCE: Final = 2
+_COST: Final = 3
+_ORIGIN: Final = 4
+_FIRST_BATCH = 8  # any size is sound; most modules need only their likeliest few choices
 
 
 class _Listing(NamedTuple):
@@ -34,6 +41,20 @@ class _Listing(NamedTuple):
 
     kept: list[_Kept]
     denominator: int
+
+
+def nest_step(replay: Replay, merges: object, prices: object, touches: object) -> None:
+    """The replay starts afresh, on the blocks that the merges leave."""
+    space, place, size = replay.space, replay.place, len(replay.node.entries)
+    require(replay.position == 0 and not any(space.curves), f"{place} must come first, with no free rate")
+    nesting = Nesting(space.diagram, size, space.effort)
+    for members in read_merges(merges, size):
+        nesting.merge(members)
+    objective, tops = SeriesLoss(nesting.matters, replay.bound), len(nesting.tops)
+    chances = [exact(touch, f"a touch of {place}") for touch in items(touches, place, tops, tops)]
+    unit_prices = read_prices(objective, prices, replay.capacities, place)
+    choices = priced_choices(nesting, replay.node, objective, unit_prices, chances)
+    replay.start(space.regrouped(nesting.diagram, dict(zip(nesting.tops, choices, strict=True))))
 
 
 def priced_choices(
@@ -47,8 +68,7 @@ def priced_choices(
     if not all(lines.values()):
         return [[] for _ in nesting.tops]
     listings = {block: priced.of_block(block, lines[block]) for block in range(nesting.blocks)}
-    least = list(node.least)
-    spare = [limit - sum(column) for limit, *column in zip(node.capacities, *least, strict=True)]
+    least, spare = list(node.least), node.spare()
     for part, gate in nesting.gates.items():
         least.append(_total(least[member] for member in gate.members))
         members = [listings.pop(member) for member in gate.members]
@@ -114,19 +134,22 @@ class _PricedNesting:
         place = max(range(len(members)), key=lambda place: len(members[place].kept))
         last, table, steps = members.pop(place), gate.table(place), _steps(denominator)
         batches = self._batches(last.kept, all_lines[gate.members[place]])
-        others = [[(choice[2], choice[3], choice) for choice in member.kept] for member in members]
+        others = [[(choice[_CHANCE], choice[_COST], choice) for choice in member.kept] for member in members]
         merged: list[_Kept] = []
         for if_up, rise, cost, made in self._partial(gate, place, others, len(lines)):
             through = [(slope * rise >> bits, (slope * if_up >> bits) + constant + cost) for slope, constant in lines]
             chosen = [choice for _, _, choice in made]
-            used = _total(choice[1] for choice in chosen)
+            used = _total(choice[_USE] for choice in chosen)
             left = [most - use for most, use in zip(room, used, strict=True)]
-            if not (fitting := [choice for choice in self._passing(batches, through) if all(map(le, choice[1], left))]):
+            fitting = [choice for choice in self._passing(batches, through) if all(map(le, choice[_USE], left))]
+            if not fitting:
                 continue
-            exact = table
+            numerators = table  # the module's exact chance for each state of the members that are still to be put in
             for member, choice in zip(members, chosen, strict=True):
-                exact = [up * member.denominator + choice[0] * (failed - up) for up, failed in _halves(exact)]
-            base, factor, origins = exact[0] * last.denominator, exact[1] - exact[0], [choice[4] for choice in chosen]
+                top, bottom = choice[_NUMERATOR], member.denominator
+                numerators = [up * bottom + top * (down - up) for up, down in _halves(numerators)]
+            base, factor = numerators[0] * last.denominator, numerators[1] - numerators[0]
+            origins = [choice[_ORIGIN] for choice in chosen]
             self.effort.spend((len(table) + len(fitting)) * steps)
             for numerator, use, chance, more, origin in fitting:
                 total, together = tuple(map(add, used, use)), if_up + (rise * chance >> bits)
@@ -138,12 +161,15 @@ class _PricedNesting:
         """The likeliest choices first, in batches that double. Each has the hull of itself and all that follow it."""
         self.effort.spend(20 + 3 * len(kept))
         envelope, start, batches = Hull(lines, self.bits), 0, []
-        ordered = sorted(kept, key=lambda choice: envelope.least(choice[2]) + choice[3])
+        ordered = sorted(kept, key=lambda choice: envelope.least(choice[_CHANCE]) + choice[_COST])
         while start < len(ordered):
-            batches.append(ordered[start : (start := 2 * start + _FIRST_BATCH)])
+            end = 2 * start + _FIRST_BATCH
+            batches.append(ordered[start:end])
+            start = end
         hulls = [Hull((), self.bits)]
         for batch in reversed(batches):
-            hulls.append(Hull([*hulls[-1].corners, *(choice[2:4] for choice in batch)], self.bits))
+            points = [(choice[_CHANCE], choice[_COST]) for choice in batch]
+            hulls.append(Hull(hulls[-1].corners + points, self.bits))
         return list(zip(batches, hulls[:0:-1], strict=True))
 
     def _passing(self, batches: list[tuple[list[_Kept], Hull]], lines: list[Line]) -> list[_Kept]:
@@ -154,7 +180,7 @@ class _PricedNesting:
                 break
             self.effort.spend(len(batch) + len(lines))
             least = Hull(lines, self.bits).least
-            passing += [choice for choice in batch if least(choice[2]) + choice[3] < 0]
+            passing += [choice for choice in batch if least(choice[_CHANCE]) + choice[_COST] < 0]
         return passing
 
     def _lines_through(self, gate: Gate, place: int, lines: list[Line]) -> list[Line]:

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from copy import copy
 from operator import attrgetter
+from typing import Any
 
-from arap_verify.proof.diagram import DOWN, Diagram, Questions
+from arap_verify.proof.diagram import Diagram
 from arap_verify.proof.model import Model
-from arap_verify.proof.reading import require
+from arap_verify.proof.reading import items, require, whole
 from arap_verify.proof.search.curves import Curve
 from arap_verify.proof.search.items import Choice, Item, point
-from arap_verify.proof.search.modules import failing_states, merged_choices, merged_diagram
-from arap_verify.proof.units import Units
+from arap_verify.proof.search.modules import as_module, merged_choices
+from arap_verify.proof.units import Units, left_of
 
-LARGEST_MODULE = 8
+_LARGEST_MODULE = 8  # members; each of their 2^8 states is tried
 
 
 class Merger:
@@ -35,13 +36,11 @@ class Merger:
         require(len(set(members)) == len(members) and set(members) <= self.choices.keys(), "a merge names no blocks")
         require(not any(self.curves[i] for i in members), "a merge has a member with free rates")
         effort = self.model.effort
-        failing = failing_states(self.diagram, members, effort)
-        require(failing is not None, f"the blocks {list(members)} are not a module")
-        self.diagram = merged_diagram(self.diagram, members, failing or [], effort)
+        failing, self.diagram = as_module(self.diagram, members, effort)
         effort.spend(len(self.least))
         others = [least for i, least in self.least.items() if i not in members]
-        room = tuple(capacity - sum(column) for capacity, *column in zip(self.model.capacities, *others, strict=True))
-        self.choices[members[0]] = merged_choices([self.choices[i] for i in members], failing or [], room, effort)
+        room = left_of(self.model.capacities, others)
+        self.choices[members[0]] = merged_choices([self.choices[i] for i in members], failing, room, effort)
         for i in members[1:]:
             del self.choices[i], self.least[i]
         self.least[members[0]] = self._least(members[0])
@@ -69,11 +68,27 @@ class Space:
 
     def _fill(self, diagram: Diagram, blocks: dict[int, tuple[list[Choice], list[Item]]]) -> None:
         place = {block: k for k, block in enumerate(blocks)}
-        self.diagram: Diagram = Questions([(place[i], *rest) for i, *rest in diagram.questions])  # type: ignore[misc]
-        self.matters = {block for block, *_ in self.diagram.questions}
-        self.series = all(if_down == DOWN for *_, if_down in self.diagram.questions)
+        self.diagram = Diagram([(place[i], own, if_up, if_down) for i, own, if_up, if_down in diagram.questions])
+        self.matters, self.series = self.diagram.asked, self.diagram.is_series
+        self.interchangeable: set[tuple[int, int]] = set()  # the pairs of blocks that have been shown to be
         self.items: list[list[Item]] = []
         for choices, wholes in blocks.values():
             self.effort.spend(15 * len(choices))
             points = [point(*choice) for choice in choices]
             self.items.append(sorted(points + wholes, key=attrgetter("down", "log_down")))
+
+
+def merger_of(model: Model, space: dict[str, Any]) -> Merger:
+    """The blocks that are left after the merges of a certificate's "space"."""
+    size = len(model.names)
+    merger = Merger(model, [whole(i, "the order", 0, size - 1) for i in items(space["order"], "order", size, size)])
+    for members in read_merges(space["merges"], size):
+        merger.merge(members)
+    return merger
+
+
+def read_merges(value: object, size: int) -> list[list[int]]:
+    return [
+        [whole(i, "a merge", 0, size - 1) for i in items(members, "a merge", 2, _LARGEST_MODULE)]
+        for members in items(value, "merges", 0, size)
+    ]

@@ -12,16 +12,18 @@ from flint import fmpq
 from arap_verify import caps
 from arap_verify.proof.dominance import undominated
 from arap_verify.proof.effort import Effort
-from arap_verify.proof.reading import require
-from arap_verify.proof.search.items import NO_RATES, Item
+from arap_verify.proof.reading import items, truth
+from arap_verify.proof.search.items import Item
 from arap_verify.proof.search.node import Node
 from arap_verify.proof.search.objectives import SeriesLoss
+from arap_verify.proof.search.replay import Replay
 
 # How bad it is, its loss, what it has spent of every allowance, and its items as a linked list (for solvers).
 State = tuple[Any, int, int, Any]
 # An item's reduced cost in the first cut, what it spends, its loss, its chance of being up, and the item.
 Step = tuple[int, int, int, Any, Item]
-_CUT_BITS = 28
+MOST_PRICE_LISTS = 100
+_CUT_BITS = 28  # of a cut's field in the packed sum: fewer would prune less, and more would add more slowly
 
 
 class Allowances:
@@ -51,6 +53,17 @@ class Allowances:
         return [(place, (1 << self.places[k + 1] - place) - 1) for k, place in enumerate(self.places[:count])]
 
 
+def stages_step(replay: Replay, order: object, price_lists: object, ties: object) -> None:
+    """With ``ties``, a design that is left closes too if its exact U does not beat the bound."""
+    exact = truth(ties, f"the last entry of {replay.place}")
+    prices = [replay.read_prices(row) for row in items(price_lists, replay.place, 1, MOST_PRICE_LISTS)]
+    blocks = replay.read_order(order)
+    left = surviving_designs(replay.node, replay.series_loss(), blocks, prices, exact)
+    if exact and replay.bound is not None:
+        left = [state for state in left if 1 + state[0] < replay.bound]
+    replay.node.closed = not left
+
+
 def surviving_designs(
     node: Node, objective: SeriesLoss, order: Sequence[int], price_lists: Sequence[Sequence[int]], exact: bool
 ) -> list[State]:
@@ -59,13 +72,14 @@ def surviving_designs(
     ``order`` lists every block. A state's badness is its loss or, if ``exact``, minus its availability as a rational.
     """
     # Pruning must depend on a state's loss and uses alone, or a state that is pruned might have stood for another.
-    require(all(e.item.option == NO_RATES for own in node.entries for e in own), "stages can't handle free rates")
+    node.require_no_free_rate("stages")
     allowances, steps = _steps(node, objective, price_lists)
     if allowances is None:
         return []
     width, guards = len(node.capacities), allowances.guards
     uses = (1 << allowances.places[width]) - 1
-    first_cut = allowances.first_fields(width + 1)[-1]
+    cut_place, cut_mask = allowances.first_fields(width + 1)[-1]  # the field of the first cut
+    cut_guard = (cut_mask + 1) // 2
     states: list[State] = [(-1 if exact else 0, 0, allowances.start, None)]
     last_filtered, denominator, height = 1, 1, 0
     for block in order:
@@ -75,9 +89,9 @@ def surviving_designs(
             node.effort.spend(len(steps[block]) * (1 + bits / 200))
         following: dict[int, State] = {}  # of states with the same uses, the least bad
         for done, (badness, lost, spent, trail) in enumerate(states):
-            left = (first_cut[1] + 1) // 2 - (spent >> first_cut[0] & first_cut[1])
+            left = cut_guard - (spent >> cut_place & cut_mask)
             for reduced, amounts, loss, up, item in steps[block]:
-                if reduced >= left:
+                if reduced >= left:  # and so is that of every later step
                     break
                 if not (total := spent + amounts) & guards:
                     worse = badness * up if exact else lost + loss
@@ -103,12 +117,12 @@ def _in_whole_numbers(steps: list[Step]) -> tuple[int, list[Step], int]:
 
     The factor is 1 where the common denominator would be much longer than any one of them.
     """
-    bottoms = {int(step[3].q) for step in steps}
+    bottoms = {int(up.q) for _, _, _, up, _ in steps}
     longest, common = max(bottoms, default=1).bit_length(), 1
     for bottom in bottoms:
         if (common := math.lcm(common, bottom)).bit_length() > 8 * longest:
             return 1, steps, 2 * longest
-    whole = [(*step[:3], int(step[3].p) * (common // int(step[3].q)), step[4]) for step in steps]
+    whole = [(cost, amounts, loss, int(up.p) * (common // int(up.q)), item) for cost, amounts, loss, up, item in steps]
     return common, whole, common.bit_length()
 
 
@@ -116,7 +130,7 @@ def _steps(
     node: Node, objective: SeriesLoss, price_lists: Sequence[Sequence[int]]
 ) -> tuple[Allowances | None, list[list[Step]]]:
     """Each limit and each cut allows so much above every block's least. None if one allows nothing."""
-    spare = [limit - sum(column) for limit, *column in zip(node.capacities, *node.least, strict=True)]
+    spare = node.spare()
     cuts = [objective.cut(node, prices) for prices in price_lists]
     shortfalls = [cut.needed - sum(map(min, cut.scores)) for cut in cuts]
     if min(spare) < 0 or min(shortfalls) <= 0:

@@ -6,9 +6,23 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from arap_verify.proof.diagram import DOWN, ROOT, UP
+from arap_verify.proof.reading import items, require, whole
 from arap_verify.proof.search.items import NO_RATES, Item
 from arap_verify.proof.search.node import Node
+from arap_verify.proof.search.replay import Replay
 from arap_verify.proof.search.space import Space
+
+
+def ordered_step(replay: Replay, listed: object) -> None:
+    place, size = replay.place, len(replay.node.entries)
+    blocks = [whole(k, f"a block of {place}", 0, size - 1) for k in items(listed, place, 2, size)]
+    for before, after in pairwise(blocks):
+        require(before < after, f"the blocks of {place} are not in rising order")
+        if (before, after) not in replay.space.interchangeable:
+            is_shown = are_interchangeable(replay.space, before, after)
+            require(is_shown, f"the blocks of {place} are not shown to be interchangeable")
+            replay.space.interchangeable.add((before, after))
+    keep_in_order(replay.node, blocks)
 
 
 def rank_of(item: Item) -> tuple[int, int]:
@@ -59,12 +73,13 @@ def _is_symmetric(space: Space, first: int, second: int) -> bool:
         left, right = past_the_two(left, first), past_the_two(right, second)
         if {left, right} == {UP, DOWN}:
             return False
-        if (open_ := [side for side in (left, right) if side in questions]) and (left, right) not in seen:
+        undecided = [side for side in (left, right) if side in questions]
+        if undecided and (left, right) not in seen:
             seen.add((left, right))
             # The two agree if they do for each answer about any one block. The earliest asked makes the fewest pairs.
-            block = questions[min(open_, key=asked_at.__getitem__)][0]
+            block = questions[min(undecided, key=asked_at.__getitem__)][0]
             answers = [
-                questions[side][1:] if side in open_ and questions[side][0] == block else (side, side)
+                questions[side][1:] if side in undecided and questions[side][0] == block else (side, side)
                 for side in (left, right)
             ]
             pending += zip(*answers, strict=True)

@@ -11,13 +11,24 @@ from flint import fmpq
 from arap_verify import caps
 from arap_verify.proof.diagram import DOWN, ROOT, UP, Diagram
 from arap_verify.proof.effort import spend_on_rationals
-from arap_verify.proof.reading import require
-from arap_verify.proof.search.items import NO_RATES, Item
+from arap_verify.proof.reading import LARGEST_WHOLE, Rejected, items, require, whole
+from arap_verify.proof.search.items import Item
 from arap_verify.proof.search.node import Node
+from arap_verify.proof.search.replay import Replay
 from arap_verify.proof.units import Units
 
 UP_BITS = 48  # a chance of being up is cut to so many, which makes that of a block that is left out exactly 0
 MOST_FLOORS = 2 * caps.CERTIFICATE_STATES
+_HEAVIEST, _MOST_BITS = 10**50, 2_000  # these only keep the numbers short; a U of 1e-300 needs 1,000 bits
+
+
+def walk_step(replay: Replay, order: object, weights: object, grain: object, bits: object) -> None:
+    place, size, blocks = replay.place, len(replay.capacities), replay.read_order(order)
+    factors = [whole(weight, f"a weight of {place}", 0, _HEAVIEST) for weight in items(weights, place, size, size)]
+    unit, digits = whole(grain, f"the grain of {place}", 1, LARGEST_WHOLE), whole(bits, place, UP_BITS, _MOST_BITS)
+    if replay.bound is None:
+        raise Rejected(f"{place} needs a bound")
+    replay.close(Walk(replay.node, replay.space.diagram, blocks, factors, unit, digits).close(replay.bound))
 
 
 class _Choice(NamedTuple):
@@ -60,7 +71,7 @@ class Walk:
         """The uses times ``weights``, which are not negative, are added up and counted in whole ``grain``s."""
         self.effort, self.diagram, self.order = node.effort, diagram, order
         self.weights, self.grain, self.bits, self.step = weights, grain, bits, 0.2 + bits / 1000
-        require(all(e.item.option == NO_RATES for own in node.entries for e in own), "a walk can't handle free rates")
+        node.require_no_free_rate("a walk")
         depth_of = {block: depth for depth, block in enumerate(order)}
         self.asked = {own: (depth_of[block], up, down) for block, own, up, down in diagram.questions}
         self.asked |= {end: (len(order), end, end) for end in (UP, DOWN)}
@@ -68,7 +79,7 @@ class Walk:
             is_ordered = self.asked[own][0] < min(self.asked[up][0], self.asked[down][0])
             require(is_ordered, "a walk's order is not that of the decision diagram")
         self.choices = [[self._choice(e.item, node.least[block]) for e in node.entries[block]] for block in order]
-        spare = tuple(limit - sum(column) for limit, *column in zip(node.capacities, *node.least, strict=True))
+        spare = node.spare()
         self.floors = self._floors(self._grains(spare))
         self.root = Prefix(self.floors[ROOT][-1] << bits, 0, {ROOT: 1 << bits}, spare, None)
 

@@ -11,13 +11,14 @@ from typing import Any
 from flint import fmpq
 
 from arap_verify.errors import InputError
+from arap_verify.proof.arithmetic import Number
 from arap_verify.proof.claims import about_instance
 from arap_verify.proof.effort import Effort
 from arap_verify.proof.model import Model
 from arap_verify.proof.outcome import CertificateCheck
-from arap_verify.proof.reading import exact, items, non_negative, record, require, whole
+from arap_verify.proof.reading import exact, items, non_negative, record, require, truth, whole
 from arap_verify.proof.search.certificate import prover_for
-from arap_verify.proof.search.replay import Prover, is_switched_on
+from arap_verify.proof.search.prover import Prover, is_switched_on
 from arap_verify.proof.tradeoff.front_stages import FrontStages
 from arap_verify.proof.tradeoff.front_tables import FrontTables
 from arap_verify.proof.tradeoff.points import (
@@ -44,7 +45,7 @@ def check_front(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     gap, use_gap = read_gaps(claim)
     points, edges = _read_points(model, resource, items(document["points"], "points", 1), use_gap)
     if claim["complete"]:
-        require(not any(c.axes for s in model.subsystems for c in s.types), "a front with free rates is never complete")
+        require(not model.has_free_rate, "a front with free rates is never complete")
         require(edges[0] is not None, "a complete front must start at the cheapest design")
         for point, edge in zip(points, edges, strict=True):
             is_short = isinstance(point.use, fmpq) and (point.use * model.scales[resource]).q == 1
@@ -53,10 +54,7 @@ def check_front(document: dict[str, Any], effort: Effort) -> CertificateCheck:
             )
 
     # Below each point's edge, the point before it must be the best. The last point must be the best up to the limit.
-    bounds: list[fmpq | None] = [None]
-    for _, down in points:
-        bound = down if claim["complete"] and isinstance(down, fmpq) else rational_above((1 - gap) * down)
-        bounds.append(min(bound, model.never_up_from))
+    bounds = [None, *(bound_of_point(model, down, gap, claim["complete"]) for _, down in points)]
     steps = [
         Step(capacities_below(model, resource, edge), edge, bound)
         for edge, bound in zip(edges, bounds, strict=False)
@@ -78,14 +76,19 @@ def check_front(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     )
 
 
+def bound_of_point(model: Model, unavailability: Number, gap: fmpq, is_complete: bool) -> fmpq:
+    """The U that no design which a point stands for may beat. In a complete front a rational U gets no gap."""
+    is_exact = is_complete and isinstance(unavailability, fmpq)
+    return min(unavailability if is_exact else rational_above((1 - gap) * unavailability), model.never_up_from)
+
+
 def read_gaps(claim: dict[str, Any]) -> tuple[fmpq, fmpq]:
     """Those on U and on a use. In a complete front they may do no more than allow for ties."""
-    if not isinstance(claim["complete"], bool):
-        raise InputError("complete must be true or false")
+    is_complete = truth(claim["complete"], "complete")
     gap, use_gap = (non_negative(claim[key], key) for key in ("gap", "use_gap"))
     require(gap <= 1 and use_gap <= 1, "a gap is above 1")
     is_tight = gap <= exact(TIED_UNAVAILABILITY, "a gap") and use_gap <= exact(TIED_USE, "a gap")
-    require(is_tight or not claim["complete"], "its gaps are too wide for a complete front")
+    require(is_tight or not is_complete, "its gaps are too wide for a complete front")
     return gap, use_gap
 
 
@@ -130,7 +133,9 @@ def _prove(document: dict[str, Any], model: Model, resource: int, steps: list[St
     for k, value in enumerate(items(document["proofs"], "proofs", 1)):
         place = f"proofs[{k}]"
         kind, count, *details = items(value, place, 3, 5)
-        own = steps[done : (done := done + whole(count, f"the number of steps of {place}", 1, 10**9))]
+        start = done
+        done += whole(count, f"the number of steps of {place}", 1, 10**9)
+        own = steps[start:done]
         require(done <= len(steps), "there are proofs of more steps than the points make")
         if kind == "tree" and prover and len(details) == len(own) == 1:
             prover.prove(details[0], own[0].capacities, own[0].bound)
@@ -143,6 +148,5 @@ def _prove(document: dict[str, Any], model: Model, resource: int, steps: list[St
                 f'{place} must be a "tree" of one step or "stages", with a space; or "tables", with tables'
             )
     require(done == len(steps), "a step of the front has no proof")
-    return leaves + (prover.leaves if prover else 0), (prover.pieces if prover else 0) + (
-        tables.floors if tables else 0
-    )
+    floors = tables.floors if tables else 0
+    return (leaves + prover.leaves, floors + prover.pieces) if prover else (leaves, floors)

@@ -9,13 +9,12 @@ from operator import mul
 
 from flint import arb, fmpq
 
-from arap_verify.errors import InputError
-from arap_verify.proof.reading import items, non_negative, require, whole
+from arap_verify.proof.reading import items, permutation, require, truth
 from arap_verify.proof.search.items import Item
 from arap_verify.proof.search.node import Entry, Node
-from arap_verify.proof.search.objectives import Cut, SeriesLoss, apply_cut, entry_of, unit_prices
+from arap_verify.proof.search.objectives import Cut, SeriesLoss, apply_cut, entry_of, read_prices
 from arap_verify.proof.search.space import Space
-from arap_verify.proof.search.stages import State, surviving_designs
+from arap_verify.proof.search.stages import MOST_PRICE_LISTS, State, surviving_designs
 from arap_verify.proof.tradeoff.points import Step, whole_above
 
 
@@ -58,14 +57,9 @@ class FrontStages:
     def prove(self, steps: Sequence[Step], place: str, order: object, price_lists: object, ties: object) -> int:
         """The steps' bounds must fall. Returns the number of designs that had to be compared with them."""
         objective, size, widest = self.objective, len(self.entries), max(step.capacities for step in steps)
-        if not isinstance(ties, bool):
-            raise InputError(f"the last entry of {place} must be true or false")
-        blocks = [whole(k, f"the order of {place}", 0, size - 1) for k in items(order, place, size, size)]
-        require(len(set(blocks)) == size, f"the order of {place} does not list each block once")
-        rows = [
-            items(row, f"the prices of {place}", len(widest), len(widest)) for row in items(price_lists, place, 1, 100)
-        ]
-        prices = [unit_prices(objective, [non_negative(p, f"a price of {place}") for p in row], widest) for row in rows]
+        exact = truth(ties, f"the last entry of {place}")
+        blocks = permutation(order, f"the order of {place}", size)
+        prices = [read_prices(objective, row, widest, place) for row in items(price_lists, place, 1, MOST_PRICE_LISTS)]
         losses, rooms = [objective.loss_of(s.bound) for s in steps], [s.capacities[self.resource] for s in steps]
         bounds = [step.bound or fmpq(0) for step in steps]
         require(
@@ -78,12 +72,12 @@ class FrontStages:
         if not node.closed:
             apply_cut(node, objective.cut(node, prices[0]))
         node.drop_unaffordable()
-        left = [] if node.closed else surviving_designs(node, objective, blocks, prices, ties)
+        left = [] if node.closed else surviving_designs(node, objective, blocks, prices, exact)
         self.space.effort.spend(len(left) * (2 + size / 5))
         for state in left:
             badness, loss, use = state[0], state[1], sum(item.use[self.resource] for item in items_of(state))
             k = bisect_left(rooms, use)  # the first step that it fits has the highest bound
-            is_beaten = k == len(steps) or (1 + badness >= bounds[k] if ties else loss >= losses[k])
+            is_beaten = k == len(steps) or (1 + badness >= bounds[k] if exact else loss >= losses[k])
             require(is_beaten, f"a design that is left in {place} may beat the front")
         return max(len(left), 1)
 

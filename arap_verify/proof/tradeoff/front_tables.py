@@ -77,16 +77,18 @@ class FrontTables:
         left = self._survivors(scores, max(needed[0]) + priced_limits, widest)
         for score, least, counts in left:
             self.system.effort.spend(len(steps) / 4 + len(tables) * (len(counts) + len(steps)) / 4)
-            open_ = [
+            unsettled = [
                 k
                 for k, step in enumerate(steps)
                 if score - priced_limits < needed[0][k] and least[0] <= step.capacities[0]
             ]
             for j, table in enumerate(tables):
-                if open_ and all(map(table.stated.__contains__, enumerate(counts))):
+                if unsettled and all(map(table.stated.__contains__, enumerate(counts))):
                     total = sum(floor(j, i, n) for i, n in enumerate(counts))
-                    open_ = [k for k in open_ if total < needed[j][k]]
-            require(not open_, f"no table of {place} shows that the counts {list(counts[:20])} can't beat the front")
+                    unsettled = [k for k in unsettled if total < needed[j][k]]
+            require(
+                not unsettled, f"no table of {place} shows that the counts {list(counts[:20])} can't beat the front"
+            )
         return max(len(left), 1)
 
     def _survivors(self, scores: list[dict[int, int]], needed: int, capacities: Units) -> list[_Survivor]:

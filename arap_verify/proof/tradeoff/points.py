@@ -9,12 +9,13 @@ from flint import arb, fmpq
 
 from arap_verify.errors import InputError, shown
 from arap_verify.proof.arithmetic import Number
+from arap_verify.proof.claims import STATED
 from arap_verify.proof.design import DESIGN_KEYS, Fitted, read_design
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import exact, items, record, require
 from arap_verify.proof.units import Units
 
-_STATED, _LARGEST = fmpq(1, 10**12), fmpq(10**300)
+_LARGEST = fmpq(10**300)  # so that a double can hold it
 
 
 class Point(NamedTuple):
@@ -89,7 +90,7 @@ class _Evaluated(Fitted):
 def require_stated(actual: Number, stated: object, what: str) -> None:
     if (number := exact(stated, what)) and not 1 / _LARGEST <= abs(number) <= _LARGEST:
         raise InputError(f"{what} must be 0, or from 1e-300 to 1e300")
-    require(abs(actual - number) <= abs(actual) * _STATED, f"{what} is not that of its design")
+    require(abs(actual - number) <= abs(actual) * STATED, f"{what} is not that of its design")
 
 
 def capacities_below(model: Model, resource: int, amount: fmpq) -> Units:

@@ -17,8 +17,8 @@ from arap_verify.proof.flow.prover import chain_of
 from arap_verify.proof.model import Model
 from arap_verify.proof.outcome import CertificateCheck
 from arap_verify.proof.reading import items, record, require
-from arap_verify.proof.search.replay import merger_of
-from arap_verify.proof.tradeoff.front import printed_above, read_gaps
+from arap_verify.proof.search.space import merger_of
+from arap_verify.proof.tradeoff.front import bound_of_point, printed_above, read_gaps
 from arap_verify.proof.tradeoff.points import PointReader, rational_above, require_stated, resource_of, whole_above
 from arap_verify.proof.tradeoff.unbeaten import unbeaten_designs
 
@@ -33,19 +33,18 @@ def check_surface(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     if first == second:
         raise InputError("the claim is over the same resource twice")
     gap, use_gap = read_gaps(claim)
-    require(not any(c.axes for s in model.subsystems for c in s.types), "a front over two resources has a free rate")
+    require(not model.has_free_rate, "a front over two resources has a free rate")
     points = _read_points(model, first, second, items(document["points"], "points", 1))
     require(len(unbeaten_points(points, effort)) == len(points), "a point is not shown to be unbeaten by the others")
 
-    # In a complete front a rational U gets no gap, and nor does a use that is a whole number of units.
+    # In a complete front, a use that is a whole number of units gets no gap.
     def reach_of(use: Number, scale: fmpq) -> int:
         is_exact = claim["complete"] and isinstance(use, fmpq) and (use * scale).q == 1
         return whole_above(use * scale * (1 if is_exact else 1 - use_gap))
 
     entries = []
     for down, one, other in points:
-        bound = down if claim["complete"] and isinstance(down, fmpq) else rational_above((1 - gap) * down)
-        bound = min(bound, model.never_up_from)
+        bound = bound_of_point(model, down, gap, claim["complete"])
         entries.append((bound, (reach_of(one, model.scales[first]), reach_of(other, model.scales[second])), "point"))
     if model.demand:
         designs = chain_of(model, document["space"]).unbeaten_designs()

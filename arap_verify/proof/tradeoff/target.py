@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from flint import arb, fmpq
+from flint import fmpq
 
 from arap_verify.errors import InputError
-from arap_verify.proof.claims import about_instance, printed_below
+from arap_verify.proof.claims import about_instance, gap_above, printed_below
 from arap_verify.proof.effort import Effort
 from arap_verify.proof.model import Model
 from arap_verify.proof.outcome import CertificateCheck
 from arap_verify.proof.reading import exact, non_negative, record, require
 from arap_verify.proof.search.certificate import prover_for
-from arap_verify.proof.search.replay import is_switched_on
+from arap_verify.proof.search.prover import is_switched_on
 from arap_verify.proof.tradeoff.points import PointReader, capacities_below, require_stated, resource_of
 from arap_verify.proof.tradeoff.variants import Table, with_free_resource, with_limit
 from arap_verify.proof.version_1.certificate import PROOF_KEYS, prove_bound
@@ -24,7 +23,7 @@ from arap_verify.proof.version_1.power_laws import PowerLawSystem
 from arap_verify.proof.version_1.system import System
 
 _KEYS = ("format", "version", "claim", "instance", "proof")
-_JUST_ABOVE = 1 + fmpq(1, 2**90)
+_JUST_ABOVE = 1 + fmpq(1, 2**90)  # any factor above 1 is sound; balls of 128 bits can still tell this one from 1
 
 
 def check_least(document: dict[str, Any], effort: Effort) -> CertificateCheck:
@@ -40,7 +39,7 @@ def check_least(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     limited = with_limit(document["instance"], claim["over"], document["working_limit"])
     # U equal to 1 − A reaches the target, so the bound must be above it.
     leaves, floors = _prove(limited, document, allowed * _JUST_ABOVE, effort, (resource, least_bound))
-    gap = 0.0 if least_bound == point.use else math.nextafter(float(arb(1 - least_bound / point.use).upper()), math.inf)
+    gap = 0.0 if least_bound == point.use else gap_above(least_bound, point.use)
     return replace(
         about,
         claim="least",
@@ -65,15 +64,14 @@ def check_unreachable(document: dict[str, Any], effort: Effort) -> CertificateCh
         require_stated(best, claim["unavailability"], "the unavailability")
         require(best > allowed, "its own design is not shown to miss the target")
         # The stated bound may be a little low, where no short decimal lies between the target and the best design.
-        bound = max(exact(claim["unavailability_bound"], "unavailability_bound"), allowed * _JUST_ABOVE)
+        stated = exact(claim["unavailability_bound"], "unavailability_bound")
+        bound = max(stated, allowed * _JUST_ABOVE)
         require(bound <= best and bound < 1, "the bound is not shown to be below the certificate's own design")
         about = replace(
             about,
             unavailability=float(best),
             unavailability_bound=printed_below(Decimal(claim["unavailability_bound"])),
-            gap=math.nextafter(
-                float(arb(1 - exact(claim["unavailability_bound"], "a bound") / best).upper()), math.inf
-            ),
+            gap=gap_above(stated, best),
         )
     leaves, floors = _prove(with_free_resource(document["instance"], claim["over"]), document, bound, effort)
     return replace(about, claim="unreachable", leaves=leaves, floors=floors)

@@ -47,10 +47,8 @@ def unbeaten_designs(merger: Merger) -> list[Choice]:
     denominator = 1
     for block in blocks:
         factor, steps = _steps(merger, block, allowances)
-        before, opened = (
-            opened,
-            [own for own in opened if own == ROOT or last_needed[own] != block] + list(asked[block]),
-        )
+        before = opened
+        opened = [own for own in before if own == ROOT or last_needed[own] != block] + list(asked[block])
         answers = [asked[block].get(own, (own, own)) for own in opened]
         following = _Stage(steps, allowances.guards, effort, (denominator * factor).bit_length())
         for chances, spent, made in states:

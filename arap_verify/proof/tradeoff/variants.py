@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from arap_verify.proof.formula import BUILT_IN_NAMES, names_in, parse_formula
+from arap_verify.proof.formula import BUILT_IN_NAMES, names_in
+from arap_verify.proof.formula_parser import parse_formula
 from arap_verify.proof.settings import keys_of, own_words
 
 Table = dict[str, Any]

@@ -10,13 +10,13 @@ from typing import Any
 from flint import arb, fmpq
 
 from arap_verify.proof.arithmetic import Number
-from arap_verify.proof.claims import about_instance, check_claim
+from arap_verify.proof.claims import check_claim
 from arap_verify.proof.effort import Effort
 from arap_verify.proof.model import Model
 from arap_verify.proof.outcome import CertificateCheck
 from arap_verify.proof.reading import items, record, require, whole
 from arap_verify.proof.version_1.power_laws import PowerLawSystem
-from arap_verify.proof.version_1.system import LIMITS, Choice, CountSystem, System
+from arap_verify.proof.version_1.system import Choice, CountSystem, System
 from arap_verify.proof.version_1.tables import Bounds, Multipliers, Table
 from arap_verify.proof.version_1.tree import Cell, Tally, Tree
 
@@ -27,10 +27,8 @@ _KEYS = ("format", "version", "claim", "instance", *PROOF_KEYS)
 def check_version_1(document: dict[str, Any], effort: Effort) -> CertificateCheck:
     record(document, "the certificate", _KEYS, ("design",))
     system = System(document["instance"], effort)
-    limits = {key: str(document["instance"]["limits"][key]) for key in LIMITS}
     return check_claim(
         document,
-        CertificateCheck(True, instance=system.name, limits=limits, assumed=system.assumed),
         lambda design: system.unavailability(system.feasible_design(design)),
         lambda bound: prove_bound(system, document, bound),
     )
@@ -42,7 +40,6 @@ def check_power_laws(document: dict[str, Any], effort: Effort) -> CertificateChe
     model = Model(document["instance"], effort)
     return check_claim(
         document,
-        about_instance(document["instance"]),
         lambda design: model.unavailability(model.feasible_design(design)),
         lambda bound: prove_bound(PowerLawSystem(model), document, bound),
     )
@@ -60,7 +57,9 @@ def prove_bound(system: CountSystem, document: dict[str, Any], bound: fmpq | Non
     multipliers = [Multipliers(tables, tallies, *entry, listed) for entry in _entries(document, "multipliers")]
     bounds = Bounds(system, tree, tallies)
     # The objective that the leaves bound is −log(1 − U) in series, and log U with paths.
-    needed = None if not bound else -arb(-bound).log1p() if system.series else arb(bound).log()
+    needed = None
+    if bound:
+        needed = -arb(-bound).log1p() if system.series else arb(bound).log()
 
     @cache
     def least_usage(cell: Cell) -> tuple[Number, ...]:

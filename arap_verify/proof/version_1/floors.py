@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 from flint import arb
 
-from arap_verify.proof.arithmetic import Number, log_complement
+from arap_verify.proof.arithmetic import Number
+from arap_verify.proof.elementary import log_complement
 from arap_verify.proof.version_1 import steering
 from arap_verify.proof.version_1.system import CountSystem
 
-_BOXES = 20_000
+_BOXES = 20_000  # past so many, a floor counts as not shown
 
 
 class Region(NamedTuple):

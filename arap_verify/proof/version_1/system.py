@@ -11,9 +11,11 @@ from flint import arb, fmpq
 
 from arap_verify import caps
 from arap_verify.errors import InputError
-from arap_verify.proof.arithmetic import Number, log_complement
-from arap_verify.proof.diagram import Diagram, absorbed
+from arap_verify.proof.arithmetic import Number
+from arap_verify.proof.diagram import Diagram
 from arap_verify.proof.effort import Effort
+from arap_verify.proof.elementary import log_complement
+from arap_verify.proof.paths import diagram_of_paths, read_paths
 from arap_verify.proof.reading import exact, items, non_negative, positive, record, require, whole, words
 
 LIMITS = ("cost", "weight", "volume")
@@ -119,18 +121,15 @@ class System(CountSystem):
         self.parts = [self._part(row) for row in items(data["subsystem"], "subsystem", 1, caps.SUBSYSTEMS)]
         caps.require_within(sum(part.counts[1] - part.counts[0] for part in self.parts), caps.CHOICES, "counts")
         self.s1 = positive(data.get("interconnect_scale", sum(not part.repairable for part in self.parts)), "s1")
-        bits = {part.name: 1 << i for i, part in enumerate(self.parts)}
-        require(len(bits) == len(self.parts), "two subsystems have the same name")
-        paths = [items(path, "a path", 1) for path in items(data.get("paths", [list(bits)]), "paths", 1, caps.PATHS)]
-        require(all(isinstance(name, str) and name in bits for path in paths for name in path), "unknown name in paths")
-        masks = {sum(bits[name] for name in set(path)) for path in paths}
-        self.paths = absorbed(masks, masks, self.effort)
-        self.series = self.paths == {sum(bits.values())}
+        index = {part.name: i for i, part in enumerate(self.parts)}
+        require(len(index) == len(self.parts), "two subsystems have the same name")
+        self.paths = read_paths(data.get("paths", [list(index)]), index, self.effort)
+        self.series = self.paths == {(1 << len(index)) - 1}
         self._diagrams: dict[tuple[int, ...], Diagram] = {}
 
     def diagram(self, order: tuple[int, ...]) -> Diagram:
         if order not in self._diagrams:
-            self._diagrams[order] = Diagram(self.paths, order, self.effort)
+            self._diagrams[order] = diagram_of_paths(self.paths, order, self.effort)
         self.effort.spend(8 * len(self._diagrams[order].questions))
         return self._diagrams[order]
 

@@ -12,11 +12,12 @@ from arap_verify import caps
 from arap_verify.proof.arithmetic import Number, rational_below
 from arap_verify.proof.effort import Effort
 from arap_verify.proof.reading import Rejected, exact, items, non_negative, positive, record, require, whole
+from arap_verify.proof.shares import shares_of
 from arap_verify.proof.version_1.floors import Region, Shares, floor_holds
 from arap_verify.proof.version_1.system import CountSystem
 from arap_verify.proof.version_1.tree import Cell, Tally, Tree
 
-_ZERO, _NOTHING, _HEAVIEST = fmpq(0), arb(0), arb(10) ** 500
+_ZERO, _NOTHING, _HEAVIEST = fmpq(0), arb(0), arb(10) ** 500  # a greater use counts as this, to stay short
 
 
 class Table:
@@ -33,7 +34,7 @@ class Table:
             order = tuple(whole(i, f"{place}.order", 0, size - 1) for i in items(data["order"], place, size, size))
             down = [arb(positive(q, f"a reference of {place}")) for q in items(data["reference"], place, size, size)]
             require(len(set(order)) == size and all(q < 1 for q in down), f"{place} has a bad order or reference")
-            unavailability, alphas, betas = system.diagram(order).shares(down)
+            unavailability, alphas, betas = shares_of(system.diagram(order), down)
             self.shares = list(map(Shares, alphas, betas))
             self.constant += unavailability.log()
             for (alpha, beta), q in zip(self.shares, down, strict=True):

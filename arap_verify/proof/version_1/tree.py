@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
-from arap_verify.proof.reading import exact, items, record, require, whole
+from arap_verify.proof.reading import Rejected, exact, items, record, require, whole
 from arap_verify.proof.version_1.floors import Region
 from arap_verify.proof.version_1.system import CountSystem
 
@@ -64,7 +64,7 @@ class Tree:
             else:
                 require(position == len(nodes) - 1, f"the tree is complete at {place}, yet goes on")
                 return
-        require(False, "the tree ends while a branch is still open, so it does not cover every design")
+        raise Rejected("the tree ends while a branch is still open, so it does not cover every design")
 
     def _put(self, state: list[Cell], i: int, cell: Cell) -> None:
         state[i] = cell

@@ -8,7 +8,7 @@ from typing import Any
 
 from arap_verify.designs.feasibility import general_record
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof import FORMAT, STEPS_OF_VERSION_3, SWITCHES_OF_VERSION_3, least_version
+from arap_verify.proof import FORMAT, STEPS, SWITCHES, least_version
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.pool import Pool
 
@@ -55,10 +55,10 @@ def _version(parts: dict[str, Any]) -> int:
     if "tables" in parts.get("proof", {}) and parts["instance"]["format"] != 1:
         return 3  # version 2 has tables of floors for format 1 alone
     space = parts.get("space") or parts.get("proof", {}).get("space", {})
-    if any(switch in space for switch in SWITCHES_OF_VERSION_3):
+    if any(switch in space for switch in SWITCHES):
         return 3
     if isinstance(parts["claim"].get("over"), list):
         return 3  # a front over two resources
     trees = [parts.get("tree", []), parts.get("proof", {}).get("tree", [])]
     trees += [proof[2] for proof in parts.get("proofs", []) if proof[0] == "tree"]
-    return 3 if any(step[0] in STEPS_OF_VERSION_3 for tree in trees for step in tree) else 2
+    return max((STEPS[step[0]].since for tree in trees for step in tree if step[0] in STEPS), default=2)
