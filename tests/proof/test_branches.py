@@ -11,7 +11,7 @@ from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.reading import Rejected
 from tests.places import DATA
 from tests.proof.oracle import instance
-from tests.proof.test_search_forgeries import HAIR, prover_of
+from tests.proof.searches import HAIR, prover_of
 from tests.small_catalogues import exact_optimum, small_catalogue
 
 pytestmark = pytest.mark.usefixtures("precise")

@@ -16,7 +16,7 @@ from arap_verify.proof.search.hulls import Hull
 from arap_verify.proof.search.nesting import Nesting
 from arap_verify.proof.search.priced_nesting import nest_step
 from arap_verify.proof.search.replay import Replay
-from tests.proof.test_search_forgeries import HAIR, closes, prover_of
+from tests.proof.searches import HAIR, closes, prover_of
 from tests.small_catalogues import MERGES, exact_optimum, least_unavailability, small_catalogue
 
 pytestmark = pytest.mark.usefixtures("precise")
