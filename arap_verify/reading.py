@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from arap_verify.errors import shown
 
 _MOST_LISTED = 8  # entries of one kind in the text; the JSON has them all
+_LONGEST_REMARK = 300  # characters of one in the text, which is about three lines of a terminal
 
 
 class ColumnReading(NamedTuple):
@@ -35,6 +36,20 @@ class Omission(NamedTuple):
         return f"{self.place}{f' {shown(self.text)}' * bool(self.text)} ({self.reason})"
 
 
+class QuotedRemark(NamedTuple):
+    """A text that stands in ``times`` places, of which ``places`` are the first. ``assumed`` holds whatever it says."""
+
+    text: str
+    places: Sequence[str]
+    times: int
+    assumed: str
+
+    def __str__(self) -> str:
+        cut = ", the rest in --json" if len(self.text) > _LONGEST_REMARK else ""
+        more = f", and {self.times - 1:,} more" if self.times > 1 else ""
+        return f"{self.text[:_LONGEST_REMARK]!r}{cut} ({self.places[0]}{more})"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Reading:
     """What was taken from a table. ``str()`` gives it in a few lines, and ``to_json()`` in full.
@@ -46,6 +61,7 @@ class Reading:
         alternatives: for each subsystem with more than one type, the types that the optimiser chooses among.
         skipped: all that was not used, each with its reason.
         notes: the choices that were made on the way, such as a conversion.
+        remarks: each distinct text beside the figures of an instance, with what was assumed in its stead.
         warnings: what was read as it stands, but is probably not what was meant.
     """
 
@@ -55,6 +71,7 @@ class Reading:
     alternatives: Mapping[str, Sequence[str]] = field(default_factory=dict)
     skipped: Sequence[Omission] = ()
     notes: Sequence[str] = ()
+    remarks: Sequence[QuotedRemark] = ()
     warnings: Sequence[str] = ()
 
     def facts(self) -> list[tuple[str, str]]:
@@ -66,10 +83,11 @@ class Reading:
             ("alternatives", _listed(alternatives, "; ")),
             ("skipped", _listed(self.skipped, "; ")),
         ]
-        for label, lines in (("note", self.notes), ("warning", self.warnings)):
-            facts += [(label, line) for line in lines[:_MOST_LISTED]]
-            if len(lines) > _MOST_LISTED:
-                facts.append((label, f"and {len(lines) - _MOST_LISTED:,} more, which --json lists"))
+        facts += [("note", line) for line in _first_lines(self.notes)]
+        if self.remarks:
+            facts.append(("remarks", "the result is for the table as read here, whatever else these say:"))
+            facts += [("remark", line) for line in _remark_lines(self.remarks)]
+        facts += [("warning", line) for line in _first_lines(self.warnings)]
         return [(label, text) for label, text in facts if text]
 
     def __str__(self) -> str:
@@ -83,6 +101,7 @@ class Reading:
             "alternatives": {name: list(types) for name, types in self.alternatives.items()},
             "skipped": [omission._asdict() for omission in self.skipped],
             "notes": list(self.notes),
+            "remarks": [remark._asdict() | {"places": list(remark.places)} for remark in self.remarks],
             "warnings": list(self.warnings),
         }
 
@@ -90,6 +109,23 @@ class Reading:
 def reading_json(reading: Reading | None) -> dict[str, Any] | None:
     """The value of a result's key ``reading``, which is null where no table was read."""
     return None if reading is None else reading.to_json()
+
+
+def _first_lines(lines: Sequence[str]) -> list[str]:
+    return [*lines[:_MOST_LISTED], *_left_out(len(lines) - _MOST_LISTED)]
+
+
+def _remark_lines(remarks: Sequence[QuotedRemark], most: int = 3 * _MOST_LISTED) -> list[str]:
+    """Those for which the same was assumed share a line."""
+    by_assumed: dict[str, list[str]] = {}
+    for remark in remarks[:most]:
+        by_assumed.setdefault(remark.assumed, []).append(str(remark))
+    lines = [f"{', '.join(texts)}: {assumed}" for assumed, texts in by_assumed.items()]
+    return [*lines, *_left_out(len(remarks) - most)]
+
+
+def _left_out(number: int) -> list[str]:
+    return [f"and {number:,} more, which --json lists"] if number > 0 else []
 
 
 def _listed(entries: Sequence[object], joint: str, most: int = _MOST_LISTED) -> str:

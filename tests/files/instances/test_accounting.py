@@ -165,6 +165,19 @@ def test_each_flag_that_a_refusal_prints_settles_it(cli, load, tmp_path, table, 
     assert is_same(essence_of(load_instance("out.toml")), expected)
 
 
+def test_a_total_is_sought_under_every_kind_of_life(load):
+    table = "budget,50\nt,100\ncount,1:3\nsubsystem,weibull shape,weibull scale,cost\n"
+    table += "A,2,1000,3\nB,2,2000,4\nC,3,900,5\n"
+    assert load(table).names == load(table + "Total,,3900,12\n").names == ("A", "B", "C")
+
+
+@pytest.mark.parametrize("counts", ["Max qty,4", "Count,1:4"])
+def test_a_count_starts_at_what_is_needed_once_that_is_set(load, counts):
+    table = with_notes(2, heading="k").replace("Max qty,4", counts)
+    instance = load(table, overrides={"Pump.needed": "1", "Valve.needed": "3"})
+    assert [tuple(subsystem.count) for subsystem in instance.subsystems] == [(1, 4), (3, 4), (1, 4)]
+
+
 def test_a_vote_is_applied_however_the_counts_are_written(load):
     for most in ("4", "4.0", "4e0"):
         pump = load(with_notes("2oo3").replace("Max qty,4", f"Max qty,{most}")).subsystems[0]

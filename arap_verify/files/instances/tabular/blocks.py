@@ -28,6 +28,10 @@ class Block:
     def has_life(self, row: Row) -> bool:
         return any(not is_blank(cell := row.cell(index)) and is_amount(cell) for index in self.lives)
 
+    def line_key(self, row: Row) -> int:
+        """What an aside knows the row by. A table of subsystems may be on another sheet, so its lines are negative."""
+        return row.line if self.lives else -row.line
+
     def flag(self, index: int, meaning: str) -> str:
         """What the user types to give a column this meaning."""
         heading = self.header.cell(index)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from arap_verify.files.instances.tabular.votes import NUMBER_WORDS, counts_of
@@ -19,7 +20,9 @@ _OF_SOMETHING_ELSE = (
     r" ?(?:%|°|[kMm]?[WVAgmh]\b|(?:hour|day|week|wk|month|year|yr|shift|bar|kg|quote|time|type|model|option|vendor"
     r"|supplier|alternative|source|bidder|choice)s?\b)"
 )
-_PARTS = rf"{COUNT}(?!{_OF_SOMETHING_ELSE})"
+HOW_MANY = rf"{COUNT}(?!{_OF_SOMETHING_ELSE})"  # a count that may be of parts
+_AFTER_A_NO = re.compile(r"(?:\bno|\bnot|\bnever|without|\bnon)\W+(?:\w+\W+){0,2}$", re.IGNORECASE)
+_BEFORE_A_NO = re.compile(r"\w*\W+(?:is |are )?(?:not?|none)\b", re.IGNORECASE)
 
 
 class Cue(NamedTuple):
@@ -75,8 +78,9 @@ _NEEDED, _COUNTS = "how many parts must be up", "how many parts there may be"
 CUES = (
     Cue(
         _NEEDED,
-        rf"{_PARTS}(?: \w+){{0,3}} (?:required|needed|necessary|must|ha(?:s|ve) to|shall|duty|running|working)\b"
-        rf"|\b(?:(?:needs?|requires?|required|needed)\b:?(?: (?:at least|a minimum of|min\.?|any|:))* |k ?= ?){_PARTS}",
+        rf"{HOW_MANY}(?: \w+){{0,3}} (?:required|needed|necessary|must|ha(?:s|ve) to|shall|duty|running|working)\b"
+        rf"|\b(?:(?:needs?|requires?|required|needed)\b:?(?: (?:at least|a minimum of|min\.?|any|:))* |k ?= ?)"
+        rf"{HOW_MANY}",
         lambda found, subsystem, _: number_in(found) == subsystem.get("needed", 1),
         "{name}.needed=K",
         may_be_denied=True,
@@ -99,20 +103,21 @@ CUES = (
     Cue(
         _COUNTS,
         rf"\b(?:at most|max(?:imum)?\.?(?: of| qty| quantity)?|up to|not? more than|not exceed|only|limited to"
-        rf"|(?:room|space) for):? {_PARTS}(?! (?:\w+ )?(?:is |are )?(?:need|requir|must|run|work))"
-        rf"|{_PARTS} (?:\w+ )?(?:only|max(?:imum)?|at most)\b",
+        rf"|(?:room|space) for):? {HOW_MANY}(?! (?:\w+ )?(?:is |are )?(?:need|requir|must|run|work))"
+        rf"|{HOW_MANY} (?:\w+ )?(?:only|max(?:imum)?|at most)\b",
         lambda found, subsystem, _: _counts(subsystem)[1] <= number_in(found),
         "{name}.count=LOW:HIGH",
     ),
     Cue(
         _COUNTS,
-        rf"\b(?:at least|min(?:imum)?\.?(?: of| qty| quantity)?):? {_PARTS}|{_PARTS} (?:\w+ )?(?:minimum|at least)\b",
+        rf"\b(?:at least|min(?:imum)?\.?(?: of| qty| quantity)?):? {HOW_MANY}"
+        rf"|{HOW_MANY} (?:\w+ )?(?:minimum|at least)\b",
         lambda found, subsystem, _: _counts(subsystem)[0] >= number_in(found),
         "{name}.count=LOW:HIGH",
     ),
     Cue(
         _COUNTS,
-        rf"\b(?:exactly|fixed at|n ?=):? ?{_PARTS}(?! (?:of|is chosen))",
+        rf"\b(?:exactly|fixed at|n ?=):? ?{HOW_MANY}(?! (?:of|is chosen))",
         lambda found, subsystem, _: _counts(subsystem)[0] >= number_in(found) >= _counts(subsystem)[1],
         "{name}.count=LOW:HIGH",
     ),
@@ -178,7 +183,7 @@ CUES = (
     ),
     Cue(
         "that a figure is not that of one part",
-        rf"\b(?:price[sd]?|costs?|weights?|mass|mtbf|mttf)(?: is| are)? (?:for|covers?) (?:{_PARTS}(?<!one)(?<!1)"
+        rf"\b(?:price[sd]?|costs?|weights?|mass|mtbf|mttf)(?: is| are)? (?:for|covers?) (?:{HOW_MANY}(?<!one)(?<!1)"
         r"|(?:the|a) pair)|\b(?:pack|box|set|lot|pair)s? of [2-9]|\b(?:multipl(?:y|ied)|divided?) by\b|\bfree issue"
         r"|(?:\b(?:add|plus|less) |^\W*\+ ?)[$€£]?[0-9]|[0-9] ?% (?:discount|surcharge|of the time)|\bno cost\b",
     ),
@@ -217,3 +222,14 @@ CUES = (
         may_be_denied=True,
     ),
 )
+
+
+@lru_cache(maxsize=1024)
+def cues_in(text: str) -> list[tuple[Cue, re.Match[str]]]:
+    found = ((cue, match) for cue in CUES for match in re.finditer(cue.pattern, text, re.IGNORECASE))
+    return [(cue, match) for cue, match in found if not (cue.may_be_denied and is_denied(match))]
+
+
+def is_denied(found: re.Match[str]) -> bool:
+    before = found.string[max(found.start() - 40, 0) : found.start()]
+    return bool(_AFTER_A_NO.search(before) or _BEFORE_A_NO.match(found.string, found.end()))

@@ -11,7 +11,8 @@ from arap_verify.files.tables.directions import Directions, row_flag
 from arap_verify.files.tables.table import Row, Table
 from arap_verify.reading import Omission
 
-_MOST_SHOWN, _MOST_SOUGHT = 8, 100
+_MOST_SHOWN = 8  # faults in one message
+_MOST_SOUGHT = 100  # faults that are counted, so that a table with one in every row takes no more memory
 
 
 class Aside(NamedTuple):
@@ -31,9 +32,12 @@ class Aside(NamedTuple):
 
 
 class Log:
+    """``asides`` are searched for what they say, and ``unsearched`` are not. The reading quotes both."""
+
     def __init__(self, directions: Directions) -> None:
         self.directions = directions
         self.asides: list[Aside] = []
+        self.unsearched: list[Aside] = []
         self.skipped: list[Omission] = []
         self.notes: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
@@ -62,9 +66,13 @@ class Log:
         """Skip a row that starts with #, or a text box, whose ``line`` is 0."""
         row, place = Row(line, [text]), table.place(line)
         self.skip(place, text, "a comment" if line else "a text box")
-        if self.directions.of_row(table, row) is None:
-            flag = row_flag(table, row, "skip")
-            self.asides.append(Aside(text, place, flag, kind="comment" if line else "remark"))
+        told = self.directions.of_row(table, row)
+        if told != "skip":
+            aside = Aside(text, place, row_flag(table, row, "skip"), kind="comment" if line else "remark")
+            self.add_aside(aside, is_searched=told is None)
+
+    def add_aside(self, aside: Aside, *, is_searched: bool) -> None:
+        (self.asides if is_searched else self.unsearched).append(aside)
 
     def is_kept(self, table: Table, row: Row) -> bool:
         """Whether the user has said to read the row as it stands."""

@@ -40,8 +40,8 @@ def paper_content(document: Document, name: str, log: Log) -> dict[str, Any]:
     content["subsystem"] = [_subsystem(document, row, number) for number, row in enumerate(block.rows, 1)]
     settle_limits(document, content, (), log)
     content = with_format_1_overrides(content, document.overrides)
-    name_at = {row.line: subsystem["name"] for row, subsystem in zip(block.rows, content["subsystem"], strict=True)}
-    ProseRules(content, log, is_general=False).apply(name_at, states_format="format" in document.given)
+    rules = ProseRules(content, log, is_general=False)
+    rules.apply(document.reader.subsystem_at, states_format="format" in document.given)
     _note_what_is_missing(content, {paper_key_near(cell) for cell in block.header.cells if cell}, log)
     return content
 
@@ -57,7 +57,8 @@ def _require_one_time(document: Document) -> None:
 
 def _subsystem(document: Document, row: Row, number: int) -> dict[str, object]:
     block, columns = document.headed[0]
-    listed = ListedSubsystem("", block.table.place(row.line), row)
+    listed = ListedSubsystem(number - 1, "", block.table.place(row.line), row)
+    document.reader.subsystem_at[row.line] = listed.index
     require_headed(block, columns, row)
     document.reader.read_row(block, columns, row, listed, None)
     given = {key: value for part in listed.parts for key, value in part.values.items()}

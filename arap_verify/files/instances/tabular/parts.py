@@ -41,10 +41,14 @@ def parts_content(document: Document, name: str, log: Log) -> dict[str, Any]:
     content["subsystem"] = [_subsystem(listed, defaults, log) for listed in reader.subsystems.values()]
     unit = read_demands(document, content, log)
     before = dict(content["limits"])
+    counts = [row.get("count") for row in content["subsystem"]]
     apply_general_overrides(content, document.overrides, document.names.resource)
     overridden = [key for key, limit in content["limits"].items() if limit is not before.get(key)]
+    for listed, row, count in zip(reader.subsystems.values(), content["subsystem"], counts, strict=True):
+        if count and row.get("count") is count and not listed.values.keys() & {"count", "count_low"}:
+            _start_at_needed(row, log, is_noted=take_count(dict(defaults))[0] is not None)
     settle_shares(document, content, unit, log)
-    ProseRules(content, log, is_general=True).apply(reader.name_at, states_format="format" in document.given)
+    ProseRules(content, log, is_general=True).apply(reader.subsystem_at, states_format="format" in document.given)
     settle_limits(document, content, overridden, log)
     has_prose = "format" not in given and any(aside.kind != "name" for aside in log.asides)
     for part in parts:
@@ -68,16 +72,21 @@ def _subsystem(listed: ListedSubsystem, defaults: dict[str, Any], log: Log) -> d
     if "crews" not in listed.values and not any(part.values.keys() & REPAIR_KEYS for part in listed.parts):
         values.pop("crews", None)
     join_ends(values, listed.place, log)
-    needed = values.get("needed", 1)
     (low, high), (shared_low, shared_high) = take_count(values), take_count(dict(defaults))
     if low is None:
-        low = needed if shared_low is None else shared_low
-        if isinstance(needed, int) and 0 < low < needed:  # one range for all can't start below what one needs
-            log.note(f"the count of {listed.name} starts at {needed}, which it needs, and not at {low}")
-            low = needed
+        low = 1 if shared_low is None else shared_low  # _start_at_needed raises it, once ``needed`` is final
     high = shared_high if high is None else high
     row = {"name": listed.name, "component": [part.values for part in listed.parts]}
     return nested(values, row if high is None else row | {"count": [low, high]})
+
+
+def _start_at_needed(row: dict[str, Any], log: Log, *, is_noted: bool) -> None:
+    """A count whose low end is not the subsystem's own can't start below what the subsystem needs."""
+    (low, high), needed = row["count"], row.get("needed", 1)
+    if isinstance(needed, int | float) and 0 < low < needed:
+        row["count"] = [needed, high]
+        if is_noted:
+            log.note(f"the count of {row['name']} starts at {needed:g}, which it needs, and not at {low}")
 
 
 def take_count(values: dict[str, Any]) -> tuple[Any, Any]:

@@ -7,10 +7,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
 
 from arap_verify.errors import InputError, shown
-from arap_verify.files.instances.tabular.cues import COUNT, CUES, Cue, Values, is_repaired, number_in
+from arap_verify.files.instances.tabular.cues import COUNT, Cue, Values, cues_in, is_denied, is_repaired, number_in
 from arap_verify.files.instances.tabular.log import Aside, Log
 from arap_verify.files.instances.tabular.votes import Vote, apply_vote, vote_in
 from arap_verify.files.tables.directions import quoted
@@ -25,8 +24,6 @@ _MUST_RUN = re.compile(
     r"(?: at all times| (?:to|for) [a-z ]+)?",
     re.IGNORECASE,
 )
-_AFTER_A_NO = re.compile(r"(?:\bno|\bnot|\bnever|without|\bnon)\W+(?:\w+\W+){0,2}$", re.IGNORECASE)
-_BEFORE_A_NO = re.compile(r"\w*\W+(?:is |are )?(?:not?|none)\b", re.IGNORECASE)
 _LONGEST_TEXT, _MOST_NAMED = 10_000, 50  # characters that are searched; subsystems that one word may name
 
 
@@ -41,11 +38,11 @@ class ProseRules:
             for word in _words(str(name)):
                 self._by_word.setdefault(word, []).append(row)
 
-    def apply(self, name_at: Mapping[int, str], *, states_format: bool) -> None:
-        """``name_at`` has the subsystem of each line."""
+    def apply(self, subsystem_at: Mapping[int, int], *, states_format: bool) -> None:
+        """``subsystem_at`` has the index of the subsystem of each line."""
         for aside in self._log.asides:
-            names = dict.fromkeys(name_at[line] for line in aside.lines if line in name_at)
-            own = [self._subsystems[name] for name in names if name in self._subsystems]
+            indexes = dict.fromkeys(subsystem_at[line] for line in aside.lines if line in subsystem_at)
+            own = [self._content["subsystem"][index] for index in indexes]
             with self._log.at(aside.place):
                 if aside.kind == "name":
                     self._take_vote(aside.text, aside, own)
@@ -65,7 +62,7 @@ class ProseRules:
         if must_run and "needed" not in about[0]:
             self._apply(Vote(text, number_in(must_run), None), about[0], aside, may_change=True)
         is_relation = len({*named, *(row["name"] for row in own[:2])}) > 1 and bool(named)
-        for cue, found in _cues_in(text):
+        for cue, found in cues_in(text):
             if {"any": True, "part": bool(about), "relation": is_relation}[cue.scope]:
                 self._require_agreement(cue, found, aside, about)
 
@@ -92,7 +89,7 @@ class ProseRules:
 
     def _take_steady_state(self, text: str, aside: Aside) -> None:
         found = None if "availability" in self._content else _STEADY.search(text)
-        if found and not _is_denied(found) and any(map(is_repaired, self._subsystems.values())):
+        if found and not is_denied(found) and any(map(is_repaired, self._subsystems.values())):
             self._content["availability"] = "steady-state"
             self._log.note(f"availability is that of the steady state, as {aside.place} says")
 
@@ -109,16 +106,5 @@ class ProseRules:
         )
 
 
-@lru_cache(maxsize=1024)
-def _cues_in(text: str) -> list[tuple[Cue, re.Match[str]]]:
-    found = ((cue, match) for cue in CUES for match in re.finditer(cue.pattern, text, re.IGNORECASE))
-    return [(cue, match) for cue, match in found if not (cue.may_be_denied and _is_denied(match))]
-
-
 def _words(text: str) -> Iterator[str]:
     return (word.removesuffix("s") for word in re.findall(r"[^\W\d_]{3,}", text.casefold()))
-
-
-def _is_denied(found: re.Match[str]) -> bool:
-    before = found.string[max(found.start() - 40, 0) : found.start()]
-    return bool(_AFTER_A_NO.search(before) or _BEFORE_A_NO.match(found.string, found.end()))

@@ -44,4 +44,5 @@ def instance_in_tables(
         instance = parts_instance(document, content)
     if is_lifted:
         instance = instance_of_format_2(stated_dict(instance.to_format_2()), overrides)
-    return instance.with_reading(reading_of(document, content, source, log))
+        content = stated_dict(instance)  # or the reading would give the values that the overrides replaced
+    return instance.with_reading(reading_of(document, content, instance, source, log))

@@ -32,7 +32,7 @@ from arap_verify.files.instances.tabular.worded_values import is_amount
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.statements import footnote_of
-from arap_verify.files.tables.table import Row, Table, is_caption
+from arap_verify.files.tables.table import STRUCK_OUT, Row, Table, is_caption
 from arap_verify.files.tables.totals import hints_at_total
 
 _LIMIT_ROWS = re.compile("(?:system|total)?(?:limits?|budget|max|maximum|available|capacity|constraints?)(?:allowed)?")
@@ -96,10 +96,11 @@ class Sheet:
             if not any(self._took_limits(row, block) for block in self._blocks):
                 self._take_loose(row)
         for setting in self._settings:
-            if setting.remark and not log.is_kept(table, row := self._row_of[setting.place]):
+            if setting.remark:
+                row = self._row_of[setting.place]
                 log.skip(setting.place, setting.remark, "a remark")
-                flag = row_flag(table, row, "keep")
-                log.asides.append(Aside(setting.remark, setting.place, flag, setting=setting.place))
+                aside = Aside(setting.remark, setting.place, row_flag(table, row, "keep"), setting=setting.place)
+                log.add_aside(aside, is_searched=not log.is_kept(table, row))
         self._hand_over_remarks(by_line)
         self._layout.blocks += self._blocks
         self._layout.settings += self._settings
@@ -107,16 +108,26 @@ class Sheet:
     def _hand_over_remarks(self, by_line: dict[int, Row]) -> None:
         table, log = self._table, self._log
         of_parts = {row.line for block in self._blocks if block.lives for row in block.rows}
-        for line, text, index in table.remarks():
+        headers = {block.header.line for block in self._blocks if block.lives}
+        remarks = list(table.remarks())
+        filled = {row.line for row in table.rows()} if remarks else set()
+        for line, text, index in remarks:
             if index is None:
                 log.comment(table, line, text)
-            elif (row := by_line.get(line)) and not log.is_kept(table, row):
-                log.skip(table.place(line, index), text, "a note on the cell")
-                aside = Aside(text, table.place(line, index), row_flag(table, row, "keep"))
-                if line in of_parts or any(block.lives and block.header.line == line for block in self._blocks):
-                    log.asides.append(aside._replace(lines=[line] * (line in of_parts), columns=[index]))
+                continue
+            place = table.place(line, index)
+            if row := by_line.get(line):
+                log.skip(place, text, "a note on the cell")
+                aside = Aside(text, place, row_flag(table, row, "keep"))
+                if line in of_parts:
+                    aside = aside._replace(lines=[line], columns=[index])
+                elif line in headers:
+                    aside = aside._replace(columns=[index])
                 else:
-                    log.asides.append(aside._replace(setting=table.place(line)))
+                    aside = aside._replace(setting=table.place(line))
+                log.add_aside(aside, is_searched=not log.is_kept(table, row))
+            elif line not in filled and text != STRUCK_OUT:  # a note in an empty row belongs to no figure
+                log.add_aside(Aside(text, place, ""), is_searched=False)
 
     def _closing_prose(self, block: Block) -> list[Row]:
         """Takes out the rows after the last part, from the first that stands apart or is marked as a note."""

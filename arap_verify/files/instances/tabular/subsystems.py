@@ -20,6 +20,7 @@ from arap_verify.files.instances.tabular.links import link_name
 from arap_verify.files.instances.tabular.log import Aside, Log
 from arap_verify.files.instances.tabular.resources import ResourceNames
 from arap_verify.files.instances.tabular.votes import vote_in
+from arap_verify.files.instances.tabular.worded_values import is_amount
 from arap_verify.files.numbers import is_number
 from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.table import Row
@@ -48,6 +49,7 @@ class Part:
 class ListedSubsystem:
     """``values`` is keyed as ``--set`` is, with count_low and count_high for the ends of count."""
 
+    index: int
     name: str
     place: str
     row: Row
@@ -56,12 +58,12 @@ class ListedSubsystem:
 
 
 class SubsystemReader:
-    """``name_at`` has the subsystem of each line of the parts."""
+    """``subsystem_at`` has the index of each row's subsystem, by ``Block.line_key``. ``--set`` may change its name."""
 
     def __init__(self, amounts: Amounts, names: ResourceNames, log: Log) -> None:
         self._amounts, self._names, self._log = amounts, names, log
         self.subsystems: dict[str, ListedSubsystem] = {}
-        self.name_at: dict[int, str] = {}
+        self.subsystem_at: dict[int, int] = {}
         self._loose_names: dict[str, str] = {}
 
     def read(self, block: Block, columns: Columns, *, has_captions: bool) -> None:
@@ -91,7 +93,7 @@ class SubsystemReader:
                     current = self._subsystem(f"S{len(self.subsystems) + 1}", block, row)
                 elif current is None:
                     raise InputError(f"{block.table.place(row.line)}: the subsystem has no name; fill it in")
-                self.name_at.setdefault(row.line if block.lives else -row.line, current.name)
+                self.subsystem_at.setdefault(block.line_key(row), current.index)
                 if is_type or not is_lone(row, columns):
                     require_headed(block, columns, row)
                     self.read_row(block, columns, row, current, typed_by)
@@ -111,7 +113,7 @@ class SubsystemReader:
                 raise InputError(
                     f"{place}: the table of parts has no subsystem {shown(name)}; add its parts, or remove it"
                 )
-            self.subsystems[name] = ListedSubsystem(name, place, row)
+            self.subsystems[name] = ListedSubsystem(len(self.subsystems), name, place, row)
             caps.require_within(len(self.subsystems), caps.SUBSYSTEMS, "subsystems")
         return self.subsystems[name]
 
@@ -121,7 +123,7 @@ class SubsystemReader:
                 continue
             shorthand = re.sub(r"^([0-9]+) ?/ ?([0-9]+)$", r"\1oo\2", cell) if heading.key == "needed" else cell
             if heading.key in ("count", "needed", "redundancy") and vote_in(shorthand):
-                lines, flag = [row.line if block.lives else -row.line], block.flag(index, "skip")
+                lines, flag = [block.line_key(row)], block.flag(index, "skip")
                 self._log.asides.append(Aside(shorthand, block.table.place(row.line, index), flag, lines))
                 continue
             with self._log.at(_cell_place(block, row, index)):
@@ -185,17 +187,26 @@ def set_text_aside(block: Block, columns: Columns, log: Log, *, with_names: bool
             columns.votes.add(index)
         else:
             log.skip(table.place(None, index), block.header.cell(index), reason)
-    prose = {index for index, reason in columns.remarks.items() if not reason.startswith("it ")}
-    names = {columns.subsystem, columns.type_name} if with_names else set()
+    names = {columns.subsystem, columns.type_name}
+    serial = [str(number) for number in range(1, len(block.rows) + 1)]
+    numbering = {index for index in columns.remarks if [row.cell(index) for row in block.rows] == serial}
     for row in block.rows:
-        lines = [row.line if block.lives else -row.line]  # those of another block are told apart by their sign
-        for index, cell in () if log.is_kept(table, row) else row.filled():
-            is_name = index in names or (with_names and len(row.cells) - row.cells.count("") == 1)
-            if is_name and not is_quoted(cell) and vote_in(cell):
-                place = table.place(row.line, index)
-                log.asides.append(Aside(cell, place, row_flag(table, row, "keep"), lines, kind="name"))
-            elif index in prose and not is_name and (cell.endswith("%") or not is_number(cell)) and not is_blank(cell):
-                log.asides.append(Aside(cell, table.place(row.line, index), row_flag(table, row, "keep"), lines))
+        lines, is_kept, cells = [block.line_key(row)], log.is_kept(table, row), row.filled()
+        for index, cell in cells:
+            if with_names and (index in names or len(cells) == 1):
+                if not is_kept and not is_quoted(cell) and vote_in(cell):
+                    flag = row_flag(table, row, "keep")
+                    log.asides.append(Aside(cell, table.place(row.line, index), flag, lines, kind="name"))
+                elif index == columns.type_name and (" " in cell or columns.names[index].key == "label"):
+                    # A description may have been taken for the name of a type, and an only type's name isn't shown.
+                    log.add_aside(Aside(cell, table.place(row.line, index), "", lines), is_searched=False)
+            elif index in columns.remarks and index not in numbering and not is_blank(cell):
+                # Such a reason says what the column's figures are, as "it follows from the life" does.
+                is_derived = columns.remarks[index].startswith("it ")
+                if not (is_derived and is_amount(cell)):
+                    is_prose = not is_derived and (cell.endswith("%") or not is_number(cell))
+                    aside = Aside(cell, table.place(row.line, index), row_flag(table, row, "keep"), lines)
+                    log.add_aside(aside, is_searched=is_prose and not is_kept)
 
 
 def _cell_place(block: Block, row: Row, index: int) -> str:

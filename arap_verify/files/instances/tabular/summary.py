@@ -10,12 +10,15 @@ from arap_verify.files.instances.tabular.document import Document
 from arap_verify.files.instances.tabular.limits import resource_units
 from arap_verify.files.instances.tabular.links import END_NAMES
 from arap_verify.files.instances.tabular.log import Log
+from arap_verify.files.instances.tabular.remarks import quoted_remarks, warn_of_quantities
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.directions import column_flag
+from arap_verify.problem.instance import Instance
 from arap_verify.reading import ColumnReading, Reading
 
 
-def reading_of(document: Document, content: dict[str, Any], source: str, log: Log) -> Reading:
+def reading_of(document: Document, content: dict[str, Any], instance: Instance, source: str, log: Log) -> Reading:
+    """``content`` is the dictionary that ``instance`` was made from."""
     subsystems = list(document.reader.subsystems.values())
     alternatives = {
         listed.name: [str(part.values.get("name", f"T{j}")) for j, part in enumerate(listed.parts, 1)]
@@ -24,6 +27,10 @@ def reading_of(document: Document, content: dict[str, Any], source: str, log: Lo
     }
     if alternatives:
         _warn_of_groups(document, log)
+    subsystem_at = document.reader.subsystem_at
+    if content["format"] == 2:  # the paper's model has no ``needed`` to set
+        unstated = {index for index, row in enumerate(content["subsystem"]) if "needed" not in row}
+        warn_of_quantities(instance, subsystem_at, unstated, log)
     return Reading(
         source=source,
         columns=tuple(column for _, column in sorted(_columns(document))),
@@ -31,6 +38,7 @@ def reading_of(document: Document, content: dict[str, Any], source: str, log: Lo
         alternatives=alternatives,
         skipped=tuple(log.skipped),
         notes=tuple(log.notes),
+        remarks=quoted_remarks(instance, subsystem_at, log, with_comments="format" not in document.given),
         warnings=tuple(log.warnings),
     )
 

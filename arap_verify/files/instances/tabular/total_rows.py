@@ -23,6 +23,7 @@ from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.table import Row
 from arap_verify.files.tables.units import figure_and_unit
 
+# How a total may sum up each kind of life. The first is that of a series, and the only one tried for a part's name.
 _OF_A_LIFE: dict[str, tuple[totals.Aggregate, ...]] = {
     "mttf": (totals.harmonic_sum, math.fsum, totals.mean),
     "failure_rate": (math.fsum, totals.mean),
@@ -198,9 +199,8 @@ class _Arithmetic:
                     float(self._printed(each.cell(index)) or 0) <= float(figure) for each in span
                 )
             elif figure and heading.key in LIVES:
-                life += self._digits(
-                    figure, span, index, _OF_A_LIFE[heading.key][: 1 if name in ("other", "part") else None]
-                )
+                aggregates = _OF_A_LIFE.get(heading.key, (math.fsum, totals.mean))
+                life += self._digits(figure, span, index, aggregates[:1] if name in ("other", "part") else aggregates)
         return _Match(sum(resources) if all(resources) else 0, life, may_be_sum)
 
     def _digits(self, figure: Printed, span: Sequence[Row], index: int, aggregates: Sequence[totals.Aggregate]) -> int:
