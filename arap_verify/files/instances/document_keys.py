@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 
 from arap_verify import caps
 from arap_verify.errors import InputError, located, shown, suggestion
-from arap_verify.files.instances import general_words as words, vocabulary
-from arap_verify.files.instances.respelling import respell_value
+from arap_verify.files.instances import values, vocabulary
 from arap_verify.files.numbers import is_number
 from arap_verify.problem.general_schema import data_names
 from arap_verify.problem.records import subsystem_place
@@ -74,22 +73,22 @@ def _table(given: dict[str, Any], read: Callable[[str, object], Entry]) -> dict[
 
 
 def _paper_entry(key_of: Callable[[str], str | None], text: str, value: object) -> Entry:
-    return respell_value(key, value) if (key := key_of(text)) else (text, value)
+    return values.paper_entry(key, value) if (key := key_of(text)) else (text, value)
 
 
 def _general_top(text: str, value: object) -> Entry:
-    return _general_entry(key, value) if (key := words.top_key(text)) else (text, value)
+    return _general_entry(key, value) if (key := vocabulary.top_key(text)) else (text, value)
 
 
 def _general_inner(data: Container[str], text: str, value: object) -> Entry:
-    key = None if text in data else words.inner_key(text)
+    key = None if text in data else vocabulary.inner_key(text)
     return _general_entry(key, value) if key else (text, _datum(text, value))
 
 
 def _general_entry(key: str, value: object) -> Entry:
     if key == "use" and isinstance(value, dict):
-        value = {name: words.formula_for(name, formula) for name, formula in value.items() if formula is not None}
-    return key, value if key in _TABLES else words.value_for(key, value)
+        value = {name: values.formula_for(name, formula) for name, formula in value.items() if formula is not None}
+    return key, value if key in _TABLES else values.value_for(key, value)
 
 
 def _datum(name: str, value: object) -> object:
@@ -100,18 +99,18 @@ def _datum(name: str, value: object) -> object:
         raise InputError(
             f"{shown(name)} is {shown(str(value))}, but data must be one finite number. If it is a key, {fix}"
         )
-    return words.amount_for(name, value)
+    return values.amount_for(name, value)
 
 
 PAPER = Dialect(
-    top=partial(_paper_entry, vocabulary.top_key),
-    limit=partial(_paper_entry, vocabulary.limit_key),
-    inner=lambda _, text, value: _paper_entry(vocabulary.subsystem_key, text, value),
+    top=partial(_paper_entry, vocabulary.paper_top_key),
+    limit=partial(_paper_entry, vocabulary.paper_limit_key),
+    inner=lambda _, text, value: _paper_entry(vocabulary.paper_subsystem_key, text, value),
     has_catalogues=False,
 )
 GENERAL = Dialect(
     top=_general_top,
-    limit=lambda name, limit: (name, words.amount_for(name, limit)),
+    limit=lambda name, limit: (name, values.amount_for(name, limit)),
     inner=_general_inner,
     has_catalogues=True,
 )

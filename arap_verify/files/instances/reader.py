@@ -9,7 +9,7 @@ from typing import Any
 from arap_verify.errors import InputError, located, shown, suggestion
 from arap_verify.files.bundled import bundled_models, locate
 from arap_verify.files.instances.document_keys import GENERAL, PAPER, respell
-from arap_verify.files.instances.from_dictionary import format_in, instance_of_format_1, instance_of_format_2
+from arap_verify.files.instances.from_dictionary import format_in, instance_of
 from arap_verify.files.instances.lines import line_of
 from arap_verify.files.sources import Document, read_source
 from arap_verify.files.tables.directions import Directions
@@ -68,8 +68,7 @@ def _is_heading(cell: str) -> bool:
 
 def overridden(instance: Instance, overrides: Mapping[str, object]) -> Instance:
     """``instance`` as ``load_instance`` would give it from a file, with these overrides."""
-    read = instance_of_format_2 if instance.format == 2 else instance_of_format_1
-    return read(stated_dict(instance), dict(overrides))
+    return instance_of(stated_dict(instance), overrides, instance.format)
 
 
 def _from_document(document: object, path: Path, overrides: dict[str, object]) -> Instance:
@@ -80,9 +79,9 @@ def _from_document(document: object, path: Path, overrides: dict[str, object]) -
             "missing key 'format'; add format = 1 for the paper's model, or format = 2 for parts, standby and formulas"
         )
     if version != "2":
-        return instance_of_format_1(respell(document, PAPER), overrides)
+        return instance_of(respell(document, PAPER), overrides, 1)
     try:
-        return instance_of_format_2(respell(document, GENERAL), overrides)
+        return instance_of(respell(document, GENERAL), overrides, 2)
     except InputError as error:
         # With overrides the fault may not be in the file, and a pipe can't be read again.
         line = line_of(str(error), read_text(path)) if path.is_file() and not overrides else None

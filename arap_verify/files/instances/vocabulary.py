@@ -1,4 +1,4 @@
-"""The other spellings of format 1's keys and words: the paper's symbols, and mean times for rates."""
+"""The other spellings of keys. Format 1 has no names of the author's own, so it can also take the paper's symbols."""
 
 from __future__ import annotations
 
@@ -6,18 +6,33 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from arap_verify.files.spelling import spellings, squash
-from arap_verify.problem.schema import LIMIT_KEYS, SUBSYSTEM_KEYS, TOP_KEYS
+from arap_verify.problem import general_schema, schema
+from arap_verify.problem.settings import COMPONENT_KEYS, OF_COMPONENT, OF_INSTANCE, OF_SUBSYSTEM, SUBSYSTEM_KEYS
 
 RATE_OF_TIME = {"mttf": "failure_rate", "mttr": "repair_rate"}
 PROSE_KEYS = ("name", "description", "source")
-LIST_KEYS = ("paths", "assumed")
+
+_TOP = spellings(
+    dict.fromkeys(general_schema.TOP_KEYS, "")
+    | {"subsystem": "subsystems", "structure": "block_diagram"}
+    | {key: setting.spellings for key, setting in OF_INSTANCE.items()}
+)
+# Any other word may name data. Of the symbols, only those that formulas reserve can stand for keys.
+_SYMBOLS = {"n": "count", "r": "reliability", "lambda": "failure_rate", "λ": "failure_rate"} | dict.fromkeys(
+    ("mu", "μ", "µ"), "repair_rate"
+)
+_INNER = spellings(
+    dict.fromkeys([*SUBSYSTEM_KEYS, *COMPONENT_KEYS], "")
+    | {"component": "components"}
+    | {key: setting.spellings for key, setting in (OF_SUBSYSTEM | OF_COMPONENT).items()}
+)
 
 # The two times differ by case alone, so these are the only keys whose case counts.
 _TIMES = {"t": "mission_time", "T": "operating_time"}
-_TOP = spellings(dict.fromkeys(TOP_KEYS, "") | {"interconnect_scale": "s1"})
-_LIMITS = spellings(dict.fromkeys(LIMIT_KEYS, "") | {"cost": "C budget", "weight": "W", "volume": "V"})
-_SUBSYSTEM = spellings(
-    dict.fromkeys(SUBSYSTEM_KEYS, "")
+_PAPER_TOP = spellings(dict.fromkeys(schema.TOP_KEYS, "") | {"interconnect_scale": "s1"})
+_PAPER_LIMITS = spellings(dict.fromkeys(schema.LIMIT_KEYS, "") | {"cost": "C budget", "weight": "W", "volume": "V"})
+_PAPER_SUBSYSTEM = spellings(
+    dict.fromkeys(schema.SUBSYSTEM_KEYS, "")
     | {
         "name": "subsystem subsystem_name sub stage",
         "kind": "type",
@@ -39,27 +54,36 @@ _WORDS = {
 
 
 def top_key(text: str) -> str | None:
-    return _TIMES.get(text.strip(" $:")) or _TOP.get(squash(text))
+    return _TOP.get(squash(text)) or paper_top_key(text)
 
 
-def limit_key(text: str) -> str | None:
-    return _LIMITS.get(squash(text))
+def inner_key(text: str) -> str | None:
+    """A key of a subsystem or a component. None for what may be data."""
+    return _SYMBOLS.get(text) or _INNER.get(squash(text))
+
+
+def paper_top_key(text: str) -> str | None:
+    return _TIMES.get(text.strip(" $:")) or _PAPER_TOP.get(squash(text))
+
+
+def paper_limit_key(text: str) -> str | None:
+    return _PAPER_LIMITS.get(squash(text))
 
 
 @lru_cache(maxsize=256)
-def subsystem_key(text: str) -> str | None:
+def paper_subsystem_key(text: str) -> str | None:
     """The paper's subscript may stay: α_i is alpha."""
     word = squash(text)
-    return _SUBSYSTEM.get(word) or _SUBSYSTEM.get(word.removesuffix("i"))
+    return _PAPER_SUBSYSTEM.get(word) or _PAPER_SUBSYSTEM.get(word.removesuffix("i"))
 
 
-def setting_key(text: str) -> str | None:
+def paper_setting_key(text: str) -> str | None:
     """A value that belongs to no subsystem, as ``--set`` names it: budget, max cost and C are all limits.cost."""
-    if key := top_key(text):
+    if key := paper_top_key(text):
         return None if key in ("limits", "subsystem") else key
     word = squash(text)
     for affix in ("", "limits", "limit", "maximum", "max"):
-        if key := _LIMITS.get(word.removeprefix(affix)) or _LIMITS.get(word.removesuffix(affix)):
+        if key := _PAPER_LIMITS.get(word.removeprefix(affix)) or _PAPER_LIMITS.get(word.removesuffix(affix)):
             return f"limits.{key}"
     return None
 
@@ -78,9 +102,9 @@ def range_ends(text: str) -> Iterator[tuple[str, str]]:
                 yield end, rest
 
 
-def range_end(text: str) -> tuple[str, str] | None:
+def paper_range_end(text: str) -> tuple[str, str] | None:
     """The key and the end, in format 1."""
-    return next(((key, end) for end, rest in range_ends(text) if (key := subsystem_key(rest))), None)
+    return next(((key, end) for end, rest in range_ends(text) if (key := paper_subsystem_key(rest))), None)
 
 
 def word_for(key: str, text: str) -> str | None:

@@ -11,7 +11,7 @@ from arap_verify import Component, Subsystem
 from arap_verify.errors import InputError
 from arap_verify.files.bundled import bundled_models
 from arap_verify.files.instances import convert_instance, load_instance, save_instance
-from arap_verify.files.instances.parts_starter import parts_starter
+from arap_verify.files.instances.starter import _parts_starter
 from arap_verify.files.instances.writer import SUFFIXES
 from arap_verify.problem.instance import Limits
 from tests.file_forms import rows_of
@@ -208,8 +208,8 @@ def test_convert_lifts_format_1(cli, name):
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_the_parts_starter_reads_back_and_solves(cli, suffix):
     assert cli("init", "--parts", f"mine{suffix}").status == 0
-    assert load_instance(f"mine{suffix}") == parts_starter()
-    assert load_instance(f"mine{suffix}", {"mission_time": 50}) == replace(parts_starter(), mission_time=50)
+    assert load_instance(f"mine{suffix}") == _parts_starter()
+    assert load_instance(f"mine{suffix}", {"mission_time": 50}) == replace(_parts_starter(), mission_time=50)
     assert cli("solve", f"mine{suffix}", "--json").json["status"] == "optimal"
 
 

@@ -8,7 +8,8 @@ import pytest
 
 from arap_verify.errors import InputError
 from arap_verify.files.instances import load_instance, parse_override
-from arap_verify.files.instances.overrides import respell_override
+from arap_verify.files.instances.overrides import _paper_override
+from arap_verify.files.spelling import Names
 from arap_verify.problem.instance import Instance, Limits
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.problem.subsystem import NonRepairable, Repairable
@@ -194,7 +195,13 @@ def test_settings_given_by_set(cli, tmp_path):
     ],
 )
 def test_forms_of_set(assignment, override):
-    assert respell_override(*parse_override(assignment)) == override
+    assert _paper_override(*parse_override(assignment), Names(())) == override
+
+
+def test_a_key_that_is_spelt_in_two_ways_counts_where_it_comes_last():
+    name = load_instance("mixed-4").names[0]
+    instance = load_instance("mixed-4", {f"{name}.count": "2", "count": "1:3", f"{name}.n": "3"})
+    assert [tuple(subsystem.count) for subsystem in instance.subsystems] == [(3, 3), (1, 3), (1, 3), (1, 3)]
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from arap_verify.files.cells import text_of
-from arap_verify.files.instances.general_words import curve_pairs
 from arap_verify.files.instances.tabular.headings import split_heading
 from arap_verify.files.instances.tabular.worded_values import is_amount
+from arap_verify.files.instances.values import curve_pairs
 from arap_verify.files.spelling import squash, words_of
 from arap_verify.files.tables.table import Row, Table
 

@@ -40,10 +40,10 @@ def _paper_heading(cell: str) -> Heading:
         return Heading("remark", cell)
     cell = cell[:LONGEST_HEADING]
     stem, unit = split_heading(re.sub(r"(?i)(v[\W_]*i?[\W_]*?)(?:\^2|²)", r"\g<1>2", cell))  # wv² has no footnote
-    key, end = vocabulary.subsystem_key(stem), None
-    if key is None and (found := vocabulary.range_end(stem)) and found[0] in PAPER_RANGES:
+    key, end = vocabulary.paper_subsystem_key(stem), None
+    if key is None and (found := vocabulary.paper_range_end(stem)) and found[0] in PAPER_RANGES:
         key, end = found
-    if key and vocabulary.subsystem_key(unit) == key:
+    if key and vocabulary.paper_subsystem_key(unit) == key:
         unit = ""
     if key in PAPER_RANGES and (given := vocabulary.end_key(unit)):
         end, unit = given, ""
@@ -63,8 +63,8 @@ def _paper_setting(cell: str, _: Container[str]) -> Heading | None:
     if len(cell) > LONGEST_HEADING:
         return None
     stem, unit = split_heading(cell)
-    key = "path" if squash(stem).rstrip("0123456789") == "path" else vocabulary.setting_key(stem)
-    unit = "" if vocabulary.setting_key(unit) == key else unit
+    key = "path" if squash(stem).rstrip("0123456789") == "path" else vocabulary.paper_setting_key(stem)
+    unit = "" if vocabulary.paper_setting_key(unit) == key else unit
     if key is None or (unit and not is_unit(unit)):
         return None
     owner, _, name = key.partition(".")

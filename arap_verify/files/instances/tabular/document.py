@@ -10,8 +10,8 @@ from typing import Any
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import Numeric, is_blank, text_of
-from arap_verify.files.instances import general_words
-from arap_verify.files.instances.respelling import list_in
+from arap_verify.files.instances import vocabulary
+from arap_verify.files.instances.lists import list_in
 from arap_verify.files.instances.tabular.amounts import Amounts, notation_of
 from arap_verify.files.instances.tabular.banners import remove_prose
 from arap_verify.files.instances.tabular.blocks import Block, Layout
@@ -28,6 +28,7 @@ from arap_verify.files.instances.tabular.setting_rows import LISTS, PROSE, Setti
 from arap_verify.files.instances.tabular.stated_units import StatedUnits, target_of, time_in, wanted_kind
 from arap_verify.files.instances.tabular.subsystems import SubsystemReader, set_text_aside, setting_value
 from arap_verify.files.instances.tabular.total_rows import remove_totals
+from arap_verify.files.instances.values import value_for
 from arap_verify.files.numbers import Notation
 from arap_verify.files.tables.directions import quoted
 from arap_verify.files.tables.table import Table
@@ -146,7 +147,7 @@ def _settings(
     for key, value in overrides.items():
         heading = layout.key_of(key) if isinstance(key, str) else None
         is_time = heading is not None and heading.key == "mission_time" and not is_blank(str(value))
-        is_time = is_time and (layout.dialect is PAPER or general_words.top_key(key) == "mission_time")
+        is_time = is_time and (layout.dialect is PAPER or vocabulary.top_key(key) == "mission_time")
         has_unit = heading and heading.key == "limit" and isinstance(value, str) and figure_and_unit(value)[1]
         if heading and (has_unit or (is_time and layout.dialect is not PAPER)):
             # "Reliability at 1000 h" says what the mission time is, and --set can't make that another.
@@ -204,7 +205,7 @@ def _add_setting(document: Document, setting: Setting) -> None:
     elif key == "demand":
         value = WrittenDemand.of(cells, heading.unit)
     elif key == "redundancy":
-        value = general_words.value_for(key, " ".join(map(text_of, cells)))
+        value = value_for(key, " ".join(map(text_of, cells)))
     elif len(cells) > 1 and key != "use":
         fix = (
             'write each path in a row of its own that starts with "path"'

@@ -8,8 +8,7 @@ from typing import Any
 from arap_verify import caps
 from arap_verify.errors import InputError, located
 from arap_verify.files.cells import is_blank, text_of
-from arap_verify.files.instances.from_dictionary import with_format_1_overrides
-from arap_verify.files.instances.respelling import respell_value
+from arap_verify.files.instances.overrides import set_overrides
 from arap_verify.files.instances.tabular.dialects import PAPER_RANGES, paper_key_near
 from arap_verify.files.instances.tabular.document import Document, nested
 from arap_verify.files.instances.tabular.limits import settle_limits
@@ -17,6 +16,7 @@ from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.instances.tabular.parts import take_count
 from arap_verify.files.instances.tabular.prose_rules import ProseRules
 from arap_verify.files.instances.tabular.subsystems import ListedSubsystem, require_headed
+from arap_verify.files.instances.values import paper_entry
 from arap_verify.files.tables.table import Row
 from arap_verify.problem.schema import FORMAT, KEYS_OF_KIND, LIMIT_KEYS
 from arap_verify.problem.settings import LIFE_KEYS
@@ -39,7 +39,7 @@ def paper_content(document: Document, name: str, log: Log) -> dict[str, Any]:
     content = nested(document.given, {"format": FORMAT, "name": name, "limits": {}})
     content["subsystem"] = [_subsystem(document, row, number) for number, row in enumerate(block.rows, 1)]
     settle_limits(document, content, (), log)
-    content = with_format_1_overrides(content, document.overrides)
+    set_overrides(content, document.overrides, 1)
     rules = ProseRules(content, log, is_general=False)
     rules.apply(document.reader.subsystem_at, states_format="format" in document.given)
     _note_what_is_missing(content, {paper_key_near(cell) for cell in block.header.cells if cell}, log)
@@ -73,7 +73,7 @@ def _subsystem(document: Document, row: Row, number: int) -> dict[str, object]:
                 given[key] = text_of(cell)
         for written, value in given.items():
             is_pinned = written in PAPER_RANGES and not isinstance(value, list)
-            key, value = respell_value(written, [value, value] if is_pinned else value)
+            key, value = paper_entry(written, [value, value] if is_pinned else value)
             if key in subsystem:
                 raise InputError(f"{key} is given both as a rate and as a mean time; keep one")
             subsystem[key] = value

@@ -6,8 +6,8 @@ import math
 from typing import Any
 
 from arap_verify.errors import InputError, located, shown
-from arap_verify.files.instances.from_dictionary import instance_of_format_2
-from arap_verify.files.instances.general_overrides import apply_general_overrides
+from arap_verify.files.instances.from_dictionary import instance_of
+from arap_verify.files.instances.overrides import set_overrides
 from arap_verify.files.instances.tabular.capacities import read_demands, settle_shares
 from arap_verify.files.instances.tabular.completeness import note_what_is_missing
 from arap_verify.files.instances.tabular.document import Document, nested
@@ -42,7 +42,7 @@ def parts_content(document: Document, name: str, log: Log) -> dict[str, Any]:
     unit = read_demands(document, content, log)
     before = dict(content["limits"])
     counts = [row.get("count") for row in content["subsystem"]]
-    apply_general_overrides(content, document.overrides, document.names.resource)
+    set_overrides(content, document.overrides, 2, document.names.resource)
     overridden = [key for key, limit in content["limits"].items() if limit is not before.get(key)]
     for listed, row, count in zip(reader.subsystems.values(), content["subsystem"], counts, strict=True):
         if count and row.get("count") is count and not listed.values.keys() & {"count", "count_low"}:
@@ -61,7 +61,7 @@ def parts_content(document: Document, name: str, log: Log) -> dict[str, Any]:
 
 def parts_instance(document: Document, content: dict[str, Any]) -> Instance:
     try:
-        return instance_of_format_2(content, {})
+        return instance_of(content, {}, 2)
     except InputError as error:
         with located(_row_of(str(error), document)):
             raise

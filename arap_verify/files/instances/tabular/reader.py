@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from arap_verify.files.instances.from_dictionary import format_in, instance_of_format_1, instance_of_format_2
+from arap_verify.files.instances.from_dictionary import format_in, instance_of
 from arap_verify.files.instances.tabular import headers
 from arap_verify.files.instances.tabular.dialects import PAPER, PARTS, is_of_the_paper, is_paper_heading
 from arap_verify.files.instances.tabular.document import document_of, is_formula_key
@@ -34,15 +34,16 @@ def instance_in_tables(
         )
         tables = again if isinstance(again, list) else tables
     is_lifted = is_paper and wanted == "2"  # then the overrides are in format 2's keys, and are set last
-    with (log := Log(directions)).together():
+    log = Log(directions)
+    with log.together():
         document = document_of(tables, PAPER if is_paper else PARTS, {} if is_lifted else overrides, log)
         content = (paper_content if is_paper else parts_content)(document, name, log)
     if is_paper:
         block = document.headed[0][0]
-        instance = instance_of_format_1(content, {}, [block.table.place(row.line) for row in block.rows])
+        instance = instance_of(content, {}, 1, [block.table.place(row.line) for row in block.rows])
     else:
         instance = parts_instance(document, content)
     if is_lifted:
-        instance = instance_of_format_2(stated_dict(instance.to_format_2()), overrides)
+        instance = instance_of(stated_dict(instance), overrides, 1)
         content = stated_dict(instance)  # or the reading would give the values that the overrides replaced
     return instance.with_reading(reading_of(document, content, instance, source, log))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from arap_verify.errors import InputError, shown, suggestion
 from arap_verify.files.cells import is_blank
-from arap_verify.files.instances import general_words
+from arap_verify.files.instances import vocabulary
 from arap_verify.files.instances.tabular.headings import (
     OF_SUBSYSTEM,
     Heading,
@@ -28,6 +28,7 @@ from arap_verify.files.instances.tabular.worded_values import (
     is_amount,
     keys_and_amounts,
 )
+from arap_verify.files.instances.values import curve_pairs
 from arap_verify.files.numbers import is_number
 from arap_verify.files.spelling import LONGEST_HEADING, squash, words_of
 from arap_verify.files.tables.directions import column_flag
@@ -77,7 +78,7 @@ def setting_key(cell: str, resources: Container[str]) -> Heading | None:
         return Heading("path", cell)
     if word in ("rbd", "reliabilityblockdiagram", "systemstructure"):
         return Heading("structure", cell)
-    if (key := general_words.top_key(cell)) in _TOP:
+    if (key := vocabulary.top_key(cell)) in _TOP:
         return Heading(key, cell)
     if squash(heading.word) in ("systemdemand", "peakdemand") and squash(heading.word) not in resources:
         return heading._replace(key="demand")  # a bare "demand" is the limit on a column of that name, if there is one
@@ -116,7 +117,7 @@ def settings_in(cells: Sequence[str], key_of: KeyOf, place: str) -> list[Setting
         return None
     if heading.key in (*PROSE, *LISTS, "structure", "use", "redundancy", "terminals") or not values:
         return [Setting(heading, values, place)]
-    if heading.key == "demand" and general_words.curve_pairs(" ".join(values)):
+    if heading.key == "demand" and curve_pairs(" ".join(values)):
         return [Setting(heading, values, place)]
     if key != cells[0] and not is_amount(values[0]) and len(list(settings_in_prose(cells[0], key_of, place))) > 1:
         return None  # a sentence, which is read as prose

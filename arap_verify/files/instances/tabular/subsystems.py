@@ -9,7 +9,7 @@ from typing import Any
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import is_blank, text_of
-from arap_verify.files.instances import general_words, vocabulary
+from arap_verify.files.instances import vocabulary
 from arap_verify.files.instances.tabular.amounts import Amounts
 from arap_verify.files.instances.tabular.banners import is_lone
 from arap_verify.files.instances.tabular.blocks import Block
@@ -21,12 +21,13 @@ from arap_verify.files.instances.tabular.log import Aside, Log
 from arap_verify.files.instances.tabular.resources import ResourceNames
 from arap_verify.files.instances.tabular.votes import vote_in
 from arap_verify.files.instances.tabular.worded_values import is_amount
+from arap_verify.files.instances.values import WORDS, typed_formula, value_for, yes_or_no
 from arap_verify.files.numbers import is_number
 from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.table import Row
 from arap_verify.problem.settings import REPAIR_KEYS
 
-_TEXTS = (*general_words.WORDS, "use", "joins")
+_TEXTS = (*WORDS, "use", "joins")
 _DITTO, _DASHES = ('"', "〃", "''", "ditto", "„", "”"), ("-", "--", "–", "—", "−")
 
 
@@ -168,13 +169,13 @@ class SubsystemReader:
 def setting_value(heading: Heading, cell: str, amounts: Amounts, names: ResourceNames) -> tuple[str, object]:
     """A value of a subsystem as a whole, or the default for all of them."""
     if heading.key == "use":
-        return f"use.{names.resource(heading.word, exact=heading.exact)}", general_words.typed_formula(text_of(cell))
+        return f"use.{names.resource(heading.word, exact=heading.exact)}", typed_formula(text_of(cell))
     if heading.key in ("joins", "terminals"):
         return f"{heading.key}_{heading.end}" if heading.end else heading.key, str(text_of(cell))
     if heading.key == "demand":
         return "demand", WrittenDemand.of([cell], heading.unit)
-    if heading.key in general_words.WORDS:
-        return heading.key, general_words.value_for(heading.key, text_of(cell))
+    if heading.key in WORDS:
+        return heading.key, value_for(heading.key, text_of(cell))
     return f"{heading.key}_{heading.end}" if heading.end else heading.key, amounts.value(heading, cell)
 
 
@@ -191,9 +192,9 @@ def set_text_aside(block: Block, columns: Columns, log: Log, *, with_names: bool
     serial = [str(number) for number in range(1, len(block.rows) + 1)]
     numbering = {index for index in columns.remarks if [row.cell(index) for row in block.rows] == serial}
     for row in block.rows:
-        lines, is_kept, cells = [block.line_key(row)], log.is_kept(table, row), row.filled()
-        for index, cell in cells:
-            if with_names and (index in names or len(cells) == 1):
+        lines, is_kept, filled = [block.line_key(row)], log.is_kept(table, row), row.filled()
+        for index, cell in filled:
+            if with_names and (index in names or len(filled) == 1):
                 if not is_kept and not is_quoted(cell) and vote_in(cell):
                     flag = row_flag(table, row, "keep")
                     log.asides.append(Aside(cell, table.place(row.line, index), flag, lines, kind="name"))
@@ -228,7 +229,7 @@ def require_headed(block: Block, columns: Columns, row: Row) -> None:
 
 def require_kind(cell: str, part: Part) -> None:
     word = vocabulary.word_for("kind", cell)
-    says = word == "repairable" if word else general_words.yes_or_no(cell)
+    says = word == "repairable" if word else yes_or_no(cell)
     if not is_blank(cell) and says != any(key in part.values for key in REPAIR_KEYS):
         raise InputError(
             f"{part.place}: {shown(cell)} doesn't agree with the row; only a repairable part has an MTTR, and it must"

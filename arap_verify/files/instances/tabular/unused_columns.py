@@ -7,7 +7,6 @@ import re
 from collections.abc import Collection
 
 from arap_verify.errors import InputError, shown, suggestion
-from arap_verify.files.instances.general_words import yes_or_no
 from arap_verify.files.instances.tabular.blocks import Block
 from arap_verify.files.instances.tabular.dialects import PAPER, PAPER_RANGES
 from arap_verify.files.instances.tabular.headings import (
@@ -23,6 +22,7 @@ from arap_verify.files.instances.tabular.headings import (
 from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.instances.tabular.votes import vote_in
 from arap_verify.files.instances.tabular.worded_values import is_amount
+from arap_verify.files.instances.values import yes_or_no
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.units import unit_of
 from arap_verify.problem.schema import SUBSYSTEM_KEYS

@@ -1,9 +1,10 @@
-"""Format 2's keys and values, from the text that people write for them in a file or after ``--set``."""
+"""An instance's values, from the text that people write for them in a file or after ``--set``."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
+from fractions import Fraction
 
 from arap_verify.errors import located
 from arap_verify.files.cells import Numeric
@@ -11,58 +12,30 @@ from arap_verify.files.instances import vocabulary
 from arap_verify.files.instances.temperatures import Standby
 from arap_verify.files.numbers import Notation
 from arap_verify.files.spelling import spellings, squash
-from arap_verify.problem.general_schema import TOP_KEYS
 from arap_verify.problem.settings import (
-    COMPONENT_KEYS,
-    OF_COMPONENT,
-    OF_INSTANCE,
-    OF_SUBSYSTEM,
     SETTINGS,
-    SUBSYSTEM_KEYS,
     keys_where,
 )
+from arap_verify.problem.values import positive, value_range
 
 RANGES = keys_where(kind="range")
-TEXTS = ("name", "description", "source", "structure", "paths", "assumed", *keys_where(kind="text"))
+_TEXTS = (*vocabulary.PROSE_KEYS, "structure", "paths", "assumed", *keys_where(kind="text"))
 WORDS = ("availability", *keys_where(kind="truth"), *keys_where(kind="word"))
 
-_TOP = spellings(
-    dict.fromkeys(TOP_KEYS, "")
-    | {"subsystem": "subsystems", "structure": "block_diagram"}
-    | {key: setting.spellings for key, setting in OF_INSTANCE.items()}
-)
-# Any other word may name data. Of the symbols, only those that formulas reserve can stand for keys.
-_SYMBOLS = {"n": "count", "r": "reliability", "lambda": "failure_rate", "λ": "failure_rate"} | dict.fromkeys(
-    ("mu", "μ", "µ"), "repair_rate"
-)
-_INNER = spellings(
-    dict.fromkeys([*SUBSYSTEM_KEYS, *COMPONENT_KEYS], "")
-    | {"component": "components"}
-    | {key: setting.spellings for key, setting in (OF_SUBSYSTEM | OF_COMPONENT).items()}
-)
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "on", "1", "allowed"), True) | dict.fromkeys(
     ("false", "no", "n", "off", "0", "notallowed"), False
 )
 _WORDS_OF = {setting.key: spellings(dict(setting.words)) for setting in SETTINGS}
 _TEMPERATURE = re.compile(r"\b(hot|cold|warm)[ _-]*(?:stand[ -]?by|spares?)\b", re.IGNORECASE)
 _SIGNS = str.maketrans("−–×·⋅÷", "--***/")
-_NOTATION = Notation()
-
-
-def top_key(text: str) -> str | None:
-    return _TOP.get(squash(text)) or vocabulary.top_key(text)
-
-
-def inner_key(text: str) -> str | None:
-    """A key of a subsystem or a component. None for what may be data."""
-    return _SYMBOLS.get(text) or _INNER.get(squash(text))
+_NOTATION = Notation()  # text in a document has no neighbours that could settle what 1,000 means
 
 
 def value_for(key: str, value: object, notation: Notation = _NOTATION) -> object:
     """What ``value`` means under one of the format's keys. What isn't recognised is left for the schema to name."""
     if key == "demand":
         return _demand(value, notation)
-    if key in TEXTS:
+    if key in _TEXTS:
         return str(value) if isinstance(value, str) else value
     with located(key):
         if key in WORDS:
@@ -73,6 +46,21 @@ def value_for(key: str, value: object, notation: Notation = _NOTATION) -> object
     if key in RANGES and isinstance(value, list | tuple):
         return [amount_for(key, end, notation) for end in value]
     return amount_for(key, value, notation)
+
+
+def paper_entry(key: str, value: object) -> tuple[str, object]:
+    """As ``value_for``, in format 1. There a range always has two ends, and a mean time becomes a rate."""
+    if key in ("limits", "subsystem"):
+        return key, value
+    if key == "kind":
+        return key, (vocabulary.word_for(key, value) or value) if isinstance(value, str) else value
+    meant = value_for(key, value)
+    if key in RANGES and isinstance(value, str) and not isinstance(value, Numeric) and not isinstance(meant, list):
+        meant = [meant, meant]
+    if key in vocabulary.RATE_OF_TIME:
+        times = value_range(key, meant, positive)
+        return vocabulary.RATE_OF_TIME[key], [float(1 / Fraction(repr(time))) for time in reversed(times)]
+    return key, meant
 
 
 def curve_pairs(text: str) -> list[tuple[str, str]]:
