@@ -16,7 +16,9 @@ def toml_text(data: dict[str, Any], comments: Mapping[str, Sequence[str]]) -> st
     lines: list[str] = []
     for key in (general_schema if data["format"] == 2 else schema).TOP_KEYS:
         item, above = data.get(key), [f"# {line}" for line in comments.get(key, ())]
-        lines += [""] * (key in ("limits", "use", "subsystem") and bool(item or above)) + above
+        if key in ("limits", "use", "subsystem") and (item or above):
+            lines.append("")
+        lines += above
         if item is None:
             continue
         if key == "subsystem":

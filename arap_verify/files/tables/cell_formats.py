@@ -12,7 +12,8 @@ from arap_verify.files.cells import Faulty, Numeric
 _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
 _PRINTED = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|([$€£¥₹])')
 _ELAPSED = re.compile(r"\[(?:h+|m+|s+)\]", re.IGNORECASE)
-_WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)
+_WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)  # holds any double in full, and rounds as spreadsheets do
+_LONGEST_FORMAT = 255  # characters, which is Excel's limit
 _DATE = (
     "the cell holds a date or a time, which is what a spreadsheet makes of 1-5, 1:5 or 1.5 in some languages; "
     "format the cell as text or as a number, and type the value again"
@@ -44,9 +45,8 @@ def shown_number(stored: str, code: str) -> Numeric | Faulty:
         return Numeric(text, stored, unit, divisor)
     value = Decimal(text).scaleb(2 * style.percent, _WIDE)
     power = value.adjusted() // style.step * style.step if style.step and value else 0
-    whole, _, fraction = f"{_WIDE.quantize(value.scaleb(-power, _WIDE), Decimal(f'1e{-style.places}')):f}".partition(
-        "."
-    )
+    rounded = _WIDE.quantize(value.scaleb(-power, _WIDE), Decimal(f"1e{-style.places}"))
+    whole, _, fraction = f"{rounded:f}".partition(".")
     fraction = fraction.rstrip("0").ljust(style.zeros, "0")
     exponent = f"e{power}" if style.step else ""
     digits = f"{whole}{'.' if fraction else ''}{fraction}{exponent}"
@@ -56,7 +56,7 @@ def shown_number(stored: str, code: str) -> Numeric | Faulty:
 @lru_cache(maxsize=1024)
 def _beside_the_digits(code: str) -> tuple[str, int]:
     """The text that a format prints, and what its trailing commas divide the number by."""
-    section = re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', code[:255])[0]
+    section = re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', code[:_LONGEST_FORMAT])[0]
     pieces = (match[1] or match[2] or match[3] or match[4] or "" for match in _PRINTED.finditer(section))
     commas = re.search(r"[0#?](,{1,3})(?![,0#?])", _LITERAL.sub("", section))
     return " ".join("".join(pieces).split()).strip("-()"), 1000 ** len(commas[1] if commas else "")
@@ -65,7 +65,7 @@ def _beside_the_digits(code: str) -> tuple[str, int]:
 @lru_cache(maxsize=1024)
 def _parse(code: str, negative: bool) -> _Format | str:
     """A format, "date", or "general" where the digits shown aren't plain decimals: fractions, conditions, scaling."""
-    sections = _LITERAL.sub("", code[:255]).lower().split(";")
+    sections = _LITERAL.sub("", code[:_LONGEST_FORMAT]).lower().split(";")
     section = sections[1] if negative and len(sections) > 1 else sections[0]
     if re.search("[ymdhs]", section.replace("general", "")):
         return "date"

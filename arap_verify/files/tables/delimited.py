@@ -28,6 +28,7 @@ _MARKDOWN_TITLE = re.compile(r"^#+ (?=[^|\n]*$)", re.MULTILINE)
 _BOX_DRAWING = {code: "|" if chr(code) in "│┃║" else "-" for code in range(0x2500, 0x2580)}
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # in a printout that was saved from a terminal
 _WORDS = re.compile(r"\S+(?: \S+)*")
+# The separator is chosen on this much. It is a choice: enough to reach a header under any title, in a bounded time.
 _SAMPLE_CHARACTERS, _SAMPLE_ROWS, _SAMPLE_CELLS = 200_000, 100, 50
 
 
@@ -60,19 +61,15 @@ def _separator(text: str, is_heading: Callable[[str], bool]) -> str:
     """The one that lays bare the most headings. Spaces are the last resort, since labels hold them too."""
     sample = text[:_SAMPLE_CHARACTERS]
 
+    def is_whole_heading(cell: str) -> bool:
+        return not _UNSPLIT.search(_BRACKETED.sub("", cell)) and is_heading(unmarked(cell))
+
     @cache
     def in_each_row(separator: str) -> list[int]:
-        if sample.count(separator) > caps.COLUMNS:
-            rows = _rows(sample[: caps.COLUMNS], separator)
-        else:
-            rows = _rows(sample, separator)
-        return [
-            sum(
-                not _UNSPLIT.search(_BRACKETED.sub("", cell)) and is_heading(unmarked(cell))
-                for cell in row.cells[:_SAMPLE_CELLS]
-            )
-            for row in islice(rows, _SAMPLE_ROWS)
-        ]
+        # A wrong separator must not make a row too wide, which is an error.
+        safe = sample[: caps.COLUMNS] if sample.count(separator) > caps.COLUMNS else sample
+        rows = islice(_rows(safe, separator), _SAMPLE_ROWS)
+        return [sum(map(is_whole_heading, row.cells[:_SAMPLE_CELLS])) for row in rows]
 
     def headings(separator: str) -> int:
         return sum(in_each_row(separator))
@@ -90,7 +87,9 @@ def _separator(text: str, is_heading: Callable[[str], bool]) -> str:
         return commonest
     if headings(spaces) > max(headings(best), is_used):
         return spaces
-    return best if headings(best) else commonest if is_used or not any(" " in line for line in lines) else spaces
+    if headings(best):
+        return best
+    return commonest if is_used or not any(" " in line for line in lines) else spaces
 
 
 def _aligned(text: str) -> list[Row] | None:

@@ -128,8 +128,8 @@ def _rows(text: str, start: int, line: int) -> tuple[list[tuple[int, list[Cell]]
     for source, mark, end in _cell_sources(text, start, line):
         if not cells:
             # Rules stand on lines of their own above a row, so its line is where its first cell ends.
-            line += text.count("\n", counted, counted := end - 1)
-            first_line = line
+            line += text.count("\n", counted, end - 1)
+            counted, first_line = end - 1, line
         spans = {kind: int(count) for kind, count in _SPAN.findall(source)}
         cells.append(Cell(printed_text(source), spans.get("column", 1), spans.get("row", 1)))
         if mark != "&":

@@ -48,9 +48,8 @@ def tables_of(typeset: list[Typeset], *, covered_cells_written: bool) -> list[Ta
             for at, (line, places) in enumerate(zip(lines, grid, strict=True))
             if any(places.values())
         ]
-        below = [
-            Remark(max(line if by_line else 0, len(rows) + 1, *lines[-1:] * by_line), text) for line, text, _ in notes
-        ]
+        end = max([len(rows) + 1, *lines[-1:]]) if by_line else len(rows) + 1  # no note comes before the last row
+        below = [Remark(max(line, end) if by_line else end, text) for line, text, _ in notes]
         name = f"table {number}"
         tables.append(
             Table(filled.__iter__, name=name, counts_rows=not by_line, caption=caption, remarks=below.__iter__)

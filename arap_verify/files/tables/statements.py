@@ -16,7 +16,9 @@ from arap_verify.files.tables.units import Unit, may_be_in_a_unit, tokens_of, un
 
 Subject = TypeVar("Subject")
 
-_LONGEST_PHRASE, _LONGEST_TEXT = 7, 2_000  # tokens of a subject or a unit; characters that are scanned at once
+LONGEST_PHRASE = 7  # tokens of a subject or a unit: a choice, with room for "failures per million operating hours"
+_LONGEST_TEXT = 2_000  # characters that are scanned at once, since the work on a sentence is quadratic
+_LONGEST_LINK = 3  # pieces between a subject and its figure: "was cut to"
 _BREAKS = frozenset(";.\n|-")
 _SOFT_BREAKS = frozenset(",()[]")
 # Words that a plain statement may hold besides its subjects and its unit.
@@ -113,7 +115,7 @@ def _piece_at(
     if word == "a" and at > 1 and before in "([" and tokens[at + 1 : at + 2] in ([")"], ["]"]):
         return _Piece("unit", word, unit=Unit("time", "years", text="years")), 1  # annum, and no article
     length, unit = _unit_at(tokens, at)
-    for size in range(min(_LONGEST_PHRASE, len(tokens) - at), length, -1):
+    for size in range(min(LONGEST_PHRASE, len(tokens) - at), length, -1):
         phrase = tokens[at : at + size]
         if all(token[0].isalpha() for token in phrase) and (subject := subject_of(" ".join(phrase))) is not None:
             return _Piece("subject", " ".join(phrase), subject), size
@@ -133,7 +135,7 @@ def _piece_at(
 def _unit_at(tokens: Sequence[str], at: int) -> tuple[int, Unit | None]:
     """The longest unit that starts here."""
     if at < len(tokens) and tokens[at].casefold() not in ("in", "of", "(", "[", ".", "a"):
-        for size in range(len([*takewhile(may_be_in_a_unit, tokens[at : at + _LONGEST_PHRASE])]), 0, -1):
+        for size in range(len([*takewhile(may_be_in_a_unit, tokens[at : at + LONGEST_PHRASE])]), 0, -1):
             run = tokens[at : at + size]
             is_whole = run[-1].casefold() not in ("in", "of", "x", "a", *".([*") and run.count(")") == run.count("(")
             if is_whole and "." not in run and (unit := unit_in(run)) and unit.kind != "pieces":
@@ -171,7 +173,7 @@ def _of_sentence(pieces: list[_Piece[Subject]]) -> Iterator[Statement[Subject]]:
             is_plain = not has_hedge and not _has_words(pieces[subjects[0] if subjects else clause_start : rest])
             yield Statement(_subjects(pieces, named), piece.unit, is_plain, clause=clause)
             start = at + 1
-        elif piece.role == "figure" and subjects and at - subjects[-1] <= 4:
+        elif piece.role == "figure" and subjects and at - subjects[-1] - 1 <= _LONGEST_LINK:
             if at == subjects[-1] + 1 or pieces[at - 1].text in _LINKS:
                 yield Statement(_subjects(pieces, subjects[-1:]), piece.unit, False, piece.text, clause)
                 start = at + 1

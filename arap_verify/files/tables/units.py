@@ -190,7 +190,7 @@ def figure_and_unit(cell: str, wanted: str = "") -> tuple[str, Unit | None]:
             continue
         if parts := _BESIDE_A_NUMBER.fullmatch(cell[:end]):
             text = " ".join(filter(None, [(parts["before"] or "").strip(), after]))
-            unit = unit_of(text, wanted or "money" * bool(parts["before"]))
+            unit = unit_of(text, wanted or ("money" if parts["before"] else ""))
             if unit and text != "%" and parts["number"] != "000" and (unit.kind == "money" or not parts["before"]):
                 return parts["number"], unit
     return cell, None

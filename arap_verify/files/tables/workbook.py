@@ -30,6 +30,7 @@ _DAMAGE = (
     RuntimeError,
     ArithmeticError,
 )
+_CELLS_PER_ELEMENT = 10  # what a note, a style or a sheet counts for against the limit on cells: a rough choice
 # The built-in formats that depend on the language are all dates.
 _LOCAL_DATES = dict.fromkeys([*range(27, 37), *range(50, 59)], "yyyy")
 
@@ -101,10 +102,10 @@ class _Workbook:
             if tag == "comment":
                 column, line = range_boundaries(attributes["ref"])[:2]
                 found.append(Remark(line, text.take(), column - 1))
-                self._spend(10)
+                self._spend(_CELLS_PER_ELEMENT)
             elif tag == "p" and text.runs:
                 found.append(Remark(0, text.take()))
-                self._spend(10)
+                self._spend(_CELLS_PER_ELEMENT)
             else:
                 text.visit(tag, parent, attributes, content)
 
@@ -116,7 +117,7 @@ class _Workbook:
 
         def visit(_: str, inside: str, attributes: Attributes, __: str) -> None:
             if inside == parent:
-                self._spend(10)
+                self._spend(_CELLS_PER_ELEMENT)
                 found.append(attributes)
 
         self._package.walk(part, visit)

@@ -85,7 +85,8 @@ class Sheet:
             style = self._styles[number] if number < len(self._styles) else Style()
             if cell := self._value(attributes.get("t", "n"), style):
                 self._put(self._cells, self._column, cell)
-                self._struck += [self._column - 1] * style.is_struck
+                if style.is_struck:
+                    self._struck.append(self._column - 1)
         if self._formula:
             areas = _AREA.findall(self._formula[:1_000].replace("$", ""))
             self._summed += [int(last) for column, last in areas if column == letters]

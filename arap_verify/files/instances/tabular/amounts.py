@@ -35,6 +35,7 @@ def notation_of(cells: Iterable[str], separator: str | None) -> Notation:
         if not marks and (separator == "," or any(unit and unit.base in ("USD", "GBP") for _, unit in amounts)):
             marks = {"."}
         has_round_thousands = any(_EITHER_WAY.fullmatch(number) and number.endswith("0") for number in numbers)
+        # Notation goes by examples. One with both marks settles them, and two that clash leave 1,000 refused.
         if len(marks) == 1:
             return [*numbers, "1,000,000.5" if marks == {"."} else "1.000.000,5"]
         return [*numbers, *(["0.5", "0,5"] if separator == ";" or has_round_thousands else [])]
@@ -46,12 +47,13 @@ class Amounts:
     """Reads a cell as a number, or as a range where its heading may have one.
 
     ``time`` is the unit of the instance's times, and ``resources`` that of each column of a resource, where stated.
+    ``units_found`` has every unit that a target's figures have, with a line that has it. None stands for a bare figure.
     """
 
     def __init__(self, notation: Notation, units: StatedUnits, settings: Sequence[Setting], log: Log) -> None:
         self.notation, self.units, self._log = notation, units, log
         self._settings = {target_of(setting): setting for setting in settings if setting.cells}
-        self.found = {target: dict(self._units_under(target)) for target in units.headings}
+        self.units_found = {target: dict(self._units_under(target)) for target in units.headings}
         self.time = "hours"
         self.resources: dict[Target, Unit | None] = {}
         self._clocks = {target for target in units.headings if self._holds_clock_times(target)}
@@ -68,10 +70,10 @@ class Amounts:
         if unit and unit.base in ("USD", "GBP") and isinstance(target, str) and _THOUSANDS.fullmatch(figure):
             figure = figure.replace(",", "")  # a limit in prose has no neighbours to show its decimal mark
         if target in self._clocks and (clock := _CLOCK.fullmatch(figure)):
-            figure = Numeric(repr(float(sum(Fraction(int(part or 0), 60**i) for i, part in enumerate(clock.groups())))))
-        ends = (
-            self.notation.ends(figure) if heading.key in RANGES and not heading.end else [self.notation.number(figure)]
-        )
+            hours, minutes, seconds = (int(part or 0) for part in clock.groups())
+            figure = Numeric(repr((3600 * hours + 60 * minutes + seconds) / 3600))
+        may_be_range = heading.key in RANGES and not heading.end
+        ends = self.notation.ends(figure) if may_be_range else [self.notation.number(figure)]
         if target not in self.units.headings and heading.unit == "%" and not figure.endswith("%"):
             unit = Unit("number", scale=Fraction(1, 100))
         if unit and heading.key != "limit" and (factor := self._factor(heading, target, unit, cell)) != 1:
@@ -111,20 +113,23 @@ class Amounts:
     def _holds_clock_times(self, target: Target) -> bool:
         """4:30 is a range, unless its column has a time such as 4:00 or 12:05, which no range is."""
         if self.units.headings[target].key != "mttr" or any(
-            unit and unit.base != "hours" for unit in self.found[target]
+            unit and unit.base != "hours" for unit in self.units_found[target]
         ):
             return False
         clocks = [clock for _, cell in self._cells(target) if (clock := _CLOCK.fullmatch(cell))]
-        is_sure = any(c[3] or c[2][0] == "0" or c[1][0] == "0" or int(c[1]) > int(c[2]) for c in clocks)
+        is_sure = any(_is_no_range(*clock.groups()) for clock in clocks)
         if is_sure:
             self._log.note(f"{shown(clocks[0][0])} and the like are hours and minutes")
         return is_sure
 
     def _common_time(self) -> str:
         """The unit to work in: the one of all the parts, or else hours. Raises InputError if one would be a guess."""
-        timed = {t: h for t, h in self.units.headings.items() if wanted_kind(h) in ("time", "rate") and self.found[t]}
+        timed = {
+            t: h for t, h in self.units.headings.items() if wanted_kind(h) in ("time", "rate") and self.units_found[t]
+        }
         bases = {
-            t: {unit.base if unit and unit.kind in ("time", "rate") else "" for unit in self.found[t]} for t in timed
+            t: {unit.base if unit and unit.kind in ("time", "rate") else "" for unit in self.units_found[t]}
+            for t in timed
         }
         stated = {base for each in bases.values() for base in each if base}
         bare = [target for target in timed if "" in bases[target]]
@@ -159,7 +164,7 @@ class Amounts:
 
     def _common_unit(self, target: Target, heading: Heading) -> Unit | None:
         """The column's unit, or the one that all its figures have, or else their base. Others are converted to it."""
-        stated = {unit: line for unit, line in reversed(self.found[target].items()) if unit}
+        stated = {unit: line for unit, line in reversed(self.units_found[target].items()) if unit}
         if not stated:
             return None
         table, column = self.units.block.table, self.units.of_column.get(target)
@@ -168,7 +173,7 @@ class Amounts:
         first = next((unit for unit in stated if unit.kind != "number"), next(iter(stated)))
         if column and (column.unit.kind == first.kind or column.unit.kind != "number"):
             common = column.unit
-        elif len({unit[:3] for unit in stated}) == 1 and None not in self.found[target]:
+        elif len({unit[:3] for unit in stated}) == 1 and None not in self.units_found[target]:
             common = first
         else:
             common = first._replace(scale=Fraction(1), text=first.text if first.scale == 1 else first.base)
@@ -184,13 +189,17 @@ class Amounts:
                     "can't be converted; give all its figures in one unit"
                 )
         is_by_row = any((target, line) in self.units.of_cell for line in stated.values())
-        if None in self.found[target] and (is_by_row or len({unit.base for unit in stated} - {""}) > 1):
+        if None in self.units_found[target] and (is_by_row or len({unit.base for unit in stated} - {""}) > 1):
             flag = self.units.unit_flag(int(target))
             raise InputError(
-                f"{table.place(self.found[target][None])}: {heading.word} has no unit here, and is in {first.text} at "
-                f"{table.place(stated[first])}; give the unit of the others with {flag}"
+                f"{table.place(self.units_found[target][None])}: {heading.word} has no unit here, and is in "
+                f"{first.text} at {table.place(stated[first])}; give the unit of the others with {flag}"
             )
         return common
+
+
+def _is_no_range(hours: str, minutes: str, seconds: str | None) -> bool:
+    return bool(seconds) or hours.startswith("0") or minutes.startswith("0") or int(hours) > int(minutes)
 
 
 def scaled(value: float, factor: Fraction) -> float:

@@ -16,6 +16,9 @@ from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row, is_footnote
 
 _LONGEST_ACRONYM = 4  # PLC and HVAC are in capitals as any part may be
+# Choices. If too high, a remark is refused as a subsystem with no figures; if too low, a name is skipped.
+_LONGEST_NAME = 6  # words. A lone cell with more is a sentence
+_LONGEST_NAME_APART = 2  # words, for a cell that has an empty row above it
 
 
 def is_lone(row: Row, columns: Columns) -> bool:
@@ -56,6 +59,7 @@ def remove_prose(block: Block, columns: Columns, log: Log, *, is_flat: bool) -> 
 
 
 def _has_captions(block: Block, columns: Columns, lone: list[bool]) -> bool:
+    """Whether the table starts with a lone cell that can only be the name of the subsystem of the rows under it."""
     if not block.lives or lone[:2] != [True, False]:
         return False
     if columns.subsystem is None:
@@ -82,8 +86,9 @@ def _is_remark(row: Row, above: Row, *, names_a_group: bool) -> bool:
     text = row.filled()[0][1]
     if text.startswith(("*", "†", "(")) or squash(text.split()[0]) in ("note", "notes", "nb"):
         return True
-    is_apart = row.line > above.line + 1 and text.count(" ") >= 2 and not any(map(str.isdigit, text))
-    return not names_a_group and not is_quoted(text) and (is_footnote(row) or is_apart or text.count(" ") > 5)
+    words = text.count(" ") + 1
+    is_apart = row.line > above.line + 1 and words > _LONGEST_NAME_APART and not any(map(str.isdigit, text))
+    return not names_a_group and not is_quoted(text) and (is_footnote(row) or is_apart or words > _LONGEST_NAME)
 
 
 def _require_apart(block: Block, named_by: int, sections: Sequence[Sequence[int]], log: Log) -> None:

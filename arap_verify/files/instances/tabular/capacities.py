@@ -44,7 +44,7 @@ def _subsystems(document: Document, content: Values) -> Iterator[tuple[ListedSub
 
 def _capacity_unit(document: Document, log: Log) -> Unit | None:
     """A cell of 50% has been read as 0.5. It is made 50, as it is under the heading "capacity (%)"."""
-    columns = [index for index, heading in document.headed[0][1].figures().items() if heading.key == "capacity"]
+    columns = [index for index, heading in document.columns.figures().items() if heading.key == "capacity"]
     units = {document.amounts.resources.get(index) for index in columns}
     if len(units) > 1:
         log.fault("the columns of capacities are in different units; give them all one")
@@ -133,8 +133,9 @@ def _take_shares(
         if "capacity" not in part.values and len({vote.share for vote in own}) > 1:
             raise InputError(f"the types of {name} have different shares, and one has none or several; give each one")
         if whole and "capacity" not in part.values:
-            # Three parts of 33% carry the whole load.
-            percent = max(own[0].share or 0, math.ceil(10_000 / (own[0].needed or 1)) / 100)
+            # Three parts of 33% carry the whole load, so each has 100/3 rounded up to two decimals.
+            even_share = math.ceil(100 * 100 / (own[0].needed or 1)) / 100
+            percent = max(own[0].share or 0, even_share)
             part.values["capacity"] = scaled(whole, Fraction(repr(percent)) / 100)
             log.note(f"{shown(own[0].text)} gives a part of {name} a capacity of {in_full(part.values['capacity'])}")
     for part, _, vote in found:

@@ -15,8 +15,8 @@ from arap_verify.problem.settings import COMPONENT_KEYS, LIFE_KEYS, REPAIR_KEYS
 
 
 def note_what_is_missing(document: Document, content: dict[str, Any], log: Log) -> None:
-    """Dashes become zeros on the way."""
-    block = document.headed[0][0]
+    """It also changes ``content``: a dash under a resource that the subsystem uses becomes 0."""
+    block = document.block
     pairs = list(zip(document.reader.subsystems.values(), content["subsystem"], strict=True))
     for entry, row in pairs:
         if not entry.parts:
@@ -68,7 +68,7 @@ def _require_figures(
             near = f". If it is misspelt, {suggestion(name, unlimited)}" if unlimited else ""
             place = document.places.get(f"limits.{name}", "--set")
             log.fault(f"{place}: there is a limit on {shown(name)}, but no column of it; add one, or a formula{near}")
-    block, columns = document.headed[0]
+    block, columns = document.block, document.columns
     column_of = {document.names.of_column(h): index for index, h in columns.figures().items() if h.key == "data"}
     for name in unlimited:
         fix = (

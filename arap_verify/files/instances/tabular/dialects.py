@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from collections.abc import Callable, Container, Iterable, Sequence
 from functools import lru_cache
@@ -12,7 +11,7 @@ from typing import NamedTuple
 from arap_verify import caps
 from arap_verify.files.instances import vocabulary
 from arap_verify.files.instances.tabular import headers, setting_rows
-from arap_verify.files.instances.tabular.headings import RANGES, Heading, heading_of, is_unit, split_heading
+from arap_verify.files.instances.tabular.headings import RANGES, Heading, heading_of, is_unit, key_near, split_heading
 from arap_verify.files.instances.tabular.setting_rows import LISTS, PROSE, settings_in
 from arap_verify.files.numbers import is_number
 from arap_verify.files.spelling import LONGEST_HEADING, REMARKS, squash
@@ -72,18 +71,17 @@ def _paper_setting(cell: str, _: Container[str]) -> Heading | None:
 
 
 def is_paper_heading(cell: str) -> bool:
-    is_own = not cell[:1].isdigit() and _paper_heading(cell).key not in ("remark", "unknown")
-    return is_own or (not cell[:1].isdigit() and _paper_setting(cell, ()) is not None)
+    if cell[:1].isdigit():
+        return False
+    return _paper_heading(cell).key not in ("remark", "unknown") or _paper_setting(cell, ()) is not None
 
 
 def _heads_paper(row: Row, _: headers.IsLife) -> bool:
     cells = [cell for cell in row.cells if cell and not is_number(cell)]
     if len(cells) < _LEAST_HEADINGS or ((setting := _paper_setting(cells[0], ())) and setting.key in LISTS):
         return False
-    return (
-        len({heading for heading in map(_paper_heading, cells) if heading.key not in ("remark", "unknown")})
-        >= _LEAST_HEADINGS
-    )
+    known = {heading for heading in map(_paper_heading, cells) if heading.key not in ("remark", "unknown")}
+    return len(known) >= _LEAST_HEADINGS
 
 
 PARTS = Dialect(heading_of, setting_rows.setting_key, headers.heads_parts, headers.is_life, setting_rows.SETTINGS)
@@ -124,4 +122,4 @@ def paper_key_near(cell: str) -> str | None:
     heading = _paper_heading(cell)
     if heading.key != "unknown":
         return heading.word if heading.key == "data" else vocabulary.RATE_OF_TIME.get(heading.key, heading.key)
-    return next(iter(difflib.get_close_matches(squash(heading.word), SUBSYSTEM_KEYS, n=1, cutoff=0.75)), None)
+    return key_near(squash(heading.word), SUBSYSTEM_KEYS)

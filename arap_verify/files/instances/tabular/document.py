@@ -39,8 +39,9 @@ from arap_verify.files.tables.units import Unit, figure_and_unit
 class Document:
     """A table whose headings and units are settled, with its settings read.
 
-    ``given`` has those by their keys of ``--set``, ``places`` the row of each, and ``limit_units`` each limit's unit.
-    ``overrides`` are still to be set.
+    ``headed`` has each block with its columns, and ``captioned`` whether its subsystems are named in rows of their own.
+    ``given`` has the settings by their keys of ``--set``, ``places`` the row of each, and ``limit_units`` each
+    limit's unit. ``overrides`` are still to be set.
     """
 
     headed: list[tuple[Block, Columns]]
@@ -54,6 +55,15 @@ class Document:
     limit_units: dict[str, Unit | None] = field(default_factory=dict)
     curves: dict[str, WrittenDemand] = field(default_factory=dict)
 
+    @property
+    def block(self) -> Block:
+        """The one that lists the parts."""
+        return self.headed[0][0]
+
+    @property
+    def columns(self) -> Columns:
+        return self.headed[0][1]
+
 
 def is_formula_key(key: object) -> bool:
     return isinstance(key, str) and re.search(r"(?:^|\.)use\.", key) is not None
@@ -63,14 +73,7 @@ def document_of(tables: Sequence[Table], dialect: Dialect, overrides: Mapping[st
     """What is wrong goes into ``log``. Raises InputError where it is no use reading on."""
     layout = layout_of(tables, dialect, log)
     main = layout.blocks[0]
-    spelt = _spelt_names(layout, overrides)
-    limited = {resource_word(s.heading.word) for s in layout.settings if s.heading.key == "limit"}
-    limited |= {resource_word(str(key).removeprefix("limits.")) for key in overrides if key != "demand"}
-    has_capacities = any(as_later_setting(heading_of(cell)).key == "capacity" for cell in main.header.cells)
-    if "demand" in overrides and (not has_capacities or "capacity" in {*limited, *spelt}):
-        limited.add("demand")  # with no capacities, it can only be a resource
-    has_terminals = "terminals" in overrides or any(s.heading.key == "terminals" for s in layout.settings)
-    own_words = OwnWords(spelt, limited, has_terminals)
+    own_words = _own_words(layout, overrides)
     headed = [(block, columns_of(block, dialect, own_words, log)) for block in layout.blocks]
     columns = headed[0][1]
     numbers = _numbers(headed, layout.settings)
@@ -83,7 +86,7 @@ def document_of(tables: Sequence[Table], dialect: Dialect, overrides: Mapping[st
         set_text_aside(block, own, log, with_names=not layout.states_format)
     if not main.rows:
         raise InputError("there is no subsystem; add a row for each under the header")
-    settings, overrides = _settings(layout, headed, overrides, log)
+    settings, overrides = _with_overrides_in_units(_settings(layout, headed, log), overrides, layout)
 
     units = StatedUnits(main, columns, settings, log)
     log.asides = with_footnotes_placed(log.asides, units, settings)
@@ -95,7 +98,7 @@ def document_of(tables: Sequence[Table], dialect: Dialect, overrides: Mapping[st
     formulas = [s.heading for s in settings] + [h for _, own in headed for h in own.of_subsystem.values()]
     formulas += [heading_of(key[key.index("use.") :]) for key in overrides if is_formula_key(key)]
     data = [heading for heading in columns.figures().values() if heading.key == "data"]
-    names = ResourceNames(data, [heading for heading in formulas if heading.key == "use"], spelt)
+    names = ResourceNames(data, [heading for heading in formulas if heading.key == "use"], own_words.in_formulas)
     document = Document(headed, captioned, amounts, names, SubsystemReader(amounts, names, log))
     for setting in settings:
         with log.at(f"{setting.place} ({setting.heading.word[:40]})"):
@@ -103,6 +106,18 @@ def document_of(tables: Sequence[Table], dialect: Dialect, overrides: Mapping[st
     document.overrides |= overrides
     document.curves = layout.curves
     return document
+
+
+def _own_words(layout: Layout, overrides: Mapping[str, object]) -> OwnWords:
+    spelt = _spelt_names(layout, overrides)
+    limited = {resource_word(s.heading.word) for s in layout.settings if s.heading.key == "limit"}
+    limited |= {resource_word(str(key).removeprefix("limits.")) for key in overrides if key != "demand"}
+    headings = layout.blocks[0].header.cells
+    has_capacities = any(as_later_setting(heading_of(cell)).key == "capacity" for cell in headings)
+    if "demand" in overrides and (not has_capacities or "capacity" in {*limited, *spelt}):
+        limited.add("demand")  # with no capacities, it can only be a resource
+    has_terminals = "terminals" in overrides or any(s.heading.key == "terminals" for s in layout.settings)
+    return OwnWords(spelt, limited, has_terminals)
 
 
 def _spelt_names(layout: Layout, overrides: Mapping[str, object]) -> dict[str, None]:
@@ -128,11 +143,9 @@ def _numbers(headed: Sequence[tuple[Block, Columns]], settings: Sequence[Setting
     return cells
 
 
-def _settings(
-    layout: Layout, headed: Sequence[tuple[Block, Columns]], overrides: Mapping[str, object], log: Log
-) -> tuple[list[Setting], dict[str, object]]:
-    """Those of rows, of columns, of prose, and of ``--set`` where a unit matters; and the other overrides."""
-    settings, others = [*layout.settings, *_settings_in_columns(headed)], {}
+def _settings(layout: Layout, headed: Sequence[tuple[Block, Columns]], log: Log) -> list[Setting]:
+    """Those of rows, of columns and of prose."""
+    settings = [*layout.settings, *_settings_in_columns(headed)]
     for setting in layout.settings:
         if setting.heading.key in PROSE and setting.cells and not layout.states_format:
             flag = f"--row {quoted(f'{setting.heading.word}=skip')}"
@@ -143,22 +156,33 @@ def _settings(
                 if not any(_is_rival(setting.heading, other.heading) for other in settings):
                     settings.append(setting)
                     log.note(f"{setting.heading.word} {setting.cells[0]} is taken from the text at {aside.place}")
-    settings = [_as_the_budget(setting, settings, headed[0][1], log) for setting in settings]
+    return [_as_the_budget(setting, settings, headed[0][1], log) for setting in settings]
+
+
+def _with_overrides_in_units(
+    settings: list[Setting], overrides: Mapping[str, object], layout: Layout
+) -> tuple[list[Setting], dict[str, object]]:
+    """An override whose unit matters is read as a row would be, so that it is converted. The others are returned."""
+    others = {}
     for key, value in overrides.items():
         heading = layout.key_of(key) if isinstance(key, str) else None
-        is_time = heading is not None and heading.key == "mission_time" and not is_blank(str(value))
-        is_time = is_time and (layout.dialect is PAPER or vocabulary.top_key(key) == "mission_time")
-        has_unit = heading and heading.key == "limit" and isinstance(value, str) and figure_and_unit(value)[1]
-        if heading and (has_unit or (is_time and layout.dialect is not PAPER)):
-            # "Reliability at 1000 h" says what the mission time is, and --set can't make that another.
-            settings = [s for s in settings if not _is_rival(heading, s.heading) or (is_time and s.heading.exact)]
-            cell = value if isinstance(value, str) else Numeric(str(value))
-            settings.append(
-                Setting(heading._replace(exact=False, told=True, unit_told=bool(heading.unit)), [cell], f"--set {key}")
-            )
-        else:
+        if heading is None or not _has_unit(key, heading, value, layout):
             others[key] = value
+            continue
+        # "Reliability at 1000 h" says what the mission time is, and --set can't make that another.
+        is_time = heading.key == "mission_time"
+        settings = [s for s in settings if not _is_rival(heading, s.heading) or (is_time and s.heading.exact)]
+        told = heading._replace(exact=False, told=True, unit_told=bool(heading.unit))
+        settings.append(Setting(told, [value if isinstance(value, str) else Numeric(str(value))], f"--set {key}"))
     return settings, others
+
+
+def _has_unit(key: str, heading: Heading, value: object, layout: Layout) -> bool:
+    """A limit may state one. The mission time of a parts table always has one, if only that of the lives."""
+    if heading.key == "limit":
+        return isinstance(value, str) and figure_and_unit(value)[1] is not None
+    is_time = heading.key == "mission_time" and vocabulary.top_key(key) == "mission_time"
+    return is_time and layout.dialect is not PAPER and not is_blank(str(value))
 
 
 def _as_the_budget(setting: Setting, settings: Sequence[Setting], columns: Columns, log: Log) -> Setting:
@@ -207,31 +231,30 @@ def _add_setting(document: Document, setting: Setting) -> None:
     elif key == "redundancy":
         value = value_for(key, " ".join(map(text_of, cells)))
     elif len(cells) > 1 and key != "use":
-        fix = (
-            'write each path in a row of its own that starts with "path"'
-            if key in LISTS
-            else "give one value, with no comma"
-        )
-        both = f", since it may be {cells[0]}{cells[1]} or {cells[0]}.{cells[1]}" * (
-            len(cells[1]) == 3 and key not in LISTS
-        )
-        raise InputError(f"{shown(cells[0])} is followed by {shown(cells[1])}; {fix}{both}")
+        raise _too_many_cells(key, cells[0], cells[1])
     elif key in ("set", "paths"):
         value = text_of(cells[0])
     elif target_of(setting) in document.amounts.units.headings:
         value = document.amounts.value(heading, cells[0], target_of(setting))
         if key == "limit":
             name = document.names.resource(heading.word, exact=heading.exact)
-            key, document.limit_units[name] = (
-                f"limits.{name}",
-                document.amounts.units.of(target_of(setting), 0, cells[0])[1],
-            )
+            _, document.limit_units[name] = document.amounts.units.of(target_of(setting), 0, cells[0])
+            key = f"limits.{name}"
     else:
         key, value = setting_value(heading, cells[0], document.amounts, document.names)
     target, key = (document.overrides, heading.word) if key == "set" else (document.given, key)
     if target.setdefault(key, value) != value:
         raise InputError(f"{key} is also given at {document.places[key]}; an instance has one, so keep one")
     document.places.setdefault(key, setting.place)
+
+
+def _too_many_cells(key: str, first: str, second: str) -> InputError:
+    fix = "give one value, with no comma"
+    if key in LISTS:
+        fix = 'write each path in a row of its own that starts with "path"'
+    elif len(second) == 3:  # as a group of thousands has
+        fix += f", since it may be {first}{second} or {first}.{second}"
+    return InputError(f"{shown(first)} is followed by {shown(second)}; {fix}")
 
 
 def _add_list(document: Document, key: str, cells: list[str], place: str) -> None:

@@ -175,9 +175,8 @@ def _stacks(levels: Sequence[Row]) -> list[list[str]]:
         cells = [level.cell(index) for level in levels]
         for depth, cell in enumerate(cells):
             if cell:
-                is_group = any(lower not in ("", cell) for lower in cells[depth + 1 :]) and not isinstance(
-                    cell, Spanned
-                )
+                has_lower = any(lower not in ("", cell) for lower in cells[depth + 1 :])
+                is_group = has_lower and not isinstance(cell, Spanned)
                 carried[depth:] = [cell if is_group else ""] + [""] * (len(levels) - depth - 1)
             elif any(cells[depth + 1 :]):
                 cells[depth] = carried[depth]

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -21,7 +23,7 @@ RATES, TIMES = settings.keys_where(unit="rate"), (*settings.keys_where(unit="tim
 OF_PART = tuple(dict.fromkeys([*LIVES, *settings.OF_COMPONENT]))
 OF_SUBSYSTEM = tuple(settings.OF_SUBSYSTEM)
 RANGES = tuple(dict.fromkeys([*LIVES, *settings.keys_where(kind="range")]))
-# Which of these holds the subsystems depends on which others there are. They run from the whole to the part.
+# Columns of names, from the whole to the part. Which one holds the subsystems depends on which others there are.
 NAMES = ("subsystem", "name", "type", "choice", "label")
 IN_OWN_UNITS = ("data", "capacity")  # their figures stay in the unit of their column
 CHANCES = ("reliability", "unreliability", "availability")
@@ -96,6 +98,11 @@ def is_quoted(cell: str) -> bool:
 def loose_name(name: str) -> str:
     """Two names with the same loose name were probably meant as one."""
     return re.sub(r"[\s\0-\x1f]", "", unicodedata.normalize("NFKC", name).casefold()).strip("*.:")
+
+
+def key_near(word: str, keys: Sequence[str], likeness: float = 0.75) -> str | None:
+    """The key that ``word`` may be a slip for. The default likeness lets one letter in four be wrong."""
+    return next(iter(difflib.get_close_matches(word[:100], keys, n=1, cutoff=likeness)), None)
 
 
 def resource_word(word: str) -> str:
@@ -207,9 +214,10 @@ def _without_unit(stem: str) -> tuple[str, str]:
 def _key(text: str) -> str | None:
     """A name may be followed by its symbol, as in "Failure rate λ"."""
     name, symbol = [*re.split(r"[ _,]+(?=[^ _,]+$)", text, maxsplit=1), ""][:2]
-    return _whole_key(text) or (
-        key if symbol and (key := _whole_key(name)) in OF_PART and _whole_key(symbol) == key else None
-    )
+    if key := _whole_key(text):
+        return key
+    key = _whole_key(name) if symbol else None
+    return key if key in OF_PART and _whole_key(symbol) == key else None
 
 
 def _whole_key(text: str) -> str | None:

@@ -13,12 +13,14 @@ from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.tables.directions import quoted
 from arap_verify.files.tables.units import Unit, unit_of
 
-_FAR = 100  # a limit this many times above or below what the parts can use was probably meant in another unit
-_THOUSANDTHS = {"t": "kg", "m3": "l"}
+# A limit this many times above or below what the parts can use was probably meant in another unit. It is a choice: well
+# under the 1,000 between $ and k$, and well over what a loose limit has.
+_FAR = 100
+_THOUSANDTHS = {"t": "kg", "m3": "l"}  # units that are a thousand of an everyday one, though they have no prefix
 
 
 def resource_units(document: Document) -> dict[str, Unit | None]:
-    figures = document.headed[0][1].figures()
+    figures = document.columns.figures()
     units = ((figures[int(index)], unit) for index, unit in document.amounts.resources.items())
     return {document.names.of_column(heading): unit for heading, unit in units if heading.key == "data"}
 
@@ -50,7 +52,8 @@ def _in_unit(
     log: Log,
 ) -> float:
     if own and column:
-        if column.kind == "number" != own.kind:
+        # A bare scale, such as "thousands", is of whatever the other one counts.
+        if column.kind == "number" and own.kind != "number":
             column = own._replace(scale=column.scale, text=column.text)
         elif own.kind == "number":
             own = column._replace(scale=own.scale, text=own.text)
@@ -77,7 +80,7 @@ def _in_unit(
 
 
 def _column_of(document: Document, name: str) -> int | None:
-    figures = document.headed[0][1].figures().items()
+    figures = document.columns.figures().items()
     return next(
         (i for i, heading in figures if heading.key == "data" and document.names.of_column(heading) == name), None
     )

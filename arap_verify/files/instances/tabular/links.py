@@ -47,7 +47,8 @@ def link_name(row: Row, of_subsystem: Mapping[int, Heading], taken: Collection[s
         return None
     name, copies = "-".join(ends), 1
     while name in taken:
-        name = f"{'-'.join(ends)} ({(copies := copies + 1)})"
+        copies += 1
+        name = f"{'-'.join(ends)} ({copies})"
     return name
 
 

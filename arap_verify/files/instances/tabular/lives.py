@@ -12,7 +12,8 @@ from arap_verify.files.instances.tabular.amounts import Amounts
 from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.instances.tabular.subsystems import Part
 
-_FORMS = (("mttf", "failure_rate", "reliability", "unreliability", "availability"), ("mttr", "repair_rate"))
+_LIFE_FORMS = ("mttf", "failure_rate", "reliability", "unreliability", "availability")
+_REPAIR_FORMS = ("mttr", "repair_rate")
 _HOPELESS = 5  # mean lives in one mission, after which under 1% of parts are still up
 _UNLIKELY = 0.1  # a reliability below this is more likely the chance of failing
 _SLACK = 1e-9  # relative, for what doubles lose
@@ -21,9 +22,10 @@ _ROUGHEST = 0.05  # relative. "1e-5" is taken as rounded no further than this, a
 
 def settle_life(part: Part, amounts: Amounts, mission_time: float, log: Log) -> None:
     """Leave one life and one repair in the part's values, in the schema's keys. ``mission_time`` may be NaN."""
-    for forms in _FORMS:
+    for forms in (_LIFE_FORMS, _REPAIR_FORMS):
         given = [key for key in forms if key in part.columns and amounts.units.headings[part.columns[key]].key == key]
-        if len(given) > 1 and not (forms is _FORMS[0] and part.values.get("weibull_shape", 1) != 1):
+        is_weibull = forms is _LIFE_FORMS and part.values.get("weibull_shape", 1) != 1  # it has no one rate
+        if len(given) > 1 and not is_weibull:
             kept = _source_of_the_others(part, given, amounts, mission_time)
             for key in set(given) - {kept}:
                 del part.values[key]
@@ -32,7 +34,8 @@ def settle_life(part: Part, amounts: Amounts, mission_time: float, log: Log) -> 
         if given == ["availability"]:
             part.values["reliability"], part.by_availability = part.values.pop("availability"), True
         elif given == ["unreliability"]:
-            ends = down if isinstance(down := part.values.pop("unreliability"), list) else [down, down]
+            down = part.values.pop("unreliability")
+            ends = down if isinstance(down, list) else [down, down]
             part.values["reliability"] = [float(1 - Decimal(repr(end))) for end in reversed(ends)]
 
 
@@ -91,7 +94,7 @@ def doubt_life(part: Part, amounts: Amounts, content: dict[str, Any], log: Log, 
             log.warn(f"{part.place}: the part is up with a chance of only {chance:g}; is that its chance of failing?")
         return
     index = part.columns.get("mttf", part.columns.get("failure_rate"))
-    if index is not None and has_prose and None in amounts.found[index]:
+    if index is not None and has_prose and None in amounts.units_found[index]:
         log.fault(f"{part.place}: {doubt}; give the unit of its life with {amounts.units.unit_flag(index)}")
     else:
         log.warn(f"{part.place}: {doubt}; are the two in the same unit?")

@@ -31,7 +31,7 @@ _FOR_ALL_ROWS = {
 
 def paper_content(document: Document, name: str, log: Log) -> dict[str, Any]:
     """In the schema's keys, with the overrides set."""
-    block, _ = document.headed[0]
+    block = document.block
     caps.require_within(len(block.rows), caps.SUBSYSTEMS, "subsystems")
     _require_one_time(document)
     if document.given.get("format") == 2:
@@ -48,7 +48,7 @@ def paper_content(document: Document, name: str, log: Log) -> dict[str, Any]:
 
 def _require_one_time(document: Document) -> None:
     """The cost coefficients hold for one unit of time, so an MTTF in years can't be converted to hours."""
-    headings, found = document.amounts.units.headings, document.amounts.found
+    headings, found = document.amounts.units.headings, document.amounts.units_found
     keys = {unit.base: headings[t].key for t in found for unit in found[t] if unit and unit.kind in ("time", "rate")}
     if len(keys) > 1:
         listed = " and ".join(f"{key} is in {base}" for base, key in sorted(keys.items(), reverse=True))
@@ -56,7 +56,7 @@ def _require_one_time(document: Document) -> None:
 
 
 def _subsystem(document: Document, row: Row, number: int) -> dict[str, object]:
-    block, columns = document.headed[0]
+    block, columns = document.block, document.columns
     listed = ListedSubsystem(number - 1, "", block.table.place(row.line), row)
     document.reader.subsystem_at[row.line] = listed.index
     require_headed(block, columns, row)

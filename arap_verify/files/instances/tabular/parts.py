@@ -26,7 +26,7 @@ _OF_A_SUBSYSTEM = ("count", "the low end of count", "the high end of count", "ne
 
 def parts_content(document: Document, name: str, log: Log) -> dict[str, Any]:
     """In the schema's keys, with the overrides set."""
-    reader, columns = document.reader, document.headed[0][1]
+    reader, columns = document.reader, document.columns
     for (block, own), has_captions in zip(document.headed, document.captioned, strict=True):
         reader.read(block, own, has_captions=has_captions)
     parts = [part for listed in reader.subsystems.values() for part in listed.parts]
@@ -91,7 +91,8 @@ def _start_at_needed(row: dict[str, Any], log: Log, *, is_noted: bool) -> None:
 
 def take_count(values: dict[str, Any]) -> tuple[Any, Any]:
     """The two ends, which are taken out of ``values``."""
-    both = count if isinstance(count := values.pop("count", None), list) else [count, count]
+    count = values.pop("count", None)
+    both = count if isinstance(count, list) else [count, count]
     return values.pop("count_low", both[0]), values.pop("count_high", both[1])
 
 

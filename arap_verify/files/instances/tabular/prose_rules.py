@@ -24,7 +24,9 @@ _MUST_RUN = re.compile(
     r"(?: at all times| (?:to|for) [a-z ]+)?",
     re.IGNORECASE,
 )
-_LONGEST_TEXT, _MOST_NAMED = 10_000, 50  # characters that are searched; subsystems that one word may name
+# These two keep the search linear in the size of the table.
+_LONGEST_TEXT = 10_000  # characters that are searched
+_MOST_NAMED = 50  # a word in the names of more subsystems, such as "stage", names none of them
 
 
 class ProseRules:

@@ -31,18 +31,19 @@ def with_footnotes_placed(asides: Sequence[Aside], units: StatedUnits, settings:
     for row in (block.header, *block.rows) if units.marks else ():
         for index, cell in row.filled():
             if mark := mark_on(cell)[1]:
-                lines, columns = [row.line] * (row is not block.header), [index] * (index in units.headings)
-                places[mark].append((lines, columns, ""))
+                lines = [] if row is block.header else [row.line]
+                places[mark].append((lines, [index] if index in units.headings else [], ""))
     for setting in settings:
         for cell in setting.cells[:1]:
             places[mark_on(cell)[1]].append(([], [], setting.place))
     placed = []
     for aside in asides:
         mark, text = footnote_of(aside.text)
-        marked = places.get(mark) if mark and not (aside.lines or aside.columns) else None
-        placed += (
-            [aside._replace(text=text, lines=a, columns=b, setting=c) for a, b, c in marked] if marked else [aside]
-        )
+        if mark and mark in places and not (aside.lines or aside.columns):
+            for lines, columns, place in places[mark]:
+                placed.append(aside._replace(text=text, lines=lines, columns=columns, setting=place))
+        else:
+            placed.append(aside)
     return placed
 
 
@@ -141,7 +142,7 @@ class ProseUnits:
             yield f"is {cells[0][1]}" if len(cells) == 1 else "has no such figure"
 
     def _is_a_figure_of(self, aside: Aside, said: _Said, target: Target) -> bool:
-        """It is not in "price as of 2024", in "reliability over 5 years", in "MTBF at 40 °C", or in a setting."""
+        """Whether the figure is a value of the target: not so in "price as of 2024" or in "MTBF at 40 °C"."""
         is_when = self._units.headings[target].key in CHANCES or (said.unit is None and is_year(said.figure))
         is_when = is_when or (said.unit is None and len(said.figure) < 3 and not said.clause.endswith(said.figure))
         is_alike = said.unit is None or bool(self._units.fitting(said.unit, [target]))

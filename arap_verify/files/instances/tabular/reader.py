@@ -39,7 +39,7 @@ def instance_in_tables(
         document = document_of(tables, PAPER if is_paper else PARTS, {} if is_lifted else overrides, log)
         content = (paper_content if is_paper else parts_content)(document, name, log)
     if is_paper:
-        block = document.headed[0][0]
+        block = document.block
         instance = instance_of(content, {}, 1, [block.table.place(row.line) for row in block.rows])
     else:
         instance = parts_instance(document, content)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from collections.abc import Callable, Container, Iterator, Sequence
 from typing import NamedTuple
@@ -17,6 +16,7 @@ from arap_verify.files.instances.tabular.headings import (
     heading_of,
     is_quoted,
     is_unit,
+    key_near,
     loosely,
     resource_word,
     split_heading,
@@ -123,11 +123,17 @@ def settings_in(cells: Sequence[str], key_of: KeyOf, place: str) -> list[Setting
         return None  # a sentence, which is read as prose
     if heading.key == "availability" and _DEFINITION.search(values[0]):
         return None
+    return _value_and_what_follows(heading, values, key_of, place)
+
+
+def _value_and_what_follows(heading: Heading, values: list[str], key_of: KeyOf, place: str) -> list[Setting]:
+    """After one value may come its unit, a remark, and further settings. A second number is kept, to be refused."""
     value, *rest = values[1:] if values[0] in ("<=", "≤", "=") and len(values) > 1 else values
     if rest and is_unit(value) and is_amount(rest[0]):
         value, rest = rest[0], [value, *rest[1:]]
     if heading.key == "count" and not heading.end and (worded := counts_and_remark(value)):
-        heading, value, rest = heading._replace(end=worded[1]), worded[0], [*filter(None, worded[2:]), *rest]
+        value, end, remark = worded
+        heading, rest = heading._replace(end=end), [remark, *rest] if remark else rest
     elif heading.key in _NUMERIC and not value.startswith("#"):
         value, remark = amount_and_remark(value)
         rest = [remark, *rest] if remark else rest
@@ -171,7 +177,7 @@ def require_not_misspelt(cells: Sequence[str], known: Sequence[str], skip_flag: 
     if is_target(key):
         raise InputError(f"a target is no part of an instance; give it to solve --target, with {skip_flag}")
     is_sentence = key != cells[0] and values[0].count(" ") > 2
-    near = not is_sentence and difflib.get_close_matches(heading_of(key).word[:100].lower(), known, cutoff=0.75)
+    near = not is_sentence and key_near(heading_of(key).word.lower(), known)
     if near or is_amount(values[0]) or re.match(r"(?i)(?:series|parallel|vote) ?\(|(?:cold )?standby$", values[0]):
         slip = f"{suggestion(key, known)} Or " if near else ""
         raise InputError(

@@ -171,11 +171,10 @@ class Sheet:
         same = next((block for block in self._blocks if _words(block.header) == _words(row)), None)
         if same and same.rows and len(same.rows[-1].filled()) == 1 < len(same.rows[0].filled()):
             # Each subsystem has its name over a header of its own, so the first name was taken for a title.
-            for title in [each for each in self._loose if each.line < same.header.line and len(each.filled()) == 1][
-                -1:
-            ]:
-                same.rows.insert(0, title)
-                self._loose.remove(title)
+            titles = [each for each in self._loose if each.line < same.header.line and len(each.filled()) == 1]
+            if titles:
+                same.rows.insert(0, titles[-1])
+                self._loose.remove(titles[-1])
         if not same and lives and any(block.lives for block in self._blocks):
             raise InputError(f"{self._table.place(row.line)}: a second header; list all the parts under one")
         self._block = same or Block(self._table, row, lives)

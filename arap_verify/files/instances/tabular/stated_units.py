@@ -29,11 +29,12 @@ from arap_verify.files.instances.tabular.log import Aside, Log
 from arap_verify.files.instances.tabular.resources import is_about_money
 from arap_verify.files.instances.tabular.setting_rows import Setting
 from arap_verify.files.spelling import squash
-from arap_verify.files.tables.statements import footnote_of, mark_on
+from arap_verify.files.tables.statements import LONGEST_PHRASE, footnote_of, mark_on
 from arap_verify.files.tables.units import Unit, figure_and_unit, tokens_of, unit_in, unit_of
 
 _KINDS_OF_RESOURCES = {"cost": "money", "weight": "mass", "volume": "volume", "power": "power"}
 _WHOLE_KINDS = {"time": TIMES, "times": TIMES, "durations": TIMES, "rate": RATES, "rates": RATES}
+_EXAMPLES = {"rate": "per 10^6 h", "time": "hours", "money": "k$"}
 _NO_UNIT = ("", "-", "0-1", "–")
 
 Target = int | str  # a column of the parts, or the place and the key of a setting
@@ -79,7 +80,7 @@ class StatedUnits:
             place = block.table.place(block.header.line, target) if isinstance(target, int) else target.split("/")[0]
             with log.at(place):
                 if unit := self._in_heading(target, heading):
-                    self.of_column[target] = Stated(unit, "--column" * heading.unit_told)
+                    self.of_column[target] = Stated(unit, "--column" if heading.unit_told else "")
         for index, owner in columns.units.items():
             self._read_column_of_units(index, owner)
 
@@ -169,9 +170,7 @@ class StatedUnits:
         except InputError as error:
             if not isinstance(target, int):
                 raise
-            example = {"rate": "per 10^6 h", "time": "hours", "money": "k$"}.get(
-                kind, "×1e-5" if heading.exact else "%"
-            )
+            example = _EXAMPLES.get(kind, "×1e-5" if heading.exact else "%")
             flag = self.unit_flag(target)
             raise InputError(
                 f"{error}; give {flag}, where UNIT is what one figure stands for, such as {example}"
@@ -226,9 +225,8 @@ def _fitted(unit: Unit, heading: Heading) -> Unit:
 def _within(text: str, kind: str) -> Unit | None:
     """A resource's unit may come with a gloss, as in (k$, 2024 prices), or be one that is only compared, as hp is."""
     tokens = [token for token in tokens_of(text) if not re.fullmatch("20[0-9]{2}", token)]
-    spans = [
-        (start, start + size) for size in range(min(len(tokens), 7), 0, -1) for start in range(len(tokens) - size + 1)
-    ]
+    sizes = range(min(len(tokens), LONGEST_PHRASE), 0, -1)
+    spans = [(start, start + size) for size in sizes for start in range(len(tokens) - size + 1)]
     for start, end in spans[:200]:
         unit = unit_in(tokens[start:end], kind)
         rest = [*tokens[:start], *tokens[end:]]
@@ -238,10 +236,8 @@ def _within(text: str, kind: str) -> Unit | None:
 
 
 def _may_scale(tokens: Sequence[str]) -> bool:
-    scales = (unit_in([token]) for token in tokens)
-    return any(token[0].isdigit() or token.casefold() == "per" for token in tokens) or any(
-        u and u.scale != 1 for u in scales
-    )
+    has_figure = any(token[0].isdigit() or token.casefold() == "per" for token in tokens)
+    return has_figure or any((unit := unit_in([token])) and unit.scale != 1 for token in tokens)
 
 
 def _with_scale_settled(unit: Unit, heading: Heading) -> Unit:

@@ -47,20 +47,19 @@ def _columns(document: Document) -> Iterator[tuple[tuple[int, int], ColumnReadin
     amounts = document.amounts
     for number, ((block, columns), has_captions) in enumerate(zip(document.headed, document.captioned, strict=True)):
         meanings = {columns.type_name: "type", columns.subsystem: "type" if has_captions else "subsystem"}
-        meanings |= (
-            {columns.kind: "kind"} | dict.fromkeys(columns.units, "units") | dict.fromkeys(columns.votes, "votes")
-        )
+        meanings[columns.kind] = "kind"
+        meanings.update(dict.fromkeys(columns.units, "units"))
+        meanings.update(dict.fromkeys(columns.votes, "votes"))
         for index, heading in (columns.figures() | columns.of_subsystem | columns.of_instance).items():
             meaning = document.names.of_column(heading) if heading.key == "data" else heading.key
-            meanings[index] = (
-                f"{meaning} {heading.word if heading.key in ('use', 'limit') else heading.end or ''}".strip()
-            )
+            detail = heading.word if heading.key in ("use", "limit") else heading.end
+            meanings[index] = f"{meaning} {detail}" if detail else meaning
             if heading.key == "joins":
                 meanings[index] = END_NAMES.get(heading.end or "", "joins")
         for index, meaning in ((index, meaning) for index, meaning in meanings.items() if index is not None):
             unit = source = ""
-            if not number and index in amounts.found:
-                common, units = amounts.resources.get(index), amounts.found[index]
+            if not number and index in amounts.units_found:
+                common, units = amounts.resources.get(index), amounts.units_found[index]
                 unit = common.text if common else " or ".join(dict.fromkeys(each.text for each in units if each))
                 stated = amounts.units.of_column.get(index)
                 by_row = (amounts.units.of_cell.get((index, line)) for line in units.values())
@@ -75,7 +74,7 @@ def _settings(document: Document, content: dict[str, Any]) -> Iterator[str]:
         unit = units.get(name) or document.limit_units.get(name)
         yield f"{name} at most {in_full(limit)}{f' {unit.text}' if unit else ''}"
     has_time_unit = any(
-        unit and unit.kind in ("time", "rate") for found in document.amounts.found.values() for unit in found
+        unit and unit.kind in ("time", "rate") for found in document.amounts.units_found.values() for unit in found
     )
     for key in ("mission_time", "operating_time"):
         if key in content:
@@ -100,12 +99,13 @@ def _count_text(row: dict[str, Any]) -> str:
     low, high = row["count"] if isinstance(row["count"], list | tuple) else (row["count"],) * 2
     needed = f" ({row['needed']} needed)" if row.get("needed", 1) != 1 else ""
     needed += f" (demand {in_full(row['demand'])})" if "demand" in row else ""
-    return f"{low:g}{f' to {high:g}' * (low != high)} part{'s' * (high != 1)}{needed}"
+    counts = f"{low:g}" if low == high else f"{low:g} to {high:g}"
+    return f"{counts} part{'' if high == 1 else 's'}{needed}"
 
 
 def _warn_of_groups(document: Document, log: Log) -> None:
     """Sections and systems group parts that are all needed, at least as often as they group choices."""
-    block, columns = document.headed[0]
+    block, columns = document.block, document.columns
     index = columns.subsystem if document.captioned[0] else columns.type_name
     if index is None or columns.subsystem is None or columns.names[index].key not in ("name", "label"):
         return

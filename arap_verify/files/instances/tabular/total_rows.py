@@ -64,7 +64,7 @@ class _Signs(NamedTuple):
 def remove_totals(block: Block, columns: Columns, notation: Notation, log: Log, *, by_name_only: bool) -> None:
     """In doubt the user is asked. ``by_name_only`` is for a table that was written as an instance."""
     rows, arithmetic = block.rows, _Arithmetic(columns, notation)
-    lived = [at for at, row in enumerate(rows) if block.has_life(row) and not totals.hints_at_total(_label(row))]
+    with_life = [at for at, row in enumerate(rows) if block.has_life(row) and not totals.hints_at_total(_label(row))]
     unnamed = _unnamed_lines(block, columns)
     kept: list[Row] = []
     parts: list[Row] = []
@@ -74,7 +74,7 @@ def remove_totals(block: Block, columns: Columns, notation: Notation, log: Log, 
             kept.append(row)
             start = len(parts)
             continue
-        first, is_last = row.filled()[0][1], not lived or at >= lived[-1]
+        first, is_last = row.filled()[0][1], not with_life or at >= with_life[-1]
         is_exempt = is_quoted(first) or log.is_kept(block.table, row)
         is_exempt = is_exempt or (by_name_only and not totals.hints_at_total(first))
         is_before_a_gap = at + 1 < len(rows) and (rows[at + 1].line > row.line + 1 or is_lone(rows[at + 1], columns))
@@ -84,8 +84,10 @@ def remove_totals(block: Block, columns: Columns, notation: Notation, log: Log, 
             continue
         if not is_exempt and (signs.closes or signs.has_sum_formula or name != "other"):
             since_a_break = parts[max(start, len(parts) - _SUBTOTAL_ROWS) :]
-            own = _last_subsystem(parts, columns) if at else [rows[later] for later in lived if later]
-            match = max(arithmetic.match(row, span, name) for span in (since_a_break, parts * is_last, own))
+            # A total in the first row can only be of the rows below it.
+            group = _last_subsystem(parts, columns) if at else [rows[later] for later in with_life if later]
+            spans = (since_a_break, parts if is_last else [], group)
+            match = max(arithmetic.match(row, span, name) for span in spans)
             if _is_total(block, row, match, signs, log):
                 start = len(parts)
                 continue
@@ -154,9 +156,9 @@ def _verdict(match: _Match, signs: _Signs, *, has_life: bool) -> str:
     if name == "total":
         return "total" if digits or closes else "doubtful"
     if name == "hint":
-        return (
-            "total" if digits or (closes and match.may_be_sum and match.life > 1) else "doubtful" if closes else "part"
-        )
+        if digits or (closes and match.may_be_sum and match.life > 1):
+            return "total"
+        return "doubtful" if closes else "part"
     if name in ("part", "none") and digits >= _DOUBTFUL_DIGITS:
         return "total"
     if match.resources and match.life:
@@ -191,13 +193,13 @@ class _Arithmetic:
         if len(span) < (1 if name == "total" else 2):
             return _Match()
         resources, life, may_be_sum = [], 0, True
-        is_average = re.match("(?i)av|mean", _label(row)) is not None
+        of_resources: list[totals.Aggregate] = [math.fsum]
+        if re.match("(?i)av|mean", _label(row)):
+            of_resources.append(totals.mean)
         for index, heading in self._figures.items():
             if (figure := self._printed(row.cell(index))) and heading.key == "data":
-                resources.append(self._digits(figure, span, index, (math.fsum, *[totals.mean] * is_average)))
-                may_be_sum = may_be_sum and all(
-                    float(self._printed(each.cell(index)) or 0) <= float(figure) for each in span
-                )
+                resources.append(self._digits(figure, span, index, of_resources))
+                may_be_sum = may_be_sum and max(self._column(span, index)) <= float(figure)
             elif figure and heading.key in LIVES:
                 aggregates = _OF_A_LIFE.get(heading.key, (math.fsum, totals.mean))
                 life += self._digits(figure, span, index, aggregates[:1] if name in ("other", "part") else aggregates)
@@ -205,14 +207,15 @@ class _Arithmetic:
 
     def _digits(self, figure: Printed, span: Sequence[Row], index: int, aggregates: Sequence[totals.Aggregate]) -> int:
         """A sum may count each part once, or as often as a column of counts says."""
-        values = [float(self._printed(row.cell(index)) or 0) for row in span]
+        values = self._column(span, index)
         digits = totals.matching_digits(figure, values, aggregates)
         for counted in self._counts:
-            weighted = [
-                value * float(self._printed(row.cell(counted)) or 0) for value, row in zip(values, span, strict=True)
-            ]
+            weighted = [value * count for value, count in zip(values, self._column(span, counted), strict=True)]
             digits = digits or totals.matching_digits(figure, weighted, [math.fsum])
         return digits
+
+    def _column(self, span: Sequence[Row], index: int) -> list[float]:
+        return [float(self._printed(row.cell(index)) or 0) for row in span]
 
     def _printed(self, cell: str) -> Printed | None:
         with suppress(InputError):

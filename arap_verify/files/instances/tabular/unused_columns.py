@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from collections.abc import Collection
 
@@ -10,6 +9,7 @@ from arap_verify.errors import InputError, shown, suggestion
 from arap_verify.files.instances.tabular.blocks import Block
 from arap_verify.files.instances.tabular.dialects import PAPER, PAPER_RANGES
 from arap_verify.files.instances.tabular.headings import (
+    CHANCES,
     LIVES,
     NAMES,
     OF_PART,
@@ -17,6 +17,7 @@ from arap_verify.files.instances.tabular.headings import (
     Heading,
     heading_of,
     is_unit,
+    key_near,
     resource_word,
 )
 from arap_verify.files.instances.tabular.log import Log
@@ -71,10 +72,9 @@ def why_unused(heading: Heading, cells: list[str], others: Collection[Heading]) 
     """The reason to skip a column whose heading is known. It is empty if the column counts."""
     key, word = heading.key, squash(heading.word)
     keys = {(other.key, other.end) for other in others}
-    has_life = any(
-        other.key in LIVES[3:] if word == "unavailability" else other.key in LIVES and other.key != key
-        for other in others
-    )
+    # An unavailability has the key of a chance of failing, so only a rate or a mean time makes it a derived figure.
+    lives = {*LIVES} - ({*CHANCES} if word == "unavailability" else {key})
+    has_life = any(other.key in lives for other in others)
     if key == "remark":
         return "remarks"
     if (key == "availability" or word == "unavailability") and has_life:
@@ -108,7 +108,7 @@ def require_harmless(block: Block, index: int, heading: Heading, cells: list[str
     """A column of text is skipped, unless it seems to say how the system works. Votes are applied later."""
     # A demand of "high" or "low" is a common remark, and so is a capacity in words.
     keys = [key for key in (*OF_SUBSYSTEM, *OF_PART, "subsystem") if key not in ("capacity", "demand")]
-    near = difflib.get_close_matches(squash(heading.word)[:100], keys, 1, 0.8)
+    near = key_near(squash(heading.word), keys, likeness=0.8)  # one letter in five
     unread = [cell for cell in cells if not vote_in(cell) and squash(cell) not in ("active", "parallel", "single")]
     says_how = all(_OF_THE_MODEL.fullmatch(squash(cell)) for cell in unread)
     picks_rows = _PICKS_ROWS.search(heading.word) and any(yes_or_no(cell) is False for cell in cells)
@@ -118,9 +118,8 @@ def require_harmless(block: Block, index: int, heading: Heading, cells: list[str
             f"--row ROW=skip, and then give {block.flag(index, 'skip')}"
         )
     if unread and (near or says_how or _ABOUT_THE_MODEL.search(squash(heading.word))):
-        meaning = near[0] if near else "MEANING"
         raise InputError(
             f"unknown column {shown(block.header.cells[index])}; if it holds "
-            f"{near[0] if near else 'one of ' + ', '.join(OF_SUBSYSTEM)}, give {block.flag(index, meaning)}, "
+            f"{near or 'one of ' + ', '.join(OF_SUBSYSTEM)}, give {block.flag(index, near or 'MEANING')}, "
             f"and if it changes nothing, {block.flag(index, 'skip')}"
         )

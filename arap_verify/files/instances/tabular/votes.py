@@ -25,7 +25,7 @@ _FILLER = words_of(
     "be are is up run running work working operate operating to in a as the units unit active parallel g capacity any "
     "at least"
 )
-_ROUNDED_SHARE = 1.02  # three parts of 33% carry the whole load
+_ROUNDED_SHARE = 1.02  # three parts of 33% carry the whole load: 100/99 is just over 1.01
 
 
 class Vote(NamedTuple):

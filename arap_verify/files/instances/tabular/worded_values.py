@@ -13,10 +13,8 @@ from arap_verify.files.tables.units import figure_and_unit
 
 _RANGE = re.compile(r"[\[(]? *[0-9.,]+ *(?:[-–:~,;]|\.\.|to) *[0-9.,]+ *[\])]?")
 _N = rf"([0-9]{{1,4}}|{'|'.join(NUMBER_WORDS)})(?![0-9])"
-_LEAST, _MOST = (
-    r"(?:at least|min(?:imum)?\.?(?: of)?|from|between)",
-    r"(?:at most|max(?:imum)?\.?(?: of)?|up to|not? more than|≤)",
-)
+_LEAST = r"(?:at least|min(?:imum)?\.?(?: of)?|from|between)"
+_MOST = r"(?:at most|max(?:imum)?\.?(?: of)?|up to|not? more than|≤)"
 _COUNTS = re.compile(
     rf"(?<![\w.])(?:{_LEAST}:? ?)?{_N}(?: ?(?:[-–]|\.\.) ?| to | and | ?(?:≤|<=) ?n ?(?:≤|<=) ?"
     rf"|,? (?:and |but )?{_MOST}:? ?){_N}"
@@ -45,6 +43,7 @@ def is_amount(cell: str) -> bool:
 
 
 def is_year(figure: str) -> bool:
+    """From 1980 to 2049. 2000 is more often a round amount."""
     return re.fullmatch("19[89][0-9]|20[0-4][0-9]", figure) is not None and figure != "2000"
 
 
@@ -83,4 +82,5 @@ def keys_and_amounts(text: str) -> Iterator[tuple[str, str]]:
             amount = amount_and_remark(parts[2].strip())[0]
             if is_amount(amount) and not is_year(amount):
                 is_bound = re.match(" ?(?:≤|<=)", parts.string[parts.end(1) :]) is not None
-                yield parts[1].strip(" :").rpartition(": ")[2] + " limit" * is_bound, amount
+                key = parts[1].strip(" :").rpartition(": ")[2]
+                yield f"{key} limit" if is_bound else key, amount

@@ -27,15 +27,15 @@ def table_rows(data: dict[str, Any], comments: Mapping[str, Sequence[str]]) -> l
     is_general = data["format"] == 2
     rows: list[list[Cell]] = []
     for key in general_schema.TOP_KEYS if is_general else TOP_KEYS:
-        rows += [[]] * (key == "subsystem") + [[f"# {line}"] for line in comments.get(key, ())]
+        if key == "subsystem":
+            rows.append([])
+        rows += [[f"# {line}"] for line in comments.get(key, ())]
         if (item := data.get(key)) is None:
             continue
-        if key == "subsystem":
-            rows += (
-                _part_rows(item, list(data["limits"]), general_schema.data_names(data))
-                if is_general
-                else _subsystem_rows(item)
-            )
+        if key == "subsystem" and is_general:
+            rows += _part_rows(item, list(data["limits"]), general_schema.data_names(data))
+        elif key == "subsystem":
+            rows += _paper_rows(item)
         elif key in ("limits", "use"):
             rows += [[_dotted(key, name), _cell(value)] for name, value in item.items()]
         elif key == "paths":
@@ -59,7 +59,8 @@ def _part_rows(subsystems: list[dict[str, Any]], resources: list[str], own_words
     """A subsystem's name is in each of its rows, and its own values are in the first."""
     parts = [part for subsystem in subsystems for part in subsystem["component"]]
     own = [key for key in OF_SUBSYSTEM[1:] if any(key in subsystem for subsystem in subsystems)]
-    own, ends = [key for key in own if key != "joins"], ["from", "to"] * ("joins" in own)
+    ends = ["from", "to"] if "joins" in own else []
+    own = [key for key in own if key != "joins"]
     formulas = list(dict.fromkeys(name for subsystem in subsystems for name in subsystem.get("use", {})))
     used = dict.fromkeys(key for part in parts for key in part)
     lives = [key for key in keys_in_force(COMPONENT_KEYS[1:], own_words) if key in used]
@@ -85,7 +86,7 @@ def _part_rows(subsystems: list[dict[str, Any]], resources: list[str], own_words
             row = [as_cell(name, quoted=not is_plain), _cell(part["name"]), *before]
             for key in lives:
                 value = part.get(key)
-                row += value if isinstance(value, list) else [value] * (1 + (key in ranged))
+                row += value if isinstance(value, list) else [value] * (2 if key in ranged else 1)
             rows.append([*row, *map(part.get, data), *after])
             before, after = [None] * len(before), [None] * len(after)
     return rows
@@ -126,7 +127,7 @@ def _is_whole(heading: str, name: str) -> bool:
     return _WORD.fullmatch(name) is not None and heading_of(heading).word == name
 
 
-def _subsystem_rows(subsystems: list[dict[str, Any]]) -> list[list[Cell]]:
+def _paper_rows(subsystems: list[dict[str, Any]]) -> list[list[Cell]]:
     used = {key for row in subsystems for key in row}
     keys = [
         "name",
