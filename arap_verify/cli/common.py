@@ -72,7 +72,11 @@ def add_overrides(parser: argparse.ArgumentParser) -> None:
 def overrides_from(args: argparse.Namespace) -> dict[str, object]:
     from arap_verify.files.instances import parse_override
 
-    return dict(map(parse_override, args.overrides))
+    overrides: dict[str, object] = {}
+    for key, value in map(parse_override, args.overrides):
+        overrides.pop(key, None)  # a key that is given twice counts where it comes last
+        overrides[key] = value
+    return overrides
 
 
 def add_directions(parser: argparse.ArgumentParser) -> None:

@@ -32,6 +32,12 @@ def test_settings_from_the_command_line(load):
     assert load(years, "mission_time=2 years") == replace(REPAIRED, mission_time=17520)
 
 
+def test_a_key_that_is_set_twice_counts_where_it_comes_last(cli, tmp_path):
+    (tmp_path / "parts.csv").write_text(TABLE, encoding="utf-8")
+    cli("convert", "parts.csv", "out.toml", "--set", "pump.count=2", "--set", "count=1:2", "--set", "pump.count=3")
+    assert [tuple(subsystem.count) for subsystem in load_instance("out.toml").subsystems] == [(3, 3), (1, 2), (1, 2)]
+
+
 def test_the_budget_may_come_from_its_flag(cli, tmp_path):
     (tmp_path / "parts.csv").write_text("max weight,150\n" + PARTS.replace("cost", "price"), encoding="utf-8")
     result = cli("solve", "parts.csv", "--budget", 40000, "--set", "count=1:4", "--json").json
