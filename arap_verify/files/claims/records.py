@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from decimal import Context
 from typing import NamedTuple
 
@@ -74,6 +74,9 @@ class Record(NamedTuple):
 
     def _place(self, line: int | None, index: int | None, field: str | None) -> str:
         return self.locate(line or self.line, index) + (f" ({field})" if field else "")
+
+
+Records = Iterator[Record | Unreadable]
 
 
 def label_in(cell: str) -> str | None:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 
 from arap_verify.files.claims.cell_kinds import is_unit_alone, is_value
+from arap_verify.files.claims.columns.levels import is_title_with_unit
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import CORNERS, UNIT_HEADINGS
-from arap_verify.files.claims.layouts.columns import is_title_with_unit
 from arap_verify.files.spelling import REMARKS, squash
 from arap_verify.files.tables.statements import footnote_of
 from arap_verify.files.tables.table import Row, is_caption

@@ -16,15 +16,15 @@ from functools import lru_cache
 from itertools import islice, takewhile
 
 from arap_verify.files.claims.cell_kinds import is_value
-from arap_verify.files.claims.context.prose import ProseReader, Saying
 from arap_verify.files.claims.context.prose_rows import is_prose, prose_of, starts_header
+from arap_verify.files.claims.context.sayings import ProseReader, Saying
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import SETTINGS, UNIT_HEADINGS
-from arap_verify.files.claims.layouts.columns import setting_in
 from arap_verify.files.claims.layouts.finding import Layout
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.problems import Attribution, Standing
 from arap_verify.files.claims.records import Entry, Record
+from arap_verify.files.claims.rows.settings import setting_in
 from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.statements import footnote_of, mark_on
 from arap_verify.files.tables.table import STRUCK_OUT, Row, Table, is_caption

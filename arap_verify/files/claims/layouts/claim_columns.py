@@ -10,10 +10,10 @@ from arap_verify.files.claims.cell_kinds import is_value, looks_numeric
 from arap_verify.files.claims.claim import Skipped
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import STATISTICS, UNIT_HEADINGS, is_effort
-from arap_verify.files.claims.layouts.claim_rows import Records, under_header
-from arap_verify.files.claims.layouts.columns import assignment, setting_in, with_setting
+from arap_verify.files.claims.layouts.claim_rows import under_header
 from arap_verify.files.claims.omissions import Omissions
-from arap_verify.files.claims.records import Entry
+from arap_verify.files.claims.records import Entry, Records
+from arap_verify.files.claims.rows.settings import assignment, setting_in, with_setting
 from arap_verify.files.spelling import REMARKS, squash
 from arap_verify.files.tables.table import Row, Table
 

@@ -8,18 +8,16 @@ from itertools import chain, islice
 
 from arap_verify.files.cells import Spanned, is_blank
 from arap_verify.files.claims.cell_kinds import looks_numeric
-from arap_verify.files.claims.claim import Unreadable
+from arap_verify.files.claims.columns.levels import is_lower_level, is_upper_level
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import SETTINGS, VARIABLES
-from arap_verify.files.claims.layouts.columns import is_lower_level, is_upper_level, setting_in, with_setting
-from arap_verify.files.claims.layouts.section import SAMPLED_ROWS, Section
 from arap_verify.files.claims.layouts.subsystem_rows import subsystem_rows
 from arap_verify.files.claims.omissions import Omissions
-from arap_verify.files.claims.records import Entry, Record
+from arap_verify.files.claims.records import Entry, Records
+from arap_verify.files.claims.rows.section import SAMPLED_ROWS, Section
+from arap_verify.files.claims.rows.settings import setting_in, with_setting
 from arap_verify.files.numbers import is_number
 from arap_verify.files.tables.table import Row, Table
-
-Records = Iterator[Record | Unreadable]
 
 
 def claim_rows(table: Table, line: int, headings: Headings, omissions: Omissions) -> Records:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from functools import partial
 from itertools import dropwhile, islice, takewhile
@@ -21,18 +20,12 @@ from arap_verify.files.claims.headings.vocabulary import (
     VARIABLES,
 )
 from arap_verify.files.claims.layouts.claim_columns import claim_columns
-from arap_verify.files.claims.layouts.claim_rows import Records, claim_rows, under_header
-from arap_verify.files.claims.layouts.columns import assignment
-from arap_verify.files.claims.layouts.pasted import (
-    from_assignments,
-    from_cells,
-    from_lines,
-    from_prompts,
-    from_words,
-    line_of,
-)
+from arap_verify.files.claims.layouts.claim_rows import claim_rows, under_header
 from arap_verify.files.claims.layouts.subsystem_columns import subsystem_columns
 from arap_verify.files.claims.omissions import Omissions
+from arap_verify.files.claims.plain_text.pasted import from_cells, from_lines, from_words
+from arap_verify.files.claims.plain_text.printouts import from_assignments, from_prompts, is_printout
+from arap_verify.files.claims.records import Records
 from arap_verify.files.numbers import is_number
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.directions import column_flag
@@ -159,7 +152,7 @@ def layout_of(table: Table, headings: Headings) -> Layout | None:
         for gather in (from_prompts, from_lines):
             if (gathered := gather(table)) and (layout := oriented(gathered, _top(gathered), headings)):
                 return layout
-    if table.separator and _is_printout(table, headings):
+    if table.separator and is_printout(table, _top(table), headings):
         printout = from_assignments(table)
         if layout := oriented(printout, _top(printout), headings):
             return layout
@@ -236,17 +229,6 @@ def _is_title(row: Row, width: int) -> bool:
     """``width`` is that of the rows of figures."""
     (_, first), *others = row.filled()
     return is_caption(first) or (width > 1 and all(cell == first for _, cell in others))
-
-
-def _is_printout(table: Table, headings: Headings) -> bool:
-    """Whether lines such as "n = [3 2 2]" give a design, and no line is a row of numbers."""
-    has_variables = False
-    for row in _top(table):
-        if found := assignment(line_of(table, row), headings):
-            has_variables = has_variables or found[0].key in VARIABLES
-        elif 2 * sum(map(holds_number, row.cells)) >= max(len(row.filled()), 4) and not re.search("[=:]", row.text):
-            return False
-    return has_variables
 
 
 def _top(table: Table) -> list[Row]:

@@ -8,9 +8,9 @@ from typing import Any
 from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import Numeric, is_blank, trimmed, unmarked
 from arap_verify.files.claims.claim import Skipped, Unreadable
+from arap_verify.files.claims.columns.header import Header, read_header
+from arap_verify.files.claims.columns.levels import Column
 from arap_verify.files.claims.headings.lookup import Headings
-from arap_verify.files.claims.layouts.columns import Column
-from arap_verify.files.claims.layouts.header import Header, read_header
 from arap_verify.files.claims.layouts.own_results import OwnResult, is_result
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.problems import Attribution, Standing

@@ -8,13 +8,15 @@ from dataclasses import dataclass, field
 from arap_verify.errors import InputError, located, shown
 from arap_verify.files.claims.cell_kinds import looks_numeric
 from arap_verify.files.claims.claim import Skipped, Unreadable
+from arap_verify.files.claims.columns.header import read_header
+from arap_verify.files.claims.columns.levels import Column
+from arap_verify.files.claims.columns.meanings import resolve
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import CORNERS, FIGURES
-from arap_verify.files.claims.layouts.columns import Column, assignment, resolve
-from arap_verify.files.claims.layouts.header import read_header
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.records import Record
+from arap_verify.files.claims.rows.settings import assignment
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row, Table
 

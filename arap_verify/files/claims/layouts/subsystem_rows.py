@@ -9,12 +9,12 @@ from arap_verify.errors import InputError
 from arap_verify.files.cells import Spanned, is_blank
 from arap_verify.files.claims.cell_kinds import looks_numeric
 from arap_verify.files.claims.claim import Unreadable
+from arap_verify.files.claims.columns.roles import Fields
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.vocabulary import VARIABLES
-from arap_verify.files.claims.layouts.column_roles import Fields
-from arap_verify.files.claims.layouts.columns import assignment
-from arap_verify.files.claims.layouts.section import Section
 from arap_verify.files.claims.records import Entry, Record
+from arap_verify.files.claims.rows.section import Section
+from arap_verify.files.claims.rows.settings import assignment
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row
 

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterator
 from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import BLANKS, is_blank, unmarked
 from arap_verify.files.claims.claim import Claim, Unreadable
-from arap_verify.files.claims.context.measures import Measures
-from arap_verify.files.claims.context.prose import ProseReader, doubts_of_kind, stated_conditions
+from arap_verify.files.claims.context.conditions import doubts_of_kind, stated_conditions
+from arap_verify.files.claims.context.conversion import Measures
+from arap_verify.files.claims.context.sayings import ProseReader
 from arap_verify.files.claims.context.surroundings import Surroundings
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, VARIABLES

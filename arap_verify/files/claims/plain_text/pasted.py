@@ -4,22 +4,20 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby, islice, product
+from itertools import groupby, product
 
 from arap_verify.files.claims.cell_kinds import is_value
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import CORNERS, STATISTICS, is_effort, is_tally
-from arap_verify.files.claims.layouts.pasted_words import holds_values, merged, names_in, with_digit_groups, words_of
+from arap_verify.files.claims.plain_text.words import holds_values, merged, names_in, with_digit_groups, words_of
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row, Table, is_caption
 
-_ROWS_TO_FIT, _MOST_PROMPTS = 12, 1_000
+_ROWS_TO_FIT = 12
 _LONGEST_NAME = 8  # words
 _MOST_WORDS = 4
-_NEXT_ASSIGNMENT = re.compile(r"(?<=.), (?='?[A-Za-z_][\w ]{0,40}'? ?[=:])")
 _PHRASES = ("all", "short", "none")
 
 
@@ -72,37 +70,6 @@ def from_lines(table: Table) -> Table | None:
     header = [(first[0][0], "")] * (2 * width - len(first)) + first[:-width]
     found = [Row(row[0][0], [cell for _, cell in row]) for row in (header, first[-width:], *rows)]
     return replace(table, rows=found.__iter__, separator="\n")
-
-
-def from_prompts(table: Table) -> Table | None:
-    """A program may print each heading with a colon, and its value on the next line."""
-    rows: list[Row] = []
-    for row in table.rows():
-        text = line_of(table, row)
-        if rows and len(rows[-1].cells) == 1 and rows[-1].cells[0].endswith((":", "=")) and is_value(text):
-            rows[-1] = Row(row.line, [rows[-1].cells[0].rstrip(":= "), text])
-        elif is_value(text) or len(rows) > _MOST_PROMPTS:
-            return None
-        else:
-            rows.append(Row(row.line, [part.strip() for part in re.split(r"[:=](?=.)", text, maxsplit=1)]))
-    is_prompted = any(row.cells[-1].endswith((":", "=")) for row in islice(table.rows(), len(rows)))
-    return replace(table, rows=rows.__iter__, separator="\n") if is_prompted and len(rows[-1].cells) == 2 else None
-
-
-def from_assignments(table: Table) -> Table:
-    """Each "n = [3 2 2]" that a program prints as a row. A line such as "NP=60 F=0.7" stays one cell."""
-
-    def rows() -> Iterator[Row]:
-        for row in table.rows():
-            for piece in _NEXT_ASSIGNMENT.split(line_of(table, row).strip("{}") or "-"):
-                cells = [part.strip(" '") or "-" for part in re.split("(?<=.)[=:]", piece, maxsplit=1)]
-                yield Row(row.line, [piece] if "=" in cells[-1] else cells)
-
-    return replace(table, rows=rows)
-
-
-def line_of(table: Table, row: Row) -> str:
-    return (", " if table.separator == "," else " ").join(filter(None, row.cells))
 
 
 def _in_turned(rows: list[Row], cells: list[str]) -> list[str]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import Numeric
 from arap_verify.files.claims.claim import Doubt
-from arap_verify.files.claims.context.prose import Saying, Subject, subject_of
+from arap_verify.files.claims.context.sayings import Saying, Subject, subject_of
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, OTHER_END, STATISTICS, UNAVAILABILITY

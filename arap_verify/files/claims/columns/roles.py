@@ -130,3 +130,13 @@ def _halves(heading: Heading) -> tuple[Heading, ...]:
 
 def _keys(fields: Mapping[int, Heading]) -> set[str]:
     return {heading.key for heading in fields.values()}
+
+
+def with_runs(fields: Fields, samples: dict[int, list[str]]) -> Fields:
+    """Beside statistics and no design, one number headed count is that of the runs."""
+    variables = [index for index, heading in fields.items() if heading.key in VARIABLES]
+    if len(variables) == 1 and any(heading.key in ("mean", "sd") for heading in fields.values()):
+        heading = fields[index := variables[0]]
+        if squash(heading.text) in ("count", "n") and all(map(is_number, samples[index])):
+            return fields | {index: heading._replace(key="runs")}
+    return fields

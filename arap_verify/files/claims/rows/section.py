@@ -8,16 +8,19 @@ from dataclasses import replace
 from arap_verify.errors import shown
 from arap_verify.files.claims.cell_kinds import is_value
 from arap_verify.files.claims.claim import Doubt, Skipped
+from arap_verify.files.claims.columns.header import read_header
+from arap_verify.files.claims.columns.levels import columns_under
+from arap_verify.files.claims.columns.meanings import of_quantity
+from arap_verify.files.claims.columns.unread import doubts_of_columns
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import SETTINGS, STATISTICS, condition, is_effort
-from arap_verify.files.claims.layouts.columns import assignment, columns_under, of_quantity, setting_in, with_setting
-from arap_verify.files.claims.layouts.header import read_header
-from arap_verify.files.claims.layouts.row_groups import Totals, doubts_of_labels, spread_down
-from arap_verify.files.claims.layouts.unread_columns import doubts_of_columns
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.problems import Attribution, Standing
 from arap_verify.files.claims.records import Entry, Record
+from arap_verify.files.claims.rows.settings import assignment, setting_in, with_setting
+from arap_verify.files.claims.rows.stubs import doubts_of_labels, spread_down
+from arap_verify.files.claims.rows.totals import Totals
 from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.statements import footnote_of
 from arap_verify.files.tables.table import Row, Table, is_caption, is_footnote

@@ -8,13 +8,9 @@ from itertools import pairwise
 
 from arap_verify.errors import shown
 from arap_verify.files.claims.claim import Doubt
+from arap_verify.files.claims.columns.header import Header
 from arap_verify.files.claims.headings.lookup import Headings
-from arap_verify.files.claims.headings.vocabulary import (
-    is_effort,
-    is_index,
-    is_tally,
-)
-from arap_verify.files.claims.layouts.header import Header
+from arap_verify.files.claims.headings.vocabulary import is_effort, is_index, is_tally
 from arap_verify.files.claims.records import rough_value
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.directions import column_flag

@@ -1,0 +1,1 @@
+"""Text with no separator between its cells, put back into a table."""
