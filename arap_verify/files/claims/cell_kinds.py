@@ -9,6 +9,7 @@ from arap_verify.files.cells import is_blank
 from arap_verify.files.tables.units import figure_and_unit, unit_of
 
 POWER = r"[×*·] *10|\\times|\bx *10(?=[-−^⁻])|10 *(?:\^|\*\*|[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])|(?<![a-z0-9])1e[-+]?[0-9]"
+SPACES = (" ", "  ")  # the separators of pasted text, which drops its empty cells
 _STARTS_A_FIGURE = re.compile(r"(?:[$€£¥₹]|US\$|[A-Z]{3} ) ?[0-9]|[0-9][0-9.,]*(?: ?[^\W\d]{2}| \D| ?k?[$€£])")
 
 

@@ -29,6 +29,7 @@ _ENDS_AS_A_NAME = re.compile(r"(?:\w+ ){1,4}(?:system|problem|network|plant|benc
 _PADDING = re.compile(rf"\b(?:{_KIND}|the|complex|protection|rrap|rap|of|for|a)\b")
 MOST_COMPARED = 500  # claims; a longer file is a program's log, and not a paper's table
 _FAR_APART = 2  # a ratio of unavailabilities; tuning one method seldom halves its own
+LONGEST_NAME = 8  # words of a problem's name that are looked for at the start of a pasted label
 _LONGEST = 400  # characters of a text that are searched
 
 

@@ -76,7 +76,7 @@ def under_header(
         yield from subsystem_rows(section, body)
     else:
         if header.subsystem is not None:
-            section.leave(header.subsystem)
+            section.leave_unread(header.subsystem)
         for group in _with_continuations(section, body):
             yield from _claims_in(section, group)
     section.report_unread()

@@ -8,7 +8,7 @@ from itertools import dropwhile, islice, takewhile
 from typing import NamedTuple
 
 from arap_verify.errors import InputError, located, shown
-from arap_verify.files.claims.cell_kinds import holds_number, is_value, looks_numeric
+from arap_verify.files.claims.cell_kinds import SPACES, holds_number, is_value, looks_numeric
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import (
@@ -156,7 +156,7 @@ def layout_of(table: Table, headings: Headings) -> Layout | None:
         printout = from_assignments(table)
         if layout := oriented(printout, _top(printout), headings):
             return layout
-    if table.separator in (" ", "  "):
+    if table.separator in SPACES:
         table = from_words(table, headings) if table.separator == " " else from_cells(table)
     for form in (table, table.mirrored(), from_assignments(table)):
         if layout := oriented(form, _top(form), headings):

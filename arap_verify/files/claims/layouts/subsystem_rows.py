@@ -44,7 +44,7 @@ def subsystem_rows(section: Section, rows: Iterator[Row]) -> Iterator[Record | U
                 entries += _variables(section, fields, run, subsystem)
             yield section.record(first, name, entries)
         for row in members:
-            section.watch(row)
+            section.find_suspects(row)
 
 
 def _designs(section: Section, rows: Iterator[Row], column: int) -> Iterator[tuple[list[Row], list[Row]]]:
@@ -116,7 +116,7 @@ def _figures(section: Section, fields: Fields, members: list[Row], others: list[
             continue
         filled = [row for row in members if not is_blank(row.cell(index))]
         if filled and (below or len({row.cell(index) for row in filled}) > 1) and heading.key not in ("budget", "runs"):
-            section.leave(index)
+            section.leave_unread(index)
             filled = []
         own = heading._replace(key="claimed") if heading.key == "r" else heading
         yield from ((own, row.cell(index), row.line, index) for row in below or filled)
@@ -124,7 +124,7 @@ def _figures(section: Section, fields: Fields, members: list[Row], others: list[
     for row in others:
         values = [(index, cell) for index, cell in row.filled() if looks_numeric(cell)]
         if row in totals:
-            section.watch(row)
+            section.find_suspects(row)
         elif not values or (figure := _figure(section, row)) is None:
             section.omissions.skip([section.omissions.row(row, section.table.place(row.line))])
         else:

@@ -12,11 +12,11 @@ from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import CORNERS, STATISTICS, is_effort, is_tally
 from arap_verify.files.claims.plain_text.words import holds_values, merged, names_in, with_digit_groups, words_of
+from arap_verify.files.claims.problems import LONGEST_NAME
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row, Table, is_caption
 
 _ROWS_TO_FIT = 12
-_LONGEST_NAME = 8  # words
 _MOST_WORDS = 4
 _PHRASES = ("all", "short", "none")
 
@@ -104,7 +104,7 @@ def _under(header: list[str], words: list[str], headings: Headings) -> list[str]
 def _with_problem_apart(cells: list[str], headings: Headings) -> list[str]:
     """The words of a problem's name and of the label after it have run together."""
     words = cells[0].split()
-    for end in range(min(len(words), _LONGEST_NAME) - 1, 0, -1):
+    for end in range(min(len(words), LONGEST_NAME) - 1, 0, -1):
         if headings.problems.may_be_name(name := " ".join(words[:end])):
             return [name, " ".join(words[end:]), *cells[1:]]
     return cells

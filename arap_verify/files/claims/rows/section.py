@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from arap_verify.errors import shown
-from arap_verify.files.claims.cell_kinds import is_value
-from arap_verify.files.claims.claim import Doubt, Skipped
+from arap_verify.files.claims.cell_kinds import SPACES, is_value
+from arap_verify.files.claims.claim import Skipped
 from arap_verify.files.claims.columns.header import read_header
 from arap_verify.files.claims.columns.levels import columns_under
 from arap_verify.files.claims.columns.meanings import of_quantity
@@ -19,14 +19,13 @@ from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.problems import Attribution, Standing
 from arap_verify.files.claims.records import Entry, Record
 from arap_verify.files.claims.rows.settings import assignment, setting_in, with_setting
-from arap_verify.files.claims.rows.stubs import doubts_of_labels, spread_down
+from arap_verify.files.claims.rows.stubs import Stubs
 from arap_verify.files.claims.rows.totals import Totals
 from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.statements import footnote_of
 from arap_verify.files.tables.table import Row, Table, is_caption, is_footnote
 
-SAMPLED_ROWS = 50
-_DITTOS = ("''", '"', "〃", "”", "ditto")
+SAMPLED_ROWS = 50  # whose cells tell what a column holds; the rest are streamed
 
 
 class Section:
@@ -45,29 +44,22 @@ class Section:
         self._line = levels[-1].line if levels else None
         self._columns = columns_under(table, levels, [row for row in first if len(row.filled()) > 1] or first, headings)
         self.header = header = read_header(self._columns, headings, self._place, omissions.note)
-        self._first, self.last = min(header.fields, default=0), max(header.fields, default=0)
+        self._first_field, self.last = min(header.fields, default=0), max(header.fields, default=0)
         self._width = max(max((len(row.cells) for row in levels), default=len(self._columns)), self.last + 1)
         self._shared = list(shared)
         self._settings: dict[int, list[Entry]] = {}
         self._unread = {column.position: column.text or column.name for column in header.unread}
+        # A column of times is harmless from the start.
         self._suspects: dict[int, str | None] = {
             column.position: None for column in header.unread if any(map(is_effort, column.levels))
         }
         self._headed = {column.position for column in self._columns if column.levels} | {*header.fields, header.label}
         self._peers = object() if any(each.key == "improvement" for each in header.fields.values()) else None
-        # Of a label and a budget that stand first, the left one may be written once for several rows.
-        settings = [index for index, each in header.fields.items() if each.key in SETTINGS]
-        self._stubs = [*header.problems, *(index for index in settings if index < (header.label or 0))]
-        is_before_settings = bool(settings) and (header.label or 0) < min(settings) == self._first
-        if header.label is not None and (is_before_settings or header.metric is not None):
-            self._stubs.append(header.label)
-        self._attributions: dict[int, Attribution] = {}
-        self._doubts: dict[int, Doubt] = {}
-        self._conditions = [column for column in header.unread if condition(column.text)]
-        self._conditions = [column for column in self._conditions if not headings.told(column.text)]
+        self._stubs = Stubs(table, header, self._columns, headings, omissions)
+        self._conditions = [each for each in header.unread if condition(each.text) and not headings.told(each.text)]
         if header.label is not None and self._columns[header.label].text:
             omissions.use(Heading("label", self._columns[header.label].text))
-        self._of_all = tuple(doubts_of_columns(header, first, headings))
+        self._column_doubts = tuple(doubts_of_columns(header, first, headings))
         corners = [row.filled()[0][1] for row in levels]
         self._group_settings = {name: self._setting_of(name, corners) for name in header.groups}
 
@@ -76,8 +68,7 @@ class Section:
         rows = self._without_asides(rows)
         if self.header.subsystem is None:
             rows = self._without_totals(rows)
-        if self._stubs:
-            rows = iter(self._of_this_problem(self._with_stubs_filled(list(rows))))
+        rows = self._stubs.applied(rows)
         return rows if self.header.metric is None else filter(self._is_of_availability, rows)
 
     def statistic_in(self, row: Row) -> str | None:
@@ -92,87 +83,64 @@ class Section:
     def record(self, row: Row, group: str, entries: list[Entry]) -> Record:
         """The claim that starts in ``row``, in one group of columns."""
         header = self.header
-        names = [group, "" if header.label is None else row.cell(header.label)]
-        if names[1].lower() in ("value", "values"):
-            names[1] = ""
-        elif "=" in names[1] and (own := setting_in(Row(row.line, [names[1]]), self.headings)):  # W = 191
+        name = "" if header.label is None else row.cell(header.label)
+        if name.lower() in ("value", "values"):
+            name = ""
+        elif "=" in name and (own := setting_in(Row(row.line, [name]), self.headings)):  # W = 191
             entries = [(*own[:3], header.label), *entries]
         if header.metric is not None and (metric := self.headings.claiming(row.cell(header.metric))):
-            entries = [
-                (
-                    of_quantity(each, each.text, metric, self.headings)
-                    if each.parts or each.key in STATISTICS
-                    else each,
-                    value,
-                    line,
-                    index,
-                )
-                for each, value, line, index in entries
-            ]
+            entries = [(self._of_metric(entry[0], metric), *entry[1:]) for entry in entries]
         if setting := self._group_settings.get(group):
-            entries, names = [setting, *entries], [names[1], group]
-        if not any(names):
-            names = [row.cell(index) for index in header.problems]
-        if header.label is None and not setting:
-            limits = [entry for entry in entries if entry[0].key == "budget" and entry[1]]
-            names += [f"{each.text}={cell}" for each, cell, _, _ in limits if group or each.of != self.headings.over]
-        peers: object = self._peers
-        if peers and len(header.groups) > 1 and not setting:
-            peers = (peers, row.line)
-        elif peers and header.problems:
-            peers = frozenset([peers, *(row.cell(index) for index in header.problems)])
-        label = " ".join(filter(None, names)) if sum(map(bool, names)) > 1 else next(filter(None, names), "")
-        record = Record.at(self.table, row.line, label, [*self._settings.get(row.line, ()), *entries], peers)
+            entries = [setting, *entries]
+        label = self._label(row, name, group, entries)
+        entries = [*self._settings.get(row.line, ()), *entries]
+        record = Record.at(self.table, row.line, label, entries, self._peers_of(row, group))
+        attribution = self._stubs.attributions.get(row.line) or header.attributions.get(group)
+        doubt = self._stubs.doubts.get(row.line)
         if self._is_kept(row):
-            self._attributions[row.line] = Attribution(Standing.OWN, label)
-            self._doubts.pop(row.line, None)
-        if not (self._attributions or self._doubts or self._of_all or self._conditions or group):
+            attribution, doubt = Attribution(Standing.OWN, label), None
+        if not (attribution or doubt or self._column_doubts or self._conditions):
             return record
         return record._replace(
-            attribution=self._attributions.get(row.line) or header.attributions.get(group),
+            attribution=attribution,
             remarks=tuple(f"{condition(each.text)} = {row.cell(each.position)}" for each in self._conditions),
-            doubts=(*self._of_all, self._doubts[row.line]) if row.line in self._doubts else self._of_all,
+            doubts=(*self._column_doubts, doubt) if doubt else self._column_doubts,
         )
 
     def misfit(self, row: Row) -> tuple[str, int, int] | None:
-        """A cell too many or too few may have moved the others under the wrong headings. The unread are watched."""
+        """A message, with its line and column, if a cell too many or too few may have moved the others.
+
+        A row that fits is searched for suspects.
+        """
         table, cells = self.table, row.cells
         surplus = len(cells) - self._width
         if table.separator and surplus > 1 and any(cells[self._width + 1 :]):
             message = f"the row has {len(cells)} cells, and the header has {self._width}"
-            return (
-                f"{message}; give each cell a heading, and quote a cell that holds a separator",
-                row.line,
-                self._width,
-            )
+            message += "; give each cell a heading, and quote a cell that holds a separator"
+            return message, row.line, self._width
         if split := table.split_number(row, self._width, self.header.fields):
             return split[1], row.line, split[0]
         if table.separator and len(cells) <= self.last:
             message = f"the row has {len(cells)} of the header's {self._width} cells"
-            return (
-                f"{message}; add what is missing, with {_filler(table)} where there is no value",
-                row.line,
-                len(cells),
-            )
+            filler = "a dash" if table.separator in SPACES else "an empty cell"
+            return f"{message}; add what is missing, with {filler} where there is no value", row.line, len(cells)
         if len(cells) > self._width or len(self._headed) < len(cells):
             for index, cell in row.filled():
-                if index not in self._headed and index > self._first and table.separator:
-                    return (
-                        f"{shown(cell)} has no heading; if a separator has split a cell, put that cell in quotes",
-                        row.line,
-                        index,
-                    )
+                if index not in self._headed and index > self._first_field and table.separator:
+                    message = f"{shown(cell)} has no heading; if a separator has split a cell, put that cell in quotes"
+                    return message, row.line, index
                 if index not in self._headed:
-                    self.leave(index)
-        self.watch(row)
+                    self.leave_unread(index)
+        self.find_suspects(row)
         return None
 
-    def leave(self, index: int) -> None:
+    def leave_unread(self, index: int) -> None:
         """Count a column as unread."""
         text = self._columns[index].text if index < len(self._columns) else ""
         self._unread.setdefault(index, text or self.table.column_name(index))
 
-    def watch(self, row: Row) -> None:
+    def find_suspects(self, row: Row) -> None:
+        """Keep the first number in each unread column that could be an availability."""
         for index, heading in self._unread.items():
             if index not in self._suspects and (found := self.omissions.suspect(heading, [row.cell(index)])):
                 self._suspects[index] = found
@@ -189,6 +157,30 @@ class Section:
     def _place(self, index: int) -> str:
         return self.table.place(self._line, index)
 
+    def _of_metric(self, heading: Heading, metric: Heading) -> Heading:
+        is_statistic = heading.parts or heading.key in STATISTICS
+        return of_quantity(heading, heading.text, metric, self.headings) if is_statistic else heading
+
+    def _label(self, row: Row, name: str, group: str, entries: list[Entry]) -> str:
+        """The row's ``name`` with its group's. With neither, its problem and its limits tell it from the others."""
+        is_setting = bool(self._group_settings.get(group))
+        names = [name, group] if is_setting else [group, name]
+        if not any(names):
+            names = [row.cell(index) for index in self.header.problems]
+        if self.header.label is None and not is_setting:
+            limits = [(heading, cell) for heading, cell, _, _ in entries if heading.key == "budget" and cell]
+            names += [f"{each.text}={cell}" for each, cell in limits if group or each.of != self.headings.over]
+        names = [each for each in names if each]
+        return names[0] if len(names) == 1 else " ".join(names)  # a lone cell must stay the kind of string that it is
+
+    def _peers_of(self, row: Row, group: str) -> object:
+        """An improvement compares the methods that share a row, or else the rows of one problem."""
+        if self._peers and len(self.header.groups) > 1 and not self._group_settings.get(group):
+            return self._peers, row.line
+        if self._peers and self.header.problems:
+            return frozenset([self._peers, *(row.cell(index) for index in self.header.problems)])
+        return self._peers
+
     def _without_asides(self, rows: Iterator[Row]) -> Iterator[Row]:
         for row in rows:
             direction = self.headings.directions.of_row(self.table, row)
@@ -202,7 +194,7 @@ class Section:
     def _is_aside(self, row: Row) -> bool:
         """A setting, a caption or a title."""
         filled = len(row.cells) - row.cells.count("")
-        if filled > 2 and row.cells[-1][-1:].isdigit():
+        if filled > 2 and row.cells[-1][-1:].isdigit():  # nearly every row
             return False
         header, (index, cell) = self.header, row.filled()[0]
         may_set = filled == 1 or (header.subsystem is None and index not in (header.label, *header.fields))
@@ -262,61 +254,9 @@ class Section:
                 self.omissions.skip([replace(unread, suspect=None) if is_harmless else unread], reason)
             row = following
 
-    def _with_stubs_filled(self, rows: list[Row]) -> list[Row]:
-        """A problem, a budget or a label at the left may be written once for several rows."""
-        label = self.header.label
-        for index in self._stubs:
-            labels = [] if label in (None, index) else [row.cell(label or 0) for row in rows]
-            written = ["" if row.cell(index) in _DITTOS else row.cell(index) for row in rows]
-            if labels and index in self.header.problems and self.table.separator == " ":
-                self._doubts |= doubts_of_labels(self.table, rows, written, labels)
-            for at, cell in enumerate(spread_down(written, labels)):
-                row, heading = rows[at], shown(self._columns[index].text)
-                if cell is None and index != label:
-                    message = f"its {heading} is empty, and may be the one above or the one below; fill it in"
-                    self._doubts[row.line] = Doubt(message)
-                elif cell and not written[at] and index < len(row.cells):
-                    if index != label:
-                        self.omissions.note(f"an empty cell of {heading} repeats that of its group of rows")
-                    rows[at] = Row(row.line, [*row.cells[:index], cell, *row.cells[index + 1 :]])
-        return rows
-
-    def _of_this_problem(self, rows: list[Row]) -> list[Row]:
-        """A table of several problems: the rows that the user asks for, or else those that name the instance."""
-        keys = {each.key for each in self.header.fields.values()}
-        for index, heading in self.header.problems.items():
-            self.omissions.use(heading)
-            names = [name for row in rows if (name := row.cell(index))]
-            standings = self.headings.problems.sort(names, heading.of or self.headings.chosen_problem(), are_names=True)
-            # Cases with limits or totals of their own are most likely one benchmark at several budgets, and a design
-            # that stands was made for this one.
-            is_unknown = set(standings.values()) == {Standing.UNSURE}
-            is_sweep = is_unknown and not keys.isdisjoint(("budget", "target", "total"))
-            is_likely = is_sweep or (is_unknown and not keys.isdisjoint(("n", "design", "components")))
-            for row in rows:
-                if (name := row.cell(index)) not in standings or (is_sweep and name.isdigit()):
-                    continue
-                earlier = self._attributions.get(row.line)
-                standing = Standing.LIKELY if is_likely else standings[name]
-                if self._is_kept(row):
-                    standing = Standing.OWN
-                if earlier is None or standing.value > earlier.standing.value:
-                    self._attributions[row.line] = Attribution(standing, name, heading.text)
-        kept = []
-        for row in rows:
-            if (found := self._attributions.get(row.line)) and found.standing is Standing.OTHER:
-                self.omissions.leave_out(found)
-            else:
-                kept.append(row)
-        return kept
-
     def _setting_of(self, group: str, corners: list[str]) -> Entry | None:
         """A group of columns may be named by its budget: "C = 1000", or 1000 in a row that is headed Budget."""
         for text in (group, *(f"{corner}={group}" for corner in corners)):
             if (found := assignment(text, self.headings)) and found[0].key in SETTINGS:
                 return *found, self._line, min(self.header.groups[group])
         return None
-
-
-def _filler(table: Table) -> str:
-    return "a dash" if table.separator in (" ", "  ") else "an empty cell"
