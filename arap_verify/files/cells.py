@@ -19,7 +19,7 @@ BLANKS = frozenset(
 _DEFUSED = re.compile(r"'+\s*[=+\-@]")
 _WORKBOOK_ESCAPE = re.compile("_x[0-9A-Fa-f]{4}_")
 
-_LONGEST_MARKED = 2_000
+_LONGEST_MARKED = 2_000  # characters; a longer cell is prose, on which these patterns would be slow
 # A sign of markup, or a letter or space after a digit. Most rows hold none, and one class is quick to look for.
 _MARKED = re.compile(r"[*`<&^\[_$\\a-d ](?<![^0-9][a-d ])")
 _TAG = re.compile(r"<(/?(?:b|i|u|em|strong|span|mark|ins|sup|sub|br))(?: [^<>]*|/)?>", re.IGNORECASE)

@@ -85,6 +85,7 @@ def _leniently(text: str, prose: re.Pattern[str], parse: Callable[[str], Parsed]
 
 def _within_limits(text: str, prose: re.Pattern[str]) -> str:
     """Refuse what would exhaust a parser's stack or memory. Returns the text without its strings and comments."""
+    # A rough count of the values, taken before any of them is built.
     caps.require_within(text.count(",") + text.count("\n") // 2 + text.count('"') // 4, caps.CELLS, "values")
     bare = prose.sub("", text)
     depth = 0

@@ -101,14 +101,16 @@ def _in_a_worker(call: Callable[[], object], started: float, seconds: float, pro
                 if (spent := time.monotonic() - started) >= seconds:
                     return Lost("it was stopped", started=True, timed_out=True)
                 if progress:
-                    progress(_STAGE, told := int(spent), math.ceil(seconds))
+                    told = int(spent)
+                    progress(_STAGE, told, math.ceil(seconds))
             return answer.result()
         finally:
             worker.kill()
             waiter.shutdown()
             worker.close()
             if progress and told:
-                progress(_STAGE, spent_in_all := int(time.monotonic() - started), spent_in_all)
+                spent_in_all = int(time.monotonic() - started)
+                progress(_STAGE, spent_in_all, spent_in_all)
 
 
 def _check_within(text: str, megabytes: float) -> CertificateCheck | None:

@@ -63,6 +63,7 @@ class Notation:
             return count
         if not percent and (plain := _PLAIN.fullmatch(cell)):
             whole, fraction, exponent = plain.groups("")
+            # Only a number such as 1.000 may have its thousands parted by the point.
             if len(fraction) != 3 or whole == "0" or exponent or isinstance(cell, Numeric):
                 return Printed(str(cell), Decimal(cell), _unit(int(exponent or 0) - len(fraction)))
         if len(cell) > caps.NUMBER_CHARACTERS:
@@ -118,7 +119,8 @@ class Notation:
             return True
         if mark not in grouping and (decimal == {","} if mark == "," else "," not in decimal):
             return False
-        whole, fraction = (text := _ascii(cell)).replace(mark, ""), text.replace(mark, ".")
+        text = _ascii(cell)
+        whole, fraction = text.replace(mark, ""), text.replace(mark, ".")
         small = fraction.rstrip("0").rstrip(".")
         raise InputError(
             f"{shown(cell)} is ambiguous: it may be {whole} or {fraction}; "

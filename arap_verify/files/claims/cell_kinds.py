@@ -27,12 +27,12 @@ def is_unit_alone(cell: str) -> bool:
 
 
 def looks_numeric(cell: str) -> bool:
-    """Whether it is a number or starts as a vector of them, and so is no heading."""
+    """As ``numbers.looks_numeric``, but $130 is a figure, and (10⁻³) a unit."""
     return _is_with_unit(cell) or (numbers.looks_numeric(cell) and not (cell[0] in "([" and is_unit_alone(cell)))
 
 
 def is_value(cell: str) -> bool:
-    """Whether it stands where a number does: it may have a spread beside it, or be a dash or a faulty cell."""
+    """As ``numbers.is_value``, with the same two exceptions."""
     if cell.replace(".", "", 1).isdecimal():  # nearly every cell
         return True
     return _is_with_unit(cell) or (numbers.is_value(cell) and not (cell[0] in "([" and is_unit_alone(cell)))

@@ -20,8 +20,9 @@ from arap_verify.files.tables.directions import row_flag
 from arap_verify.files.tables.table import Row, Table, is_caption
 from arap_verify.reading import ColumnReading, Omission, Reading
 
-_MOST_NOTES, _LISTED = 50, 12
-_MOST_OMISSIONS = 1_000
+# How much is shown, so that a long log gives a short report. ``skipped`` is told of everything.
+_MOST_NOTES, _LISTED, _MOST_OMISSIONS = 50, 12, 1_000
+_LONGEST = 2_000  # characters of a cell that are searched
 # A number with decimals, an exponent or a percent sign. A whole number is a count, a year or a seed.
 _FRACTION = re.compile(
     r"(?<![\w.,])(?=[.,]?[0-9])[0-9]{0,3}(?:(?:[.,][0-9]{1,30})? ?(?:[eE]|[×x*·] ?10\^?)[-−+]?[0-9]{1,2}"
@@ -95,16 +96,13 @@ class Omissions:
     def suspect(self, heading: str, cells: Iterable[str]) -> str | None:
         """The first number that could be an availability: a fraction, negated or not, or a high percentage."""
         for cell in cells:
-            for found in _FRACTION.finditer(without_numpy(cell)[:2_000]):
+            for found in _FRACTION.finditer(without_numpy(cell)[:_LONGEST]):
                 value = rough_value(found[0].replace(",", ".")) or 0
                 value /= 100 if found[0].endswith("%") else 1
                 if 0 < value < 1.1 or (10 <= value <= 100 and not is_tally(heading)):
                     known = self._headings.find(heading)
-                    return (
-                        None
-                        if is_effort(heading) or heading.startswith("#") or (known and known.key in _HARMLESS)
-                        else found[0]
-                    )
+                    is_harmless = is_effort(heading) or heading.startswith("#") or (known and known.key in _HARMLESS)
+                    return None if is_harmless else found[0]
         return None
 
     def skip(self, unread: Iterable[Skipped], reason: str = "") -> None:
@@ -128,10 +126,11 @@ class Omissions:
     def row(self, row: Row, place: str, *, can_be_named: bool = False) -> Skipped:
         """A row that is no part of a claim. It goes by its first cell, or else by its place."""
         cells = [unmarked(cell) for _, cell in row.filled()]
-        assigned = [self._headings.claiming(name) for name in re.findall(r"(\w{1,40}) ?=", cells[0][-2_000:])]
+        assigned = [self._headings.claiming(name) for name in re.findall(r"(\w{1,40}) ?=", cells[0][-_LONGEST:])]
         lists_parameters = len(assigned) > 1 and not any(each and each.is_sure for each in assigned)  # NP=60 F=0.7
         if len(cells) == 1 and not (is_caption(cells[0]) or cells[0].endswith(".") or lists_parameters):
-            cells = [part for part in re.split(r"[ =:]+(?=[^ =:]+$)", cells[0][-2_000:]) if part] or cells  # Rs = 0.93
+            # "Rs = 0.93" is a heading and a value.
+            cells = [part for part in re.split(r"[ =:]+(?=[^ =:]+$)", cells[0][-_LONGEST:]) if part] or cells
         heading = place if holds_number(cells[0]) else cells[0]
         return Skipped(
             heading=heading,

@@ -28,12 +28,14 @@ _NUMBERED = re.compile(rf"\b(?:{_KIND} ?(?:no )?(?:[0-9]+|[ivx]+|[a-h]$)|p[0-9]+
 _ENDS_AS_A_NAME = re.compile(r"(?:\w+ ){1,4}(?:system|problem|network|plant|benchmark)")
 _PADDING = re.compile(rf"\b(?:{_KIND}|the|complex|protection|rrap|rap|of|for|a)\b")
 MOST_COMPARED = 500  # claims; a longer file is a program's log, and not a paper's table
-_FAR_APART = 2  # a ratio of unavailabilities; tuning one method seldom halves its own
+_FAR_APART = 2  # a ratio of unavailabilities, by choice: tuning one method seldom halves its own
 LONGEST_NAME = 8  # words of a problem's name that are looked for at the start of a pasted label
 _LONGEST = 400  # characters of a text that are searched
 
 
 class Standing(Enum):
+    """How sure it is that some rows are of the instance, the surest first."""
+
     OWN = auto()
     LIKELY = auto()  # good enough to let a claim stand, but not to refute it
     UNSURE = auto()
@@ -62,6 +64,7 @@ class Problems:
 
     def __init__(self, instance: Instance) -> None:
         self._name = _words(instance.name)
+        self._bare_name = "" if _NUMBERED.search(self._name) else squash(_unpadded(self._name))
         benchmark = _BENCHMARK.match(self._name)
         self._benchmark = benchmark.lastgroup if benchmark else None
         self._is_bundled = instance.name in bundled_models()
@@ -69,8 +72,8 @@ class Problems:
     def is_name(self, text: str) -> bool:
         """Whether it names a known problem and says nothing else, as "P3: Complex (bridge) system" does."""
         words = _words(text)
-        rest = _PADDING.sub("", _NUMBERED.sub("", _BENCHMARK.sub("", words)))
-        return self._is_exact(text) or (_BENCHMARK.search(words) is not None and not rest.strip(" 0123456789"))
+        is_benchmark = _BENCHMARK.search(words) and not _unpadded(_BENCHMARK.sub("", words)).strip(" 0123456789")
+        return bool(is_benchmark) or self._is_exact(text)
 
     def may_be_name(self, text: str) -> bool:
         """Whether it reads as the name of some problem, known or not: "Example 2", "Hydraulic system"."""
@@ -82,9 +85,8 @@ class Problems:
 
     def is_mentioned(self, text: str) -> bool:
         words = _words(text)
-        return bool(self.standing(text) or _BENCHMARK.search(words) or _NUMBERED.search(words)) or self.may_be_name(
-            text
-        )
+        has_name = _BENCHMARK.search(words) or _NUMBERED.search(words)
+        return bool(has_name or self.standing(text) or self.may_be_name(text))
 
     def standing(self, text: str) -> Standing | None:
         """What the text tells by itself, if anything."""
@@ -124,8 +126,8 @@ class Problems:
         return {text: found.get(text, rest) for text in distinct}
 
     def _is_exact(self, text: str) -> bool:
-        bare = [squash(_PADDING.sub("", _NUMBERED.sub("", words))) for words in (_words(text), self._name)]
-        return _words(text) == self._name or (bare[0] == bare[1] != "" and not _NUMBERED.search(self._name))
+        words = _words(text)
+        return words == self._name or (bool(self._bare_name) and squash(_unpadded(words)) == self._bare_name)
 
 
 def with_namesakes_doubted(claims: list[Claim | Unreadable], places: Container[str]) -> list[Claim | Unreadable]:
@@ -156,6 +158,11 @@ def with_namesakes_doubted(claims: list[Claim | Unreadable], places: Container[s
 
 def _words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", text[:_LONGEST].casefold()))
+
+
+def _unpadded(words: str) -> str:
+    """What is left of "problem 3 the bridge system" is "bridge"."""
+    return _PADDING.sub("", _NUMBERED.sub("", words))
 
 
 def _identity(text: str, *, is_name: bool) -> str:

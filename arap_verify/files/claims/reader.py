@@ -203,7 +203,7 @@ def _place(table: Table) -> str:
 
 
 def _numbers(reader: Reader, headings: Headings) -> Iterator[str]:
-    """Counts and types are left out: "3,2" may be two of them."""
+    """The figures that tell the table's decimal mark. Counts and types are left out: "3,2" may be two of them."""
     for record in reader(Omissions(headings)):
         if isinstance(record, Record):
             for heading, value, _, _ in record.entries:

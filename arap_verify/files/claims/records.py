@@ -17,12 +17,22 @@ from arap_verify.files.tables.table import Origin, Table, unmoved
 from arap_verify.files.tables.units import figure_and_unit
 
 Value = str | list[str] | Printed
-# A heading, its value, and the line and column index of its cell. JSON has lists, and neither lines nor columns.
-Entry = tuple[Heading, Value, int | None, int | None]
 Locator = Callable[[int | None, int | None], str]
-_MOST_FAULTS = 6
-_PRECISE = Context(prec=60)
-_POINTS = Notation(lambda: ["0.5"])
+_MOST_FAULTS = 6  # that one message lists
+_PRECISE = Context(prec=60)  # for scaling by a unit: far more digits than a paper prints
+_POINTS = Notation(lambda: ["0.5"])  # as in a table whose decimal mark is known to be the point
+
+
+class Entry(NamedTuple):
+    """One cell of a claim. ``column`` counts from 0. JSON has lists for values, and neither lines nor columns."""
+
+    heading: Heading
+    value: Value
+    line: int | None = None
+    column: int | None = None
+
+    def read_as(self, key: str) -> Entry:
+        return self._replace(heading=self.heading._replace(key=key))
 
 
 class Fault(NamedTuple):
@@ -65,12 +75,13 @@ class Record(NamedTuple):
         """One message for all its faults, placed at the first."""
         (message, first), *others = faults
         for more, entry in others[: _MOST_FAULTS - 1]:
-            message += (
-                f". Also {self._place(entry[2], entry[3], entry[0].text)}: {more}" if entry else f". Also, {more}"
-            )
+            place = f" {self._place(entry.line, entry.column, entry.heading.text)}:" if entry else ","
+            message += f". Also{place} {more}"
         if len(faults) > _MOST_FAULTS:
             message += f". There are {len(faults) - _MOST_FAULTS:,} more faults"
-        return self.unreadable(message, first[2], first[3], first[0].text) if first else self.unreadable(message)
+        if first is None:
+            return self.unreadable(message)
+        return self.unreadable(message, first.line, first.column, first.heading.text)
 
     def _place(self, line: int | None, index: int | None, field: str | None) -> str:
         return self.locate(line or self.line, index) + (f" ({field})" if field else "")
@@ -80,7 +91,9 @@ Records = Iterator[Record | Unreadable]
 
 
 def label_in(cell: str) -> str | None:
-    return (str(cell) if isinstance(cell, Faulty) else text_of(cell)).encode(errors="replace").decode() or None
+    """JSON can spell half of a surrogate pair, which no report could be written with."""
+    text = str(cell) if isinstance(cell, Faulty) else text_of(cell)
+    return text.encode(errors="replace").decode() or None
 
 
 def number_in(heading: Heading, value: Value, notation: Notation) -> Printed:

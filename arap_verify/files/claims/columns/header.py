@@ -11,9 +11,9 @@ from arap_verify.files.claims.columns.levels import Column
 from arap_verify.files.claims.columns.meanings import (
     add_by_content,
     add_continuations,
-    add_listed,
-    add_subsystems,
-    resolve,
+    add_subsystem_groups,
+    add_subsystem_headings,
+    column_meaning,
 )
 from arap_verify.files.claims.columns.roles import Fields, column_groups, identity, settle_resources, with_runs
 from arap_verify.files.claims.headings.heading import Heading
@@ -22,7 +22,7 @@ from arap_verify.files.claims.headings.vocabulary import CORNERS, LABELS, STATIS
 from arap_verify.files.claims.problems import Attribution
 from arap_verify.files.spelling import REMARKS, squash
 
-_MOST_FAULTS = 8
+_MOST_FAULTS = 8  # that one message lists
 
 
 @dataclass
@@ -60,12 +60,12 @@ def read_header(
     for before, column in zip([None, *columns], columns, strict=False):
         if not (before and column.is_spanned and before.levels == column.levels):
             with checking(column):
-                heading, group_of[column.position] = resolve(column, headings)
+                heading, group_of[column.position] = column_meaning(column, headings)
                 if heading:
                     known[column.position] = heading
-    add_subsystems(columns, known, group_of, headings)
+    add_subsystem_groups(columns, known, group_of, headings)
     add_continuations(columns, known, group_of, headings)
-    add_listed(columns, known, group_of, headings)
+    add_subsystem_headings(columns, known, group_of, headings)
     add_by_content(columns, known, headings, note)
     fields = {index: known[index] for index in sorted(known) if known[index].is_claiming}
     groups = column_groups(fields, group_of, headings)
@@ -100,9 +100,7 @@ def _holds_metrics(column: Column, known: Fields, headings: Headings) -> bool:
     if column.position in known or not any(each.key in (*STATISTICS, "pair") for each in known.values()):
         return False
     named = (headings.claiming(cell) for cell in column.samples)
-    return squash(column.text) in CORNERS and any(
-        each and (each.key == "claimed" or each.may_be_system) for each in named
-    )
+    return squash(column.text) in CORNERS and any(each and each.may_be_claimed for each in named)
 
 
 def _repeats(fields: Fields, locate: Callable[[int], str]) -> dict[int, str]:

@@ -14,6 +14,8 @@ from arap_verify.files.claims.headings.vocabulary import UNIT_HEADINGS
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row, Table
 
+_LONGEST_GROUP = 6  # words in the name of a group of columns. It is a choice: any more are taken for a title
+
 
 class Column(NamedTuple):
     """``levels`` are its headings from the top down, and ``samples`` its first filled cells.
@@ -64,12 +66,11 @@ def columns_under(table: Table, header: Sequence[Row], body: Sequence[Row], head
 def is_upper_level(row: Row, below: Row, headings: Headings) -> bool:
     """Whether it names groups of the columns below it, and is no title."""
     (first, corner), *others = filled = row.filled()
-    if any(len(cell.split()) > 6 for _, cell in filled) or is_title_with_unit(row):
+    if any(len(cell.split()) > _LONGEST_GROUP for _, cell in filled) or is_title_with_unit(row):
         return False
     if numbers := {cell for _, cell in filled if looks_numeric(cell)}:
-        return (
-            len(numbers) > 1 and (heading := headings.find(corner)) is not None and heading.key in ("budget", "symbol")
-        )
+        heading = headings.find(corner)  # Budget, 1000, 2000
+        return len(numbers) > 1 and heading is not None and heading.key in ("budget", "symbol")
     return bool(others) or first > below.filled()[0][0]
 
 
@@ -85,9 +86,10 @@ def is_lower_level(row: Row, above: Row, headings: Headings) -> bool:
         return any(above.cell(index) and headings.claiming(above.cell(index)) for index, _ in cells)
     if any((heading := headings.find(above.cell(index))) and heading.key == "label" for index, _ in cells):
         return False
-    numbers = [int(cell) - 1 if re.fullmatch("[0-9]{1,4}", cell) else -9 for _, cell in cells if is_value(cell)]
-    counts_up = all(now in (0, before + 1) for before, now in pairwise([-1, *numbers]))  # 1 2 3, 1 2 3
-    if numbers and not (counts_up and 1 in numbers):
+    # The only numbers that a header has are those of the subsystems: 1 2 3, 1 2 3.
+    numbers = [int(cell) if re.fullmatch("[0-9]{1,4}", cell) else 0 for _, cell in cells if is_value(cell)]
+    counts_up = all(now in (1, before + 1) for before, now in pairwise([0, *numbers]))
+    if numbers and not (counts_up and 2 in numbers):
         return False
     first = above.filled()[0][0]
     divides = any(

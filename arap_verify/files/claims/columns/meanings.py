@@ -23,7 +23,7 @@ _OBJECTIVES = ("fitness", "fitnessvalue", "objective", "objectivevalue")
 _OVER_NAMES = (*AVAILABILITIES, "r", "pair", "improvement", "total", "skip")
 
 
-def resolve(column: Column, headings: Headings) -> tuple[Heading | None, str]:
+def column_meaning(column: Column, headings: Headings) -> tuple[Heading | None, str]:
     """What the column holds, and the group of columns that it is in, such as one algorithm's."""
     levels, text = column.levels, column.text
     if len(levels) > 1 and is_unit_cell(levels[-1]) and not headings.told(text) and not headings.claiming(levels[-1]):
@@ -37,11 +37,8 @@ def resolve(column: Column, headings: Headings) -> tuple[Heading | None, str]:
         # Only the first of these may be refused: a lower level alone is often a word such as "(h)".
         heading = (headings.find if start else headings.require)(" ".join(levels[start:]))
         if heading and (start == 0 or heading.is_claiming or start == len(levels) - 1):
-            if (
-                any(map(is_effort, levels[:start]))
-                and heading.key not in ("claimed", "r")
-                and not headings.told(levels[-1])
-            ):
+            is_under_effort = any(map(is_effort, levels[:start]))  # Mean, under CPU time
+            if is_under_effort and heading.key not in ("claimed", "r") and not headings.told(levels[-1]):
                 return None, ""
             group = [level for level in levels[:start] if not headings.claiming(level)]
             heading = heading._replace(text=text, percent=heading.percent or ("%" in text and not heading.unit))
@@ -96,7 +93,9 @@ def _lists_parts(cell: str, headings: Headings) -> bool:
     return 2 * parts > len(words) and (parts > 1 or (headings.has_catalogue and not re.fullmatch(r"[0-9]{1,2}", cell)))
 
 
-def add_subsystems(columns: Sequence[Column], known: Fields, group_of: dict[int, str], headings: Headings) -> None:
+def add_subsystem_groups(
+    columns: Sequence[Column], known: Fields, group_of: dict[int, str], headings: Headings
+) -> None:
     """Each subsystem may stand over its own n and r. Bare numbers there may as well be those of solutions."""
     listed = [index for index in known if headings.names_subsystem(group_of[index]) and not group_of[index].isdigit()]
     names = list(dict.fromkeys(group_of[index] for index in listed))
@@ -144,7 +143,9 @@ def add_continuations(columns: Sequence[Column], known: Fields, group_of: dict[i
             known[at], group_of[at] = heading, group_of[index]
 
 
-def add_listed(columns: Sequence[Column], known: Fields, group_of: dict[int, str], headings: Headings) -> None:
+def add_subsystem_headings(
+    columns: Sequence[Column], known: Fields, group_of: dict[int, str], headings: Headings
+) -> None:
     """Columns that are headed by the subsystems hold their parts. Beside a column of subsystems, they may be types."""
     is_by_subsystem = any(heading.key == "subsystem" for heading in known.values())
     groups: dict[str, list[Column]] = defaultdict(list)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from arap_verify.errors import shown
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
-from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, STATISTICS, UNAVAILABILITY, VARIABLES
+from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, SETTINGS, STATISTICS, UNAVAILABILITY, VARIABLES
 from arap_verify.files.numbers import is_number
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.directions import column_flag
@@ -57,14 +57,13 @@ def _is_availability(heading: Heading) -> bool:
 
 
 def _sets_problem(heading: Heading, stands_before: bool) -> bool:
-    return heading.key in ("budget", "runs", "target") or (stands_before and heading.key in ("symbol", "total"))
+    return heading.key in SETTINGS or (stands_before and heading.key in ("symbol", "total"))
 
 
 def identity(heading: Heading) -> tuple[object, ...]:
     """r (the components') and R (the system's) may stand together, and so may several improvements."""
-    spelt = (
-        heading.text.split()[-1] if heading.key in ("r", "improvement", "pair") and heading.subsystem is None else ""
-    )
+    goes_by_spelling = heading.key in ("r", "improvement", "pair") and heading.subsystem is None
+    spelt = heading.text.split()[-1] if goes_by_spelling else ""
     return heading.key, heading.subsystem, heading.of, spelt
 
 
@@ -74,7 +73,7 @@ def settle_resources(
     """The columns of one claim. Statistics of a resource are left out where there are some of the availability."""
     settled = _settle_statistics(dict(fields))
     results = [index for index, each in settled.items() if each.key in (*AVAILABILITIES, *VARIABLES, "pair")]
-    is_summary = all(_halves(settled[index])[0].key in STATISTICS for index in results)
+    is_summary = all(settled[index].halves[0].key in STATISTICS for index in results)
     amounts = {index: each for index, each in settled.items() if each.key in ("symbol", "total")}
     for index, heading in amounts.items():
         limited = {each.of for each in settled.values() if each.key == "budget"}
@@ -99,7 +98,7 @@ def settle_resources(
 
 def _settle_statistics(fields: dict[int, Heading]) -> dict[int, Heading]:
     """One that stands alone is no statistic: max cost is a limit, min cost a total, and R_min beside it a target."""
-    subjects = {index: _halves(each)[0].of for index, each in fields.items() if _halves(each)[0].key in STATISTICS}
+    subjects = {index: each.halves[0].of for index, each in fields.items() if each.halves[0].key in STATISTICS}
     of_resources = [index for index, of in subjects.items() if of not in ("", UNAVAILABILITY)]
     for index in list(of_resources):
         heading = fields[index]
@@ -115,17 +114,16 @@ def _settle_statistics(fields: dict[int, Heading]) -> dict[int, Heading]:
         fields[plain[0]] = fields[plain[0]]._replace(key="target")
         plain = []
     # "Best cost, Mean, SD" are all of the cost. With "Best" too, the plain ones are of the availability.
-    keys = [_halves(fields[index])[0].key for index in subjects if fields[index].key != "target"]
+    keys = [fields[index].halves[0].key for index in subjects if fields[index].key != "target"]
     clashes = len(set(keys)) < len(keys) or any(fields[index].key in ("best", "worst") for index in plain)
-    is_qualified = any(len(squash(fields[index].text)) > 7 and fields[index].key != "sd" for index in plain)
+    # No bare word for a statistic is longer than "average", so a longer heading says what it is of.
+    is_qualified = any(
+        len(squash(fields[index].text)) > len("average") and fields[index].key != "sd" for index in plain
+    )
     kept = subjects[of_resources[0]] if of_resources and not (plain and (clashes or is_qualified)) else None
     if kept and (unit := fields[of_resources[0]].unit):  # "Best cost (k$), Mean, SD"
         fields |= {index: fields[index]._replace(of=kept, unit=fields[index].unit or unit) for index in plain}
     return {index: each for index, each in fields.items() if index not in of_resources or subjects[index] == kept}
-
-
-def _halves(heading: Heading) -> tuple[Heading, ...]:
-    return heading.parts or (heading,)
 
 
 def _keys(fields: Mapping[int, Heading]) -> set[str]:

@@ -16,14 +16,16 @@ from arap_verify.files.spelling import squash
 from arap_verify.files.tables.directions import column_flag
 from arap_verify.files.tables.table import Row
 
-_FEWEST_POINTS, _SPREAD = 3, 1.1  # of a front, and the ratio of its dearest point to its cheapest
+# What is taken for a front, by choice: any two points move in step, and a column that varies by under a tenth
+# is more likely some measure of the same problem.
+_FEWEST_POINTS, _SPREAD = 3, 1.1
 
 
 def doubts_of_columns(header: Header, rows: list[Row], headings: Headings) -> Iterator[Doubt]:
     """A column that isn't known may be the budget of each row, or the cost along a front."""
     fields, resources = header.fields, headings.instance.resources
     stated = {each.of for each in fields.values() if each.key in ("budget", "total")}
-    is_points = not stated and all(each.key == "claimed" or each.may_be_system for each in fields.values())
+    is_points = not stated and all(each.may_be_claimed for each in fields.values())
     for column in header.unread:
         text = column.text
         if not text or column.holds_text or headings.find(text) or is_effort(text) or is_tally(text):

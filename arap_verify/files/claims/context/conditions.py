@@ -40,7 +40,7 @@ def stated_conditions(
                 present.add(subject)
                 if not is_same:
                     heading = headings.told(heading.text) or heading._replace(unit=unit, percent=percent)
-                    found.append((heading, figure, None, None))
+                    found.append(Entry(heading, figure))
                 omissions.settings[f"{heading.text} = {figure} (from {saying.place})"] = None
             elif not is_same:
                 name = subject.resource or subject.kind

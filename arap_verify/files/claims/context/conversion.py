@@ -15,7 +15,7 @@ from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import AVAILABILITIES, OTHER_END, STATISTICS, UNAVAILABILITY
 from arap_verify.files.claims.omissions import Omissions
-from arap_verify.files.claims.records import Value, rough_value
+from arap_verify.files.claims.records import Entry, Value, rough_value
 from arap_verify.files.numbers import is_number
 from arap_verify.files.tables.directions import column_flag
 from arap_verify.files.tables.statements import Statement, is_hedged
@@ -26,7 +26,7 @@ _BARE_HEADING = re.compile(r"(?!.*(?:availab|reliab|(?-i:\b[AR]s?\b)))", re.IGNO
 # With any currency, these are what an instance that states no unit is taken to be in.
 _USUAL_UNITS = (("kg", 1), ("m3", 1), ("W", 1), ("W", 1_000))
 _IN_CELLS = "its cells"
-_SMALL_SD = 0.01  # nobody scales a column and leaves it this small
+_SMALL_SD = 0.01  # a choice: nobody scales a column and leaves it this small
 
 
 class _Stated(NamedTuple):
@@ -37,7 +37,7 @@ class _Stated(NamedTuple):
     is_firm: bool = True
 
 
-class Measures:
+class UnitConverter:
     """Converts the figures of one file, and tells ``omissions`` how each column was taken."""
 
     def __init__(self, headings: Headings, omissions: Omissions) -> None:
@@ -50,18 +50,16 @@ class Measures:
         self._may_be_in_hours = all(unit.base == "hours" for unit in times)
         self._first_units: dict[str, Unit] = {}
 
-    def measured(
-        self, heading: Heading, value: Value, sayings: Sequence[Saying], doubts: list[Doubt]
-    ) -> tuple[Heading, Value]:
-        """The heading with its ``factor``, and the cell without its unit. What rests on a guess adds to ``doubts``."""
-        is_bare = type(value) is str and value.replace(".", "", 1).isdecimal()  # nearly every cell
-        has_nothing_said = is_bare and not (sayings or heading.unit or heading.of == UNAVAILABILITY)
-        if has_nothing_said or not (subject := subject_of(heading)):
+    def converted(self, entry: Entry, sayings: Sequence[Saying], doubts: list[Doubt]) -> Entry:
+        """With its heading's ``factor`` set, and its cell without a unit. What rests on a guess adds to ``doubts``."""
+        heading, value = entry.heading, entry.value
+        is_bare = _is_bare(value) and not heading.unit and heading.of != UNAVAILABILITY  # nearly every cell
+        if (is_bare and not sayings) or not (subject := subject_of(heading)):
             self._omissions.use(heading)
-            return heading, value
+            return entry
         stated: list[_Stated] = []
         if isinstance(value, str):
-            value, in_cell = _apart(value, "rate" * (subject.kind in ("lambda", "mu")))
+            value, in_cell = _figure_apart(value, "rate" * (subject.kind in ("lambda", "mu")))
             stated += [_Stated(in_cell, _IN_CELLS)] if in_cell else []
         stated += self._said(subject, [saying for saying in sayings if saying.is_of_row], _IN_CELLS)
         stated += [_Stated(heading.unit, "--column" * heading.is_unit_told)] if heading.unit else []
@@ -74,19 +72,21 @@ class Measures:
             has_own = subject.kind == "sd" and heading.unit is not None
             stated += [] if has_own else self._said(subject, [saying for saying in sayings if not saying.is_of_row])
         if not subject.resource and not heading.is_unit_told:
-            stated = [_as_a_shrinking(own) for own in stated]
+            stated = [_scaled_down(own) for own in stated]
         unit = _agreed(stated, heading)
+        factor: Fraction | int
         if subject.kind in ("limit", "amount"):
-            factor = self._of_amount(heading, subject.resource, unit, doubts)
+            factor = self._of_amount(heading, subject.resource, unit, doubts) if unit else 1
         elif subject.kind in ("lambda", "mu"):
-            factor = self._of_rate(heading, unit, doubts)
+            factor = self._of_rate(heading, unit, doubts) if unit else 1
         else:
             heading, factor = self._of_probability(heading, value, unit, sayings)
             self._doubt_meaning(heading, value, factor, sayings, doubts)
-        self._omissions.use(
-            heading, *((unit.unit.text, unit.source) if unit and (unit.unit.base or factor != 1) else ())
-        )
-        return heading._replace(factor=factor), value
+        if unit and (unit.unit.base or factor != 1):
+            self._omissions.use(heading, unit.unit.text, unit.source)
+        else:
+            self._omissions.use(heading)
+        return Entry(heading if factor == 1 else heading._replace(factor=factor), value, entry.line, entry.column)
 
     def _said(self, subject: Subject, sayings: Sequence[Saying], source: str = "") -> list[_Stated]:
         stated = []
@@ -106,7 +106,7 @@ class Measures:
             is_named = any(named.resource == subject.resource for named in statement.subjects)
             if is_named and len({named.resource for named in statement.subjects}) == 1:
                 return unit.kind not in ("time", "rate", "usage") and not unit.is_percent
-            is_fitting = self._measures(unit, subject.resource) or (unit.kind == "number" and unit.scale > 1)
+            is_fitting = self._is_unit_of(unit, subject.resource) or (unit.kind == "number" and unit.scale > 1)
             is_of_others = any(named.resource or named.kind == "other" for named in statement.subjects)
             return is_fitting and (is_named or not (is_of_others or (statement.subjects and unit.kind == "number")))
         kinds = {named.kind for named in statement.subjects}
@@ -116,22 +116,19 @@ class Measures:
         if unit.kind != "number" or subject.kind == "other":
             return False
         if subject.kind == "sd" and "availability" in kinds:
+            # An SD beside percentages is tried both ways.
             has_own = any(
                 other.is_pinned or Subject("sd") in each.subjects for other in sayings for each in other.units
             )
-            return not unit.is_percent and (
-                saying.is_pinned or not has_own
-            )  # an SD beside percentages is tried both ways
+            return not unit.is_percent and (saying.is_pinned or not has_own)
         return subject.kind in kinds or (not kinds and (unit.scale < 1 or "10" in unit.text))
 
-    def _measures(self, unit: Unit, resource: str) -> bool:
+    def _is_unit_of(self, unit: Unit, resource: str) -> bool:
         if own := self._own_units.get(resource):
             return own.kind == unit.kind
         return unit.kind in _KINDS and re.search(_KINDS[unit.kind], resource, re.IGNORECASE) is not None
 
-    def _of_amount(self, heading: Heading, resource: str, stated: _Stated | None, doubts: list[Doubt]) -> Fraction:
-        if stated is None:
-            return Fraction(1)
+    def _of_amount(self, heading: Heading, resource: str, stated: _Stated, doubts: list[Doubt]) -> Fraction:
         unit, own = stated.unit, self._own_units.get(resource)
         if unit.kind == "number" and heading.is_unit_told:
             return unit.scale
@@ -174,15 +171,13 @@ class Measures:
             doubts.append(Doubt(f"{said}; if it has the same, add {as_printed}", "amounts", resource))
         return Fraction(1)
 
-    def _of_rate(self, heading: Heading, stated: _Stated | None, doubts: list[Doubt]) -> Fraction:
+    def _of_rate(self, heading: Heading, stated: _Stated, doubts: list[Doubt]) -> Fraction:
         """An instance's times are in hours as a rule, but it needn't say so."""
-        if stated is None:
-            return Fraction(1)
         unit = stated.unit
         if unit.kind not in ("rate", "number"):
             raise InputError(f"{shown(unit.text)} is no unit of a rate; write one such as 1/h, or take it out")
         if unit.kind == "number":
-            return _shrinking(heading, stated)
+            return _factor_down(heading, stated)
         if heading.is_unit_told:
             return unit.factor_to(PER_HOUR) or unit.scale
         if unit.base != "hours" or not self._may_be_in_hours:
@@ -191,7 +186,7 @@ class Measures:
                 f"times are in hours, or {_flag(heading, _power(unit.scale))} if they are in {unit.base}"
             )
             doubts.append(Doubt(message, "refutation"))
-        return _shrinking(heading, stated)
+        return _factor_down(heading, stated)
 
     def _of_probability(
         self, heading: Heading, value: Value, stated: _Stated | None, sayings: Sequence[Saying]
@@ -203,15 +198,11 @@ class Measures:
             # What a title says of all the figures is not about one that is written in full.
             has_exponent = re.search("[0-9] ?[eE×]", str(value)) and not stated.unit.is_percent
             is_in_full = has_exponent or (heading.key == "sd" and 0 < (number or 0) < _SMALL_SD)
-            factor = factor if is_general and is_in_full else _shrinking(heading, stated)
+            factor = factor if is_general and is_in_full else _factor_down(heading, stated)
         elif stated and stated.unit.scale != 1 and not stated.unit.is_percent:
             raise InputError(f"{shown(stated.unit.text)} is no unit of {heading.meaning}; take it out")
-        if (
-            heading.of
-            or heading.key in ("sd", "improvement")
-            or (heading.is_unit_told and not heading.whole)
-            or number is None
-        ):
+        is_availability = not heading.of and heading.key not in ("sd", "improvement")
+        if not is_availability or (heading.is_unit_told and not heading.whole) or number is None:
             return heading, factor
         is_bare = heading.key in STATISTICS and not heading.is_told and _BARE_HEADING.match(heading.text)
         is_small = number * factor * (0.01 if has_own_scale else 1) < 0.5
@@ -242,9 +233,15 @@ class Measures:
                 doubts.append(Doubt(message, "refutation", saying.topic))
 
 
-def _apart(cell: str, wanted: str) -> tuple[str, Unit | None]:
+def _is_bare(value: Value) -> bool:
+    """Whether it is digits and a point, with no unit in its format."""
+    is_plain = type(value) is str or (type(value) is Numeric and not value.unit)
+    return is_plain and str(value).replace(".", "", 1).isdecimal()
+
+
+def _figure_apart(cell: str, wanted: str) -> tuple[str, Unit | None]:
     """A cell's figure and its unit. A format that shows only the thousands has left the stored number as it was."""
-    if not isinstance(cell, Numeric) and is_number(cell):
+    if not isinstance(cell, Numeric) and (_is_bare(cell) or is_number(cell)):
         return cell, None
     figure, unit = figure_and_unit(cell, wanted)
     if unit and isinstance(cell, Numeric):
@@ -277,14 +274,14 @@ def _agreed(stated: Sequence[_Stated], heading: Heading) -> _Stated | None:
     return agreed
 
 
-def _as_a_shrinking(stated: _Stated) -> _Stated:
+def _scaled_down(stated: _Stated) -> _Stated:
     """So that ×10⁴ agrees with ×10⁻⁴, and a hint names the scale that multiplies."""
     if stated.unit.kind != "number" or stated.unit.scale <= 1:
         return stated
     return stated._replace(unit=Unit("number", scale=1 / stated.unit.scale, text=_power(1 / stated.unit.scale)))
 
 
-def _shrinking(heading: Heading, stated: _Stated) -> Fraction:
+def _factor_down(heading: Heading, stated: _Stated) -> Fraction:
     """Papers head a column SD×10⁵ or SD (×10⁻⁵) and mean the same. Nobody makes a small number smaller to print it."""
     scale = stated.unit.scale if heading.is_unit_told else min(stated.unit.scale, 1 / stated.unit.scale)
     if scale != 1 and not stated.is_firm:

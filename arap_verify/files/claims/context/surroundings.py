@@ -92,4 +92,4 @@ def attribution_by_title(title: str, standings: dict[str, Standing], headings: H
 
 
 def _results(record: Record) -> list[Entry]:
-    return [entry for entry in record.entries if entry[0].key not in SETTINGS]
+    return [entry for entry in record.entries if entry.heading.key not in SETTINGS]

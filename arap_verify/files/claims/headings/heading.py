@@ -12,13 +12,17 @@ from arap_verify.files.tables.units import Unit
 
 
 class Heading(NamedTuple):
-    """``subsystem`` counts from 0. A variable that has none is a vector, or a row with the subsystems across.
+    """What a heading means.
 
-    ``of`` is as in ``Meaning``; for ``components`` it is a type, and for ``problem`` the one to be read. ``last`` ends
-    the subsystems of a heading such as r1-r3. ``parts`` are the two halves of one such as Mean ± SD, and
-    each of those knows the ``whole``.
-    ``is_told`` tells that the user gave its meaning, and ``is_unit_told`` its ``unit`` too. ``factor`` turns its
-    numbers into the instance's unit, once all that is said of them is known.
+    Attributes:
+        key: One of the vocabulary's ``FIGURES`` or ``VARIABLES``, or pair, label, subsystem, problem or skip.
+        text: As printed.
+        subsystem: From 0. A variable that has none is a vector, or a row with the subsystems across.
+        of: As in ``Meaning``. For ``components`` it is a type, and for ``problem`` the one to be read.
+        last: Ends the subsystems of a heading such as r1-r3.
+        parts: The two halves of a pair such as Mean ± SD. Each of those knows the ``whole``.
+        is_told: Whether the user gave its meaning, and ``is_unit_told`` its ``unit`` too.
+        factor: Turns its numbers into the instance's unit, once all that is said of them is known.
     """
 
     key: str
@@ -74,6 +78,15 @@ class Heading(NamedTuple):
         stem = split_unit(self.text)[0] if self.percent or self.unit else self.text
         word = squash(stem.split()[-1]) if stem else ""
         return stem.endswith("R") or (word == "reliability" and "component" not in stem.lower())
+
+    @property
+    def may_be_claimed(self) -> bool:
+        return self.key == "claimed" or self.may_be_system
+
+    @property
+    def halves(self) -> tuple[Heading, ...]:
+        """Its ``parts``, or else itself."""
+        return self.parts or (self,)
 
     @property
     def is_vector(self) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 
 from arap_verify.files import spelling
 from arap_verify.files.claims.cell_kinds import POWER, has_scale
@@ -41,17 +42,19 @@ class HeadingParser:
         self._size, self._finder = instance.size, Names(instance.names)
         self._index = {name: index for index, name in enumerate(instance.names)}
         self._vocabulary = Vocabulary(instance.resources, over)
+        # Prose is searched by parsing each run of its words, and titles repeat most of theirs.
+        self.parse = lru_cache(maxsize=4096)(self._parse)
 
-    def parse(self, text: str) -> Heading | None:
+    def _parse(self, text: str) -> Heading | None:
         stem, bracketed = spelling.split_unit(text)
         # Squashing a heading drops a sign such as $ or ×, so where there is one, a unit is looked for first.
         has_sign = _SIGN_OF_UNIT.search(text) is not None
         heading = None if has_sign else self._plain(text)
-        heading = (
-            heading or (self._with_brackets(stem, bracketed) if bracketed else None) or self._with_loose_unit(text)
-        )
+        if not heading and bracketed:
+            heading = self._with_brackets(stem, bracketed)
+        heading = heading or self._with_loose_unit(text)
         if not heading and not has_scale(text):
-            heading = self._plain(text) or self._compound(text) or self._with_its_symbol(text)
+            heading = (self._plain(text) if has_sign else None) or self._compound(text) or self._with_its_symbol(text)
         if heading is None:
             return None
         if heading.unit and heading.unit.is_percent and heading.unit[:3] == ("number", "", Fraction(1, 100)):
@@ -88,11 +91,10 @@ class HeadingParser:
         if leading := _LEADING_POWER.fullmatch(text):
             cuts.append((leading[2], leading[1]))
         for stem, written in cuts:
-            if (
-                (len(written) == 1 and written.isalpha())
-                or (written.isdigit() and not re.search("/ ?100+$", text))
-                or not unit_of(written)
-            ):
+            is_subscript = (len(written) == 1 and written.isalpha()) or (
+                written.isdigit() and not re.search("/ ?100+$", text)
+            )
+            if is_subscript or not unit_of(written):
                 continue
             heading = None if has_scale(stem) else self._plain(stem) or self._compound(stem)
             if not heading or (written.isalpha() and self._plain(written)):  # "Cost Min" is no cost in minutes

@@ -126,9 +126,8 @@ class Vocabulary:
             return Meaning("total", self._resources[word])
         if key := _NAMES.get(word):
             return Meaning(key)
-        if key := variable(word) or variable(
-            re.sub(r"^(?:best|optimal|optimum)(?=[a-z]{6})(?!reliability$)", "", word)
-        ):
+        unqualified = re.sub(r"^(?:best|optimal|optimum)(?=[a-z]{6})(?!reliability$)", "", word)  # optimal redundancy
+        if key := variable(word) or variable(unqualified):
             return Meaning(key)
         if word in _STATISTICS and _STATISTICS[word] != "target":
             return _statistic(_STATISTICS[word], "")
@@ -146,7 +145,7 @@ class Vocabulary:
             return Meaning("budget", self._over)
         if word in self._symbols:  # W is a limit in one paper and a total in the next
             return Meaning("symbol", self._symbols[word])
-        for role, rest in _affixes(word, _ROLES | {"budget": "budget"}):
+        for role, rest in _affixes(word, _ROLES):
             if resource := self._resource(rest):
                 return Meaning(role, resource)
         if slack := _SLACK.fullmatch(word):
@@ -212,6 +211,8 @@ def _statistic(key: str, of: str) -> Meaning:
 
 def _affixes(word: str, table: Mapping[str, str]) -> Iterator[tuple[str, str]]:
     """Each key of ``table`` that is spelt at the start or the end of ``word``, with the rest of it."""
+    if not (word.startswith(known := tuple(table)) or word.endswith(known)):  # nearly every word of prose
+        return
     for spelling, key in table.items():
         if word.startswith(spelling):
             yield key, word[len(spelling) :]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import compress
 
-from arap_verify.errors import InputError, shown
+from arap_verify.errors import InputError, listed, shown
 from arap_verify.files.claims.cell_kinds import is_value, looks_numeric
 from arap_verify.files.claims.claim import Skipped
 from arap_verify.files.claims.headings.lookup import Headings
@@ -17,7 +17,6 @@ from arap_verify.files.claims.rows.settings import assignment, setting_in, with_
 from arap_verify.files.spelling import REMARKS, squash
 from arap_verify.files.tables.table import Row, Table
 
-_LISTED = 8
 _VALUES = ("claimed", "best")
 
 
@@ -138,7 +137,7 @@ def _evened(table: Table, rows: list[Row], column: int, headings: Headings, omis
             omissions.note(f"{shown(row.cell(column))} was not judged, since it has empty cells; write a dash in each")
     if faults:
         raise InputError(
-            f"{', '.join(faults[:_LISTED])}, and {table.place(widest.line)} has {len(widest.cells)}; give each claim a "
+            f"{listed(faults)}, and {table.place(widest.line)} has {len(widest.cells)}; give each claim a "
             "cell in each row, with a dash where it has no value, and quote a cell that holds a separator"
         )
     return kept

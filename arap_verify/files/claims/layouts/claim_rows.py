@@ -19,6 +19,8 @@ from arap_verify.files.claims.rows.settings import setting_in, with_setting
 from arap_verify.files.numbers import is_number
 from arap_verify.files.tables.table import Row, Table
 
+_MOST_LEVELS = 3  # of a header, as with problem, method and statistic. A row of units may come below those
+
 
 def claim_rows(table: Table, line: int, headings: Headings, omissions: Omissions) -> Records:
     """``line`` is the header's. A budget or a number of runs in a row of its own above it holds for every claim."""
@@ -32,25 +34,24 @@ def claim_rows(table: Table, line: int, headings: Headings, omissions: Omissions
     # A new header starts a new table, whose columns may mean something else.
     following = [(above, top)]
 
-    def until_next_header() -> Iterator[Row]:
+    def until_next_header(top: Row) -> Iterator[Row]:
         held: list[Row] = []
-        for row in rows:
+        for count, row in enumerate(rows):
             has_number = any(map(looks_numeric, reversed(row.cells)))
-            if not has_number and _is_header(row, headings) and not (fresh and is_lower_level(row, top, headings)):
+            if not has_number and _is_header(row, headings) and (count or not is_lower_level(row, top, headings)):
                 following.append((held, row))
                 return
-            fresh.clear()
             # A row with no number may turn out to be the upper level of the next header.
             held.append(row)
-            if len(held) > 3 or (has_number and not setting_in(row, headings)):
+            if len(held) > _MOST_LEVELS or (has_number and not setting_in(row, headings)):
                 yield from held
                 held = []
         yield from held
 
     while following:
         above, top = following.pop()
-        levels, fresh = [top], [True]
-        while above and len(levels) < 3 and not setting_in(above[-1], headings):
+        levels = [top]
+        while above and len(levels) < _MOST_LEVELS and not setting_in(above[-1], headings):
             if not is_upper_level(above[-1], levels[0], headings):
                 break
             levels.insert(0, above.pop())
@@ -59,7 +60,7 @@ def claim_rows(table: Table, line: int, headings: Headings, omissions: Omissions
                 shared = with_setting(shared, setting)
             else:
                 omissions.title(table, row)
-        yield from under_header(table, levels, until_next_header(), shared, headings, omissions)
+        yield from under_header(table, levels, until_next_header(top), shared, headings, omissions)
 
 
 def under_header(
@@ -67,11 +68,11 @@ def under_header(
 ) -> Records:
     """The claims in ``rows``. ``levels`` are the rows of the header, which the first of ``rows`` may add to."""
     first = list(islice(rows, SAMPLED_ROWS))
-    while first and levels and len(levels) < 4 and is_lower_level(first[0], levels[-1], headings):
+    while first and levels and len(levels) <= _MOST_LEVELS and is_lower_level(first[0], levels[-1], headings):
         levels = [*levels, first.pop(0)]
     section = Section(table, levels, first, shared, headings, omissions)
     header, body = section.header, section.body(chain(first, rows))
-    variables = [part for each in header.fields.values() for part in each.parts or [each] if part.key in VARIABLES]
+    variables = [part for each in header.fields.values() for part in each.halves if part.key in VARIABLES]
     if header.subsystem is not None and any(each.subsystem is None for each in variables):
         yield from subsystem_rows(section, body)
     else:
@@ -85,8 +86,10 @@ def under_header(
 def _is_header(row: Row, headings: Headings) -> bool:
     """Most of its cells are headings. A row of units may hold one, and so may a bad row whose label is "A"."""
     cells = [cell for cell in row.cells if cell]
+    if len(cells) < 2:
+        return False
     known = sum(headings.find(cell) is not None for cell in cells)
-    return 2 * known > len(cells) > 1 and any(map(headings.claiming, cells))
+    return 2 * known > len(cells) and any(map(headings.claiming, cells))
 
 
 def _with_continuations(section: Section, rows: Iterator[Row]) -> Iterator[list[Row]]:
@@ -129,17 +132,15 @@ def _claims_in(section: Section, rows: list[Row]) -> Records:
     statistic = section.statistic_in(first)
     claims, cells = 0, first.cells + [""] * (section.last + 1 - len(first.cells))
     for name, fields in section.header.groups.items():
-        entries: list[Entry] = [(heading, cells[index], first.line, index) for index, heading in fields.items()]
+        entries = [Entry(heading, cells[index], first.line, index) for index, heading in fields.items()]
         for row in rows[1:]:
             own = [(index, cell) for index in fields if (cell := row.cell(index)) and not isinstance(cell, Spanned)]
-            entries += [(fields[index], cell, row.line, index) for index, cell in own]
+            entries += [Entry(fields[index], cell, row.line, index) for index, cell in own]
         if statistic:
-            entries = [
-                (entry[0]._replace(key=statistic), *entry[1:]) for entry in entries if entry[0].key in ("claimed", "r")
-            ]
-        is_empty = all(is_blank(str(entry[1])) for entry in entries if entry[0].key not in SETTINGS)
+            entries = [entry.read_as(statistic) for entry in entries if entry.heading.key in ("claimed", "r")]
+        results = [entry.value for entry in entries if entry.heading.key not in SETTINGS]
         # A dash says that there is no result. So does an empty cell, where the row has other claims.
-        if is_empty and (len(section.header.groups) > 1 or any(e[1] for e in entries if e[0].key not in SETTINGS)):
+        if all(is_blank(str(cell)) for cell in results) and (len(section.header.groups) > 1 or any(results)):
             continue
         claims += 1
         yield section.record(first, name, entries)

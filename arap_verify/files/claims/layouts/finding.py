@@ -7,7 +7,7 @@ from functools import partial
 from itertools import dropwhile, islice, takewhile
 from typing import NamedTuple
 
-from arap_verify.errors import InputError, located, shown
+from arap_verify.errors import InputError, listed, located, shown
 from arap_verify.files.claims.cell_kinds import SPACES, holds_number, is_value, looks_numeric
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
@@ -33,9 +33,8 @@ from arap_verify.files.tables.marks import without_marks
 from arap_verify.files.tables.table import Row, Table, is_caption
 
 Reader = Callable[[Omissions], Records]
-# The header is looked for in this many filled rows, and in this many cells of each.
+# The header is looked for in this many filled rows, and in this many cells of each. More would only cost time.
 _TOP_ROWS, _TOP_CELLS = 100, 200
-_LISTED = 8
 _RESULTS = (*AVAILABILITIES, *RATES, "pair", "n", "design", "components")
 
 
@@ -50,8 +49,8 @@ class Layout(NamedTuple):
     header_line: int = 0
 
 
-def oriented(table: Table, top: list[Row], headings: Headings) -> Layout | None:
-    """``top`` is the table's first rows."""
+def _oriented(table: Table, top: list[Row], headings: Headings) -> Layout | None:
+    """The layout of the table as it stands, by its ``top`` rows. None if its headings run neither across nor down."""
     header, across = _best_header(top, headings)
     column, down = _best_column(top, headings)
     if header and not _is_turned(top, header, across, column, down):
@@ -87,11 +86,11 @@ def _best_header(top: list[Row], headings: Headings) -> tuple[Row | None, list[H
 def _numbers_subsystems(row: Row, found: list[Heading], headings: Headings) -> bool:
     """Whether it is a header such as "W, R, 1, 2, 3". After one heading, these would be its values."""
     numbers = [cell for cell in row.cells if looks_numeric(cell)]
-    has_several = (
-        len(row.filled()) > len(numbers) + 1 and bool(found) and not any(h.is_sure for h in found if h.is_vector)
-    )
+    has_other_headings = bool(found) and len(row.filled()) > len(numbers) + 1
+    if not has_other_headings or any(heading.is_sure and heading.is_vector for heading in found):
+        return False
     before = row.cells[: row.cells.index("1")] if "1" in row.cells else []
-    return has_several and numbers == [str(i + 1) for i in range(headings.size)] and any(map(headings.claiming, before))
+    return numbers == [str(i + 1) for i in range(headings.size)] and any(map(headings.claiming, before))
 
 
 def _best_column(top: list[Row], headings: Headings) -> tuple[int, set[Heading]]:
@@ -112,7 +111,7 @@ def _is_turned(top: list[Row], header: Row, across: list[Heading], column: int, 
     # Method, Metric, Best, Mean: the metric says what the statistics of its row are of.
     has_statistics = any(heading.key in (*STATISTICS, "pair") for heading in across)
     has_names = len(header.filled()) > len(across) + 1 or any(row.cell(0) for row in top[-2:] if column)
-    if has_statistics and has_names and all(each.may_be_system or each.key in ("claimed", "total") for each in sure):
+    if has_statistics and has_names and all(each.may_be_claimed or each.key == "total" for each in sure):
         return False
     if squash(header.cell(column)) in CORNERS or all(heading.key in ("improvement", "budget") for heading in across):
         return True
@@ -146,23 +145,26 @@ def _lists_counts(top: list[Row], at: int, column: int, is_summary: bool, headin
 
 
 def layout_of(table: Table, headings: Headings) -> Layout | None:
-    """None where the table has no heading of a claim, and the user has named none of its columns."""
+    """Tries the table as a printout, as it stands, and from right to left, until it has headings of a claim.
+
+    None where it has none, and the user has named none of its columns.
+    """
     table = without_marks(table)
     if table.separator and all(len(row.filled()) == 1 or not looks_numeric(row.cells[-1]) for row in _top(table)):
         for gather in (from_prompts, from_lines):
-            if (gathered := gather(table)) and (layout := oriented(gathered, _top(gathered), headings)):
+            if (gathered := gather(table)) and (layout := _oriented(gathered, _top(gathered), headings)):
                 return layout
     if table.separator and is_printout(table, _top(table), headings):
         printout = from_assignments(table)
-        if layout := oriented(printout, _top(printout), headings):
+        if layout := _oriented(printout, _top(printout), headings):
             return layout
     if table.separator in SPACES:
         table = from_words(table, headings) if table.separator == " " else from_cells(table)
     for form in (table, table.mirrored(), from_assignments(table)):
-        if layout := oriented(form, _top(form), headings):
+        if layout := _oriented(form, _top(form), headings):
             return layout
     header = [*takewhile(_has_no_number, _top(table))][-1:]
-    if header and _assume_benchmarks(header[0], headings) and (layout := oriented(table, _top(table), headings)):
+    if header and _assume_benchmarks(header[0], headings) and (layout := _oriented(table, _top(table), headings)):
         return layout
     width = max((len(row.cells) for row in _top(table)), default=0)
     if not any(headings.told(table.column_name(index)) for index in range(width)):
@@ -215,12 +217,11 @@ def no_header(tables: list[Table], headings: Headings) -> InputError:
         name = above.cell(at) if above.cell(at) in texts else rows[numeric][0].column_name(at)
         if number := omissions.suspect(name, [row.cells[at]]):
             likely.setdefault(name, headings.likely_meaning(name, number))
-    unknown = [
-        text for text in dict.fromkeys([*likely, *texts]) if text in texts and not headings.claiming(text)
-    ] or texts
+    unknown = [text for text in dict.fromkeys([*likely, *texts]) if text in texts and not headings.claiming(text)]
+    unknown = unknown or texts
     example = column_flag(*next(iter(likely.items()))) if likely else "--column HEADING=claimed"
     return InputError(
-        f"found no header, since none of {', '.join(map(shown, unknown[:_LISTED]))} is a known heading of a result; "
+        f"found no header, since none of {listed([*map(shown, unknown)])} is a known heading of a result; "
         f"say what each means, as in {example}, with {known}"
     )
 

@@ -14,7 +14,7 @@ from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.layouts.own_results import OwnResult, is_result
 from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.problems import Attribution, Standing
-from arap_verify.files.claims.records import Locator, Record, Value, label_in
+from arap_verify.files.claims.records import Entry, Locator, Record, Value, label_in
 from arap_verify.files.spelling import squash
 
 # The keys whose objects are opened, each with what is put before the keys inside.
@@ -116,8 +116,8 @@ def _records(
         yield record.unreadable(f"{shown(label)} is no label; write text", field=keys[header.label or 0])
     elif all(str(values[at]).casefold() == each.of.casefold() for at, each in header.problems.items() if each.of):
         for name, fields in header.groups.items():
-            entries = [(heading, values[at], None, None) for at, heading in fields.items()]
-            yield record._replace(label=label_in(f"{name} {label}".strip() if name else label), entries=[*entries])
+            entries = [Entry(heading, values[at]) for at, heading in fields.items()]
+            yield record._replace(label=label_in(f"{name} {label}".strip() if name else label), entries=entries)
 
 
 def _value(value: object) -> Value:

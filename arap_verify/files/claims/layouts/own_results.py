@@ -17,7 +17,8 @@ from arap_verify.files.printed import Printed
 from arap_verify.problem.instance import Instance
 
 _VECTORS = {"counts": "n", "failure_rates": "lambda", "repair_rates": "mu"}
-# A figure with fewer digits has been rounded by someone, and so may the design beside it have been.
+# A double is written with 15 to 17 digits as a rule. A figure with fewer than this has been rounded by someone,
+# and so may the design beside it have been.
 _FULL_DIGITS = 13
 _NOTATION = Notation()
 
@@ -100,7 +101,7 @@ class OwnResult:
             with located("unavailability"):
                 down = _NOTATION.printed(Numeric(str(found["unavailability"])))
             up = Printed.computed(1 - float(down)) if exact else complement(down)
-            entries.append((Heading("claimed", "unavailability"), up, None, None))
+            entries.append(Entry(Heading("claimed", "unavailability"), up))
         yield Record(label_in(label), entries, lambda _, __: place)
 
     def _design(self, design: dict[str, Any], label: str, exact: bool) -> Iterator[Entry]:
@@ -125,12 +126,13 @@ class OwnResult:
 def _entry(
     key: str, value: object, in_full: Callable[[float], Printed] | None, subsystem: int | None = None, of: str = ""
 ) -> Entry:
+    """``in_full`` makes the number, where its digits are not to be taken as rounded."""
     text = of if key == "total" else key if subsystem is None else f"{key}{subsystem + 1}"
     heading = Heading(key, text, subsystem, of=of)
     cell = value if isinstance(value, str) else "" if value is None else shown(value)
     if in_full and isinstance(cell, Numeric) and abs(float(cell)) < 1e300:
-        return heading, in_full(float(cell)), None, None
-    return heading, cell, None, None
+        return Entry(heading, in_full(float(cell)))
+    return Entry(heading, cell)
 
 
 def _summed(total: float) -> Printed:
@@ -140,10 +142,10 @@ def _summed(total: float) -> Printed:
 
 
 def _is_full(value: object) -> bool:
-    return (
-        isinstance(value, Numeric)
-        and len(value.lower().partition("e")[0].replace(".", "").lstrip("-0")) >= _FULL_DIGITS
-    )
+    if not isinstance(value, Numeric):
+        return False
+    digits = value.lower().partition("e")[0].replace(".", "").lstrip("-0")
+    return len(digits) >= _FULL_DIGITS
 
 
 def _budget(holder: dict[str, Any]) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from arap_verify.errors import InputError, located, shown
@@ -10,13 +9,13 @@ from arap_verify.files.claims.cell_kinds import looks_numeric
 from arap_verify.files.claims.claim import Skipped, Unreadable
 from arap_verify.files.claims.columns.header import read_header
 from arap_verify.files.claims.columns.levels import Column
-from arap_verify.files.claims.columns.meanings import resolve
+from arap_verify.files.claims.columns.meanings import column_meaning
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import CORNERS, FIGURES
 from arap_verify.files.claims.omissions import Omissions
-from arap_verify.files.claims.records import Record
-from arap_verify.files.claims.rows.settings import assignment
+from arap_verify.files.claims.records import Entry, Record, Records
+from arap_verify.files.claims.rows.settings import with_assignment_parted
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row, Table
 
@@ -35,9 +34,7 @@ class _Block:
         return any(heading.key in ("n", "type", "design", "active") for heading, _ in self.rows.values())
 
 
-def subsystem_columns(
-    table: Table, column: int, headings: Headings, omissions: Omissions
-) -> Iterator[Record | Unreadable]:
+def subsystem_columns(table: Table, column: int, headings: Headings, omissions: Omissions) -> Records:
     """A claim in each block of rows: n, λ and μ across the subsystems, and such figures as the budget."""
     blocks = _blocks(table, column, headings, omissions)
     peers = object() if any("improvement" in slot for block in blocks for slot in block.rows) else None
@@ -52,15 +49,15 @@ def _blocks(table: Table, column: int, headings: Headings, omissions: Omissions)
     blocks = [_Block()]
     unread: list[Row] = []
 
-    def begin_if(ended: bool) -> _Block:
+    def new_block_if(ended: bool) -> _Block:
         if ended:
             blocks.append(_Block(blocks[-1].header))
         return blocks[-1]
 
-    for row in (_assigned(row, headings, column) for row in table.rows()):
+    for row in (with_assignment_parted(row, column, headings) for row in table.rows()):
         block, key, rest = blocks[-1], row.cell(column), [cell for cell in row.cells[column + 1 :] if cell]
         with located(table.place(row.line, column)):
-            heading = resolve(Column(column, (key,), rest, table.place(row.line)), headings)[0]
+            heading = column_meaning(Column(column, (key,), rest, table.place(row.line)), headings)[0]
             if heading and heading.key != "type":
                 headings.require_in_range(heading)
         if heading and heading.key == "label" and _is_design(key, rest, headings):
@@ -68,20 +65,21 @@ def _blocks(table: Table, column: int, headings: Headings, omissions: Omissions)
         beside = " ".join(filter(None, row.cells[:column]))
         if heading and rest and heading.is_claiming:
             slot = heading.text if heading.key == "r" or heading.subsystem is not None else heading.key + heading.of
-            block = begin_if(
-                slot in block.rows or (bool(block.label and block.rows) and beside not in ("", block.label))
-            )
+            has_new_label = bool(block.label and block.rows) and beside not in ("", block.label)
+            block = new_block_if(slot in block.rows or has_new_label)
             block.rows[slot], block.label = (heading, row), beside or block.label
         elif heading and heading.key == "label" and rest and not _lists_subsystems(heading, key, rest, headings):
-            begin_if(bool(block.label)).label = rest[0]
+            new_block_if(bool(block.label)).label = rest[0]
         elif _lists_subsystems(heading, key, rest, headings):
-            block = begin_if(block.has_counts)
+            block = new_block_if(block.has_counts)
             if headings.names_subsystem(key) and len(rest) == headings.size - 1:  # pasting drops the empty corner
                 block.header = Row(row.line, ["", *row.cells])
             else:
-                block.header, block.title = row, block.title or ("" if heading or squash(key) in CORNERS else key)
+                block.header = row
+                if not (block.title or heading or squash(key) in CORNERS):
+                    block.title = key
         elif len(row.filled()) == 1:
-            begin_if(block.has_counts).title = row.filled()[0][1]
+            new_block_if(block.has_counts).title = row.filled()[0][1]
             omissions.title(table, row)
         else:
             unread.append(row)
@@ -89,20 +87,9 @@ def _blocks(table: Table, column: int, headings: Headings, omissions: Omissions)
     for row in unread:
         with located(table.place(row.line, column)):
             headings.require_no_slip(row.cell(column), present)
-    omissions.skip(
-        omissions.row(
-            Row(row.line, row.cells[column:]) if row.cell(column) else row, table.place(row.line), can_be_named=True
-        )
-        for row in unread
-    )
+    unread = [Row(row.line, row.cells[column:]) if row.cell(column) else row for row in unread]
+    omissions.skip(omissions.row(row, table.place(row.line), can_be_named=True) for row in unread)
     return [block for block in blocks if block.rows]
-
-
-def _assigned(row: Row, headings: Headings, column: int) -> Row:
-    """A lone cell such as "budget = 1000" as two cells, the first in ``column``. Any other row stays as it is."""
-    (_, first), *rest = row.filled()
-    found = None if rest else assignment(first, headings)
-    return Row(row.line, [*[""] * column, found[0].text, found[1]]) if found else row
 
 
 def _is_design(key: str, cells: list[str], headings: Headings) -> bool:
@@ -136,7 +123,7 @@ def _filled(
     except InputError as error:
         return record.unreadable(str(error), above.line, column + 1)
     extras = [index for index, _ in _right_of(above, column) if index not in owners]
-    sides = _sides(block, above, extras, table, headings, omissions)
+    sides = _side_columns(block, above, extras, table, headings, omissions)
     for heading, row in block.rows.values():
         values = [(index, cell) for index, cell in _right_of(row, column) if index in owners or not above.cell(index)]
         is_one_value = heading.key == "r" and len(values) == 1 and heading.text != "r"
@@ -148,19 +135,19 @@ def _filled(
             omissions.skip([omissions.row(Row(row.line, row.cells[column:]), table.place(row.line))])
         elif heading.key in FIGURES or heading.subsystem is not None or is_one_value:
             heading = heading._replace(key="total") if heading.key == "symbol" else heading
-            record.entries.extend((heading, cell, row.line, index) for index, cell in values)
+            record.entries.extend(Entry(heading, cell, row.line, index) for index, cell in values)
         elif stray := [(index, cell) for index, cell in values if index not in owners]:
             message = f"{shown(stray[0][1])} stands under no subsystem; give {heading.text} one value for each"
             return record.unreadable(message, row.line, stray[0][0], heading.text)
         else:
             record.entries.extend(
-                (heading._replace(subsystem=i), row.cell(at), row.line, at) for at, i in owners.items()
+                Entry(heading._replace(subsystem=i), row.cell(at), row.line, at) for at, i in owners.items()
             )
-        record.entries.extend((side, row.cell(index), row.line, index) for index, side in sides.items())
+        record.entries.extend(Entry(side, row.cell(index), row.line, index) for index, side in sides.items())
     return record
 
 
-def _sides(
+def _side_columns(
     block: _Block, above: Row, indices: list[int], table: Table, headings: Headings, omissions: Omissions
 ) -> dict[int, Heading]:
     """The columns beside the subsystems that hold figures of the whole claim."""

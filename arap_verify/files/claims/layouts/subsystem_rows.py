@@ -8,27 +8,25 @@ from itertools import groupby
 from arap_verify.errors import InputError
 from arap_verify.files.cells import Spanned, is_blank
 from arap_verify.files.claims.cell_kinds import looks_numeric
-from arap_verify.files.claims.claim import Unreadable
 from arap_verify.files.claims.columns.roles import Fields
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.vocabulary import VARIABLES
-from arap_verify.files.claims.records import Entry, Record
+from arap_verify.files.claims.records import Entry, Records
 from arap_verify.files.claims.rows.section import Section
-from arap_verify.files.claims.rows.settings import assignment
+from arap_verify.files.claims.rows.settings import with_assignment_parted
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row
 
 _WHOLE_SYSTEM = ("total", "totals", "sum", "system", "overall", "all")
 
 
-def subsystem_rows(section: Section, rows: Iterator[Row]) -> Iterator[Record | Unreadable]:
+def subsystem_rows(section: Section, rows: Iterator[Row]) -> Records:
     """A claim in each run of rows, and in each group of columns. A subsystem that mixes types may take several rows."""
     column = section.header.subsystem
     assert column is not None
     for members, others in _designs(section, rows, column):
-        first = next(
-            (row for row in members if section.header.label is not None and row.cell(section.header.label)), members[0]
-        )
+        label = section.header.label
+        first = next((row for row in members if label is not None and row.cell(label)), members[0])
         if fault := next(filter(None, map(section.misfit, members)), None):
             yield section.record(first, "", []).unreadable(*fault)
             continue
@@ -56,8 +54,7 @@ def _designs(section: Section, rows: Iterator[Row], column: int) -> Iterator[tup
     seen: set[str] = set()
     label = ""
     for row in rows:
-        if len(row.filled()) == 1 and (found := assignment(row.filled()[0][1], headings)):  # Rs = 0.93
-            row = Row(row.line, [*[""] * column, found[0].text, found[1]])
+        row = with_assignment_parted(row, column, headings)
         name = row.cell(column)
         if not name and members and not others and any(map(row.cell, types)) and column < len(row.cells):
             name = members[-1].cell(column)
@@ -95,14 +92,14 @@ def _variables(section: Section, fields: Fields, run: list[Row], subsystem: int)
             if len(run) > 1 and heading.key == "n" and types is not None:
                 own = own._replace(key="components", of=row.cell(types))
             if row is run[0] or not isinstance(row.cell(index), Spanned):
-                yield own, row.cell(index), row.line, index
+                yield Entry(own, row.cell(index), row.line, index)
 
 
 def _is_variable(section: Section, heading: Heading) -> bool:
     """Where no reliability is to be chosen, a column of them may be the subsystems' and not the components'."""
     if heading.key == "r" and squash(heading.text).endswith(("reliability", "r", "ri")):
         return section.headings.has_free_reliability and not heading.text.startswith("R_")
-    return (heading.parts or (heading,))[0].key in VARIABLES
+    return heading.halves[0].key in VARIABLES
 
 
 def _figures(section: Section, fields: Fields, members: list[Row], others: list[Row], group: int) -> Iterator[Entry]:
@@ -112,14 +109,14 @@ def _figures(section: Section, fields: Fields, members: list[Row], others: list[
         below = [row for row in totals if looks_numeric(row.cell(index))]
         if _is_variable(section, heading):
             if heading.key == "r":
-                yield from ((heading._replace(key="claimed"), row.cell(index), row.line, index) for row in below)
+                yield from (Entry(heading, row.cell(index), row.line, index).read_as("claimed") for row in below)
             continue
         filled = [row for row in members if not is_blank(row.cell(index))]
         if filled and (below or len({row.cell(index) for row in filled}) > 1) and heading.key not in ("budget", "runs"):
             section.leave_unread(index)
             filled = []
         own = heading._replace(key="claimed") if heading.key == "r" else heading
-        yield from ((own, row.cell(index), row.line, index) for row in below or filled)
+        yield from (Entry(own, row.cell(index), row.line, index) for row in below or filled)
     groups = list(section.header.groups.values())
     for row in others:
         values = [(index, cell) for index, cell in row.filled() if looks_numeric(cell)]
@@ -132,7 +129,7 @@ def _figures(section: Section, fields: Fields, members: list[Row], others: list[
             if len(values) == len(groups):
                 values = values[group : group + 1]
             elif len(groups) > 1:
-                strays = [cell for index, cell in values if index not in section.header.fields]
-                section.omissions.skip([section.omissions.row(row, section.table.place(row.line))] * bool(strays))
+                if any(index not in section.header.fields for index, _ in values):
+                    section.omissions.skip([section.omissions.row(row, section.table.place(row.line))])
                 values = [(index, cell) for index, cell in values if index in fields]
-            yield from ((figure, cell, row.line, index) for index, cell in values)
+            yield from (Entry(figure, cell, row.line, index) for index, cell in values)

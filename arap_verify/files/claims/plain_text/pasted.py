@@ -11,40 +11,44 @@ from arap_verify.files.claims.cell_kinds import is_value
 from arap_verify.files.claims.headings.heading import Heading
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import CORNERS, STATISTICS, is_effort, is_tally
-from arap_verify.files.claims.plain_text.words import holds_values, merged, names_in, with_digit_groups, words_of
+from arap_verify.files.claims.plain_text.words import (
+    cells_of,
+    holds_values,
+    names_in,
+    with_digit_groups,
+    with_words_joined,
+)
 from arap_verify.files.claims.problems import LONGEST_NAME
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.table import Row, Table, is_caption
 
-_ROWS_TO_FIT = 12
-_MOST_WORDS = 4
+_ROWS_TO_FIT = 12  # below a header, whose commonest number of cells it is parted into
+_MOST_WORDS = 4  # of one heading; each more is another look-up at every word
 _PHRASES = ("all", "short", "none")
 
 
 def from_words(table: Table, headings: Headings) -> Table:
     """``table`` has a cell for each word. A line that is neither a header nor a row becomes one cell."""
-    lines = words_of(list(table.rows()), headings)
+    lines = with_words_joined(list(table.rows()), headings)
     is_data = [holds_values(row.cells, headings) for row in lines] + [False]
     rows: list[Row] = []
     header: list[str] = []
     for at, (line, words) in enumerate(lines):
         cells: list[str] | None = None
-        if is_data[at]:
-            cells = (
-                _under(header, words, headings)
-                if header
-                else _in_turned(rows, with_digit_groups(merged(words, headings)))
-            )
+        if is_data[at] and header:
+            cells = _under(header, words, headings)
+        elif is_data[at]:
+            cells = _in_turned(rows, with_digit_groups(cells_of(words, headings)))
         elif is_data[at + 1] and not is_caption(" ".join(words[:2])):
             following = range(at + 1, min(at + 1 + _ROWS_TO_FIT, len(lines)))
-            below = [merged(lines[k].cells, headings) for k in following if is_data[k]]
-            if cells := headings_in(words, below, headings):
+            below = [cells_of(lines[k].cells, headings) for k in following if is_data[k]]
+            if cells := _headings_in(words, below, headings):
                 header = cells
-                if at and not is_data[at - 1] and (levels := two_levels(lines[at - 1].cells, cells, headings)):
+                if at and not is_data[at - 1] and (levels := _two_levels(lines[at - 1].cells, cells, headings)):
                     rows[-1], cells = Row(rows[-1].line, levels[0]), levels[1]
                     header = [lower or upper for upper, lower in zip(*levels, strict=True)]
             elif not header:
-                cells = labels_in(words, list(map(with_digit_groups, below)), headings)
+                cells = _labels_in(words, list(map(with_digit_groups, below)), headings)
         rows.append(Row(line, cells or [" ".join(words)]))
     return replace(table, rows=rows.__iter__)
 
@@ -82,7 +86,7 @@ def _under(header: list[str], words: list[str], headings: Headings) -> list[str]
     """A row under a header. One that still has too many cells or too few is refused later, by its line."""
     found = [headings.find(cell) for cell in header]
     labels = [index for index, heading in enumerate(found) if heading and heading.key == "label"]
-    cells = merged(words, headings)
+    cells = cells_of(words, headings)
     if found[0] and found[0].key == "problem" and labels == [1] and len(cells) == len(header) - 1:
         cells = _with_problem_apart(cells, headings)
     missing = len(header) - len(cells)
@@ -96,7 +100,8 @@ def _under(header: list[str], words: list[str], headings: Headings) -> list[str]
         return [""] * missing + cells  # what stands before the label is written once
     # A vector runs down its column, and the rest of its claim is written once.
     down = [index for index, heading in enumerate(found) if heading and heading.is_vector and heading.is_sure]
-    if missing and labels and all(map(is_value, cells)) and (down := down[-len(cells) :]) and len(down) == len(cells):
+    down = down[-len(cells) :]
+    if missing and labels and all(map(is_value, cells)) and len(down) == len(cells):
         return [cells[down.index(index)] if index in down else "" for index in range(len(header))]
     return cells
 
@@ -135,7 +140,7 @@ def _with_numbered_label(cells: list[str], labels: list[int], surplus: int) -> l
     return None
 
 
-def headings_in(words: list[str], below: list[list[str]], headings: Headings) -> list[str] | None:
+def _headings_in(words: list[str], below: list[list[str]], headings: Headings) -> list[str] | None:
     """None where the line is no header of claims in rows. ``below`` holds the cells of the next rows."""
     partings = [_parted(words, headings, *way) for way in product(_PHRASES, (True, False), (True, False))]
     claiming = [cell for cell in partings[0] if headings.claiming(cell)]
@@ -151,7 +156,7 @@ def headings_in(words: list[str], below: list[list[str]], headings: Headings) ->
     return partings[0]
 
 
-def two_levels(upper: list[str], lower: list[str], headings: Headings) -> tuple[list[str], list[str]] | None:
+def _two_levels(upper: list[str], lower: list[str], headings: Headings) -> tuple[list[str], list[str]] | None:
     """Where the headings come again and again, the line above names each round of them."""
     counts = Counter(lower)
     first = next((cell for cell in lower if counts[cell] > 1), None)
@@ -169,7 +174,7 @@ def two_levels(upper: list[str], lower: list[str], headings: Headings) -> tuple[
     return [*names[:lead], *middle, *trail], [*[""] * lead, *lower, *[""] * len(trail)]
 
 
-def labels_in(words: list[str], below: list[list[str]], headings: Headings) -> list[str] | None:
+def _labels_in(words: list[str], below: list[list[str]], headings: Headings) -> list[str] | None:
     """The line over a turned table, or over the subsystems. None where its names can't be told apart."""
     if len(words) > 1 and all(map(headings.names_subsystem, words[1:])):
         return words

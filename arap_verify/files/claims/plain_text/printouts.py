@@ -13,7 +13,7 @@ from arap_verify.files.claims.headings.vocabulary import VARIABLES
 from arap_verify.files.claims.rows.settings import assignment
 from arap_verify.files.tables.table import Row, Table
 
-_MOST_PROMPTS = 1_000
+_MOST_PROMPTS = 1_000  # lines; a longer file isn't held in memory to try this form
 _NEXT_ASSIGNMENT = re.compile(r"(?<=.), (?='?[A-Za-z_][\w ]{0,40}'? ?[=:])")
 
 

@@ -21,7 +21,7 @@ _IN_THREES = re.compile(r"0[.,][0-9]{3}(?: [0-9]{3}){0,9}")
 _POWER = re.compile(r"10[-−^][-−0-9]+")
 
 
-def words_of(rows: Sequence[Row], headings: Headings) -> list[Row]:
+def with_words_joined(rows: Sequence[Row], headings: Headings) -> list[Row]:
     """Each row with what can't be a cell of its own joined to the word before it."""
     lines = [Row(row.line, _with_suffixes(row.cells, headings)) for row in rows]
     for word, run in groupby(lines, key=lambda row: row.cells[0]):  # r 1, r 2: the subscripts have come loose
@@ -43,7 +43,7 @@ def holds_values(words: list[str], headings: Headings) -> bool:
         return False
     if is_caption(" ".join(words[:2])) or sum(word.endswith(("=", ":")) for word in words) >= min(len(values), 2):
         return False
-    if not is_value(words[-1]) and len(words) > 3 * len(values) + 1:
+    if not is_value(words[-1]) and len(words) > 3 * len(values) + 1:  # a sentence with a number in it
         return False
     numbers, names = [str(i + 1) for i in range(headings.size)], words[: -headings.size]
     if values == numbers == words[len(names) :] and any(map(headings.claiming, names)):
@@ -54,7 +54,7 @@ def holds_values(words: list[str], headings: Headings) -> bool:
     return not is_header or all(is_value(word) or squash(word) in STRATEGIES.keys() - {"n"} for word in later)
 
 
-def merged(words: Sequence[str], headings: Headings) -> list[str]:
+def cells_of(words: Sequence[str], headings: Headings) -> list[str]:
     """The cells of a row: words that stand together are one, unless they are strategies or the names of types."""
     if (start := _choices_start(words, headings)) is not None:
         return [" ".join(words[:start]), *words[start:]]

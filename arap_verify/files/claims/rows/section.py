@@ -87,9 +87,9 @@ class Section:
         if name.lower() in ("value", "values"):
             name = ""
         elif "=" in name and (own := setting_in(Row(row.line, [name]), self.headings)):  # W = 191
-            entries = [(*own[:3], header.label), *entries]
+            entries = [own._replace(column=header.label), *entries]
         if header.metric is not None and (metric := self.headings.claiming(row.cell(header.metric))):
-            entries = [(self._of_metric(entry[0], metric), *entry[1:]) for entry in entries]
+            entries = [entry._replace(heading=self._of_metric(entry.heading, metric)) for entry in entries]
         if setting := self._group_settings.get(group):
             entries = [setting, *entries]
         label = self._label(row, name, group, entries)
@@ -228,7 +228,7 @@ class Section:
     def _is_of_availability(self, row: Row) -> bool:
         """A row of any other metric is reported."""
         text = row.cell(self.header.metric or 0)
-        if (metric := self.headings.claiming(text)) and (metric.key == "claimed" or metric.may_be_system):
+        if (metric := self.headings.claiming(text)) and metric.may_be_claimed:
             return True
         name = text or self.table.place(row.line)
         suspect = self.omissions.suspect(name, filter(is_value, row.cells))
@@ -258,5 +258,5 @@ class Section:
         """A group of columns may be named by its budget: "C = 1000", or 1000 in a row that is headed Budget."""
         for text in (group, *(f"{corner}={group}" for corner in corners)):
             if (found := assignment(text, self.headings)) and found[0].key in SETTINGS:
-                return *found, self._line, min(self.header.groups[group])
+                return Entry(*found, self._line, min(self.header.groups[group]))
         return None

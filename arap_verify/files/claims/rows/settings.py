@@ -25,6 +25,13 @@ def assignment(text: str, headings: Headings) -> tuple[Heading, str] | None:
     return None
 
 
+def with_assignment_parted(row: Row, column: int, headings: Headings) -> Row:
+    """A lone cell such as "Rs = 0.93" as two cells, the first in ``column``. Any other row stays as it is."""
+    (_, first), *rest = row.filled()
+    found = None if rest else assignment(first, headings)
+    return Row(row.line, [*[""] * column, found[0].text, found[1]]) if found else row
+
+
 def setting_in(row: Row, headings: Headings) -> Entry | None:
     """A row of its own that sets a figure for the claims below: "budget = 1000", in one cell or two."""
     if len(row.cells) - row.cells.count("") > 3:
@@ -34,9 +41,10 @@ def setting_in(row: Row, headings: Headings) -> Entry | None:
         return None
     index, value = values[0] if values else (index, "")
     found = assignment(f"{first.rstrip(':= ')}={value}" if values else first, headings)
-    return (*found, row.line, index) if found and found[0].key in SETTINGS else None
+    return Entry(*found, row.line, index) if found and found[0].key in SETTINGS else None
 
 
 def with_setting(shared: list[Entry], setting: Entry) -> list[Entry]:
     """A setting replaces an earlier one of the same figure."""
-    return [*(entry for entry in shared if (entry[0].key, entry[0].of) != (setting[0].key, setting[0].of)), setting]
+    figure = setting.heading.key, setting.heading.of
+    return [*(entry for entry in shared if (entry.heading.key, entry.heading.of) != figure), setting]

@@ -8,13 +8,12 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from arap_verify.files.claims.headings.heading import Heading
-from arap_verify.files.claims.headings.vocabulary import FIGURES, is_effort
+from arap_verify.files.claims.headings.vocabulary import FIGURES, SETTINGS, is_effort
 from arap_verify.files.claims.records import rough_figure, rough_value
 from arap_verify.files.tables.table import Row, Table
 from arap_verify.files.tables.totals import hints_at_total, is_called_total, matching_digits, mean
 
 _MOST_TRIED = 200  # rows whose arithmetic is tried, so that a long table of "mean 1", "mean 2" stays linear
-_CONVINCING_DIGITS = 3
 _COMPARES = re.compile(r"sd|std\.?(?: ?dev)?|standard deviation|difference|(?:upper|lower) bound", re.IGNORECASE)
 
 
@@ -31,7 +30,7 @@ class Totals:
     def __init__(self, table: Table, fields: Mapping[int, Heading], label: int | None) -> None:
         self._table, self._label = table, label
         self._results = [index for index, each in fields.items() if each.key in FIGURES or each.may_be_system]
-        self._settings = [index for index in self._results if fields[index].key in ("budget", "runs", "target")]
+        self._settings = [index for index in self._results if fields[index].key in SETTINGS]
         self._has_budgets = any(each.key == "budget" for each in fields.values())
         self._rows: list[Row] = []
         self._group_start = self._tried = 0
@@ -61,7 +60,8 @@ class Totals:
             sums, means, misses = self._matches(row, rows) if len(rows) > 1 else (0, 0, 1)
             if misses or not sums + means:
                 continue
-            if is_hinted or (sums and len(rows) + sums > _CONVINCING_DIGITS):
+            # One figure may be the sum of two others by chance, so it takes a third row or a second column.
+            if is_hinted or (sums and (len(rows) > 2 or sums > 1)):
                 return Total(f"the {'sums' if sums else 'averages'} of the rows above", is_sure=True)
             # One claim may well lie midway among its rivals, but hardly in several columns.
             if means > 1 and len(rows) > 2:
@@ -80,7 +80,8 @@ class Totals:
             if len(values) > 1 and matching_digits(loose, values, [math.fsum]):
                 sums += 1
             elif matching_digits(loose, values, [mean]) or not (figure.value or any(values)):
-                means += max(values, default=0) - min(values, default=0) > 4 * figure.unit
+                # Among values that lie within that margin on either side, any one would pass for their mean.
+                means += max(values, default=0) - min(values, default=0) > 2 * loose.unit
             elif index not in self._settings or float(figure) not in values:
                 misses += 1
         return sums, means, misses

@@ -10,7 +10,7 @@ from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import BLANKS, is_blank, unmarked
 from arap_verify.files.claims.claim import Claim, Unreadable
 from arap_verify.files.claims.context.conditions import doubts_of_kind, stated_conditions
-from arap_verify.files.claims.context.conversion import Measures
+from arap_verify.files.claims.context.conversion import UnitConverter
 from arap_verify.files.claims.context.sayings import ProseReader
 from arap_verify.files.claims.context.surroundings import Surroundings
 from arap_verify.files.claims.headings.lookup import Headings
@@ -26,7 +26,7 @@ _BLANKS = BLANKS | {"NR", "N.R.", "n.r.", "N/R"}  # not reported
 _VARIABLES = frozenset(VARIABLES)
 _LEAST_LIKELY = 0.1  # no benchmark's optimum is below 0.4
 _FAR = 100  # a front spans less than this, and a slip of unit is 1,000 as a rule
-_LONGEST = 2_000
+_LONGEST = 2_000  # characters of a cell that are searched for two figures
 _SIGN = r"±|\+/-|\\pm|\+-"
 _HALVES = re.compile(
     rf"(.+?)(?:{_SIGN}|/|(?<=[0-9]) ?[-–~] ?(?=0[.,]))(.+)|([^()\[\]]+)[(\[](.+)[)\]]|[(\[](.+)[)\]][ ,;]*([(\[].+)"
@@ -42,7 +42,7 @@ class Assembler:
     def __init__(self, headings: Headings, omissions: Omissions, target: Printed | None = None) -> None:
         self._headings, self._omissions, self._note, self._target = headings, omissions, omissions.note, target
         self._designs = DesignReader(headings.instance)
-        self._measures, self._prose = Measures(headings, omissions), ProseReader(headings)
+        self._units, self._prose = UnitConverter(headings, omissions), ProseReader(headings)
 
     def claim(
         self, record: Record, notation: Notation, default_label: str, surroundings: Surroundings | None = None
@@ -57,34 +57,36 @@ class Assembler:
         stated = stated_conditions(sayings, others, self._headings, self._omissions, doubts) if sayings else []
         doubts += doubts_of_kind(sayings, others, self._headings.instance)
 
-        def measured(entries: list[Entry]) -> Iterator[Entry]:
+        has_pinned = any(saying.is_pinned for saying in sayings)
+
+        def converted(entries: list[Entry]) -> Iterator[Entry]:
             for entry in entries:
-                pinned = surroundings.pinned_to(record, entry) if surroundings and sayings else ()
-                about = [saying for saying in sayings if not saying.is_pinned or saying in pinned]
+                about = sayings
+                if has_pinned and surroundings:
+                    pinned = surroundings.pinned_to(record, entry)
+                    about = [saying for saying in sayings if not saying.is_pinned or saying in pinned]
                 try:
-                    yield *self._measures.measured(entry[0], entry[1], about, doubts), entry[2], entry[3]
+                    yield self._units.converted(entry, about, doubts)
                 except InputError as error:
                     faults.append(Fault(str(error), entry))
 
         figures = Figures(self._headings.instance, self._headings.over, notation, self._note)
-        for entry in measured(others + stated):
+        for entry in converted(others + stated):
             try:
-                figures.add(entry[0], entry[1])
+                figures.add(entry.heading, entry.value)
             except InputError as error:
                 faults.append(Fault(str(error), entry))
-        design = self._designs.read(list(measured(variables)), blanks, notation) if variables else None
+        design = self._designs.read(list(converted(variables)), blanks, notation) if variables else None
         if isinstance(design, list):
             return record.faulty(faults + design)
         if not faults and design is None and not figures.claims_something:
-            cell = next((entry for entry in record.entries if entry[0].key not in ("budget", "runs")), None)
+            cell = next((entry for entry in record.entries if entry.heading.key not in ("budget", "runs")), None)
             faults.append(Fault("nothing is claimed here; give a design, claimed, or statistics such as best", cell))
         if faults:
             return record.faulty(faults)
         fields = figures.fields(design is not None, self._target)
-        if fields["statistics_of"]:  # which is what a title on a resource left open
-            doubts = [
-                doubt for doubt in doubts if (doubt.reach, doubt.resource) != ("refutation", fields["statistics_of"])
-            ]
+        if resource := fields["statistics_of"]:  # which is what a title on a resource left open
+            doubts = [doubt for doubt in doubts if (doubt.reach, doubt.resource) != ("refutation", resource)]
         claim = Claim(
             label=record.label or default_label,
             place=record.locate(record.line, None),
@@ -121,7 +123,7 @@ class Assembler:
         blanks: list[Entry] = []
         has_r = False
         for whole in entries:
-            heading, value = whole[0], whole[1]
+            heading, value = whole.heading, whole.value
             if isinstance(value, str) and value in _BLANKS:
                 blanks.append(whole)
             elif heading.key in _VARIABLES and (heading.subsystem is not None or heading.key != "r"):
@@ -129,23 +131,23 @@ class Assembler:
             else:
                 has_r = has_r or heading.key in ("r", "pair")
                 try:
-                    for entry in halves_of(whole, self._headings.size, self._note):
-                        (variables if entry[0].key in _VARIABLES else figures).append(entry)
+                    for entry in _halves_of(whole, self._headings.size, self._note):
+                        (variables if entry.heading.key in _VARIABLES else figures).append(entry)
                 except InputError as error:
                     faults.append(Fault(str(error), whole))
         if has_r and (systems := self._system_reliabilities(variables)):
             variables = [entry for entry in variables if entry not in systems]
-            figures += [(entry[0]._replace(key="claimed"), *entry[1:]) for entry in systems]
+            figures += [entry.read_as("claimed") for entry in systems]
         return variables, figures, blanks
 
     def _system_reliabilities(self, variables: list[Entry]) -> list[Entry]:
         """Papers on reliability head both the system's value and the components' vector with R."""
-        headed = [entry for entry in variables if entry[0].key == "r" and entry[0].subsystem is None]
-        pieces = Counter(entry[0] for entry in headed)
-        single = [entry for entry in headed if pieces[entry[0]] == 1 and _is_one_number(entry[1])]
-        has_rates = any(entry[0].key == "r" and entry not in single for entry in variables)
+        headed = [entry for entry in variables if entry.heading.key == "r" and entry.heading.subsystem is None]
+        pieces = Counter(entry.heading for entry in headed)
+        single = [entry for entry in headed if pieces[entry.heading] == 1 and _is_one_number(entry.value)]
+        has_rates = any(entry.heading.key == "r" and entry not in single for entry in variables)
         if len(variables) > len(headed) and self._designs.has_one_r() and not has_rates:
-            return sorted(single, key=lambda entry: entry[0].text != "r")[1:]
+            return sorted(single, key=lambda entry: entry.heading.text != "r")[1:]
         return single
 
 
@@ -153,7 +155,7 @@ def _is_one_number(value: object) -> bool:
     return isinstance(value, str) and [*map(is_number, split_vector(value, (1,)))] == [True]
 
 
-def halves_of(entry: Entry, size: int, note: Callable[[str], None]) -> Iterator[Entry]:
+def _halves_of(entry: Entry, size: int, note: Callable[[str], None]) -> Iterator[Entry]:
     """The entry itself, or one for each half of it. ``size`` is the number of subsystems."""
     heading, value, line, index = entry
     if not isinstance(value, str) or len(value) > _LONGEST or (not heading.parts and value.replace(".", "").isdigit()):
@@ -169,7 +171,7 @@ def halves_of(entry: Entry, size: int, note: Callable[[str], None]) -> Iterator[
                 own = part._replace(text=heading.text, subsystem=subsystem, percent=heading.percent and part.key != "n")
                 if part.key != "n":
                     own = own._replace(unit=heading.unit, is_unit_told=heading.is_unit_told, whole=heading)
-                yield own, unmarked(half), line, index
+                yield Entry(own, unmarked(half), line, index)
     elif (heading.key in AVAILABILITIES or heading.may_be_system) and (extra := _EXTRA.fullmatch(value)):
         first = unmarked(extra[1].strip(" _"))
         if not is_number(first):
@@ -178,7 +180,7 @@ def halves_of(entry: Entry, size: int, note: Callable[[str], None]) -> Iterator[
         # A spread with no name may be an SD, a standard error or a confidence interval.
         note(f"what follows the number under {shown(heading.text)} was not read; for an SD, head it Mean ± SD")
         is_mean = extra[2] and heading.key in ("claimed", "r")
-        yield heading._replace(key="mean") if is_mean else heading, first, line, index
+        yield Entry(heading._replace(key="mean") if is_mean else heading, first, line, index)
     else:
         yield entry
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 
-from arap_verify.errors import InputError, shown
+from arap_verify.errors import InputError, listed, shown
 from arap_verify.files.cells import is_blank
 from arap_verify.files.claims.claim import PrintedDesign
 from arap_verify.files.claims.headings.heading import Heading
@@ -26,7 +26,8 @@ _MISSING = {
     "type": "type",
     "spares": "strategy (A or S) or number of spares",
 }
-_LISTED, _LAYOUTS = 5, 100
+_LISTED = 5  # subsystems that a message names
+_LAYOUTS = 100  # that are remembered; a long table has few, and the rest are only read more slowly
 
 
 class DesignReader:
@@ -50,10 +51,11 @@ class DesignReader:
 
     def read(self, entries: list[Entry], blanks: list[Entry], notation: Notation) -> PrintedDesign | list[Fault] | None:
         """None where no variable has a value. ``blanks`` are the empty cells, at which a missing value is placed."""
-        layout = tuple([entry[0] for entry in entries])
+        layout = tuple([entry.heading for entry in entries])
         if (places := self._plain_layouts.get(layout)) is not None:
             with suppress(InputError):  # a fault is placed below
-                numbers = [*[number_in(entry[0], entry[1], notation) for entry in entries], None]
+                # A place of -1 finds the None at the end.
+                numbers = [*[number_in(entry.heading, entry.value, notation) for entry in entries], None]
                 return PrintedDesign(*[tuple([numbers[at] for at in row]) for row in places])  # type: ignore[arg-type]
         design = self._assembled(entries, blanks, notation)
         if isinstance(design, PrintedDesign) and design.components is None and len(self._plain_layouts) < _LAYOUTS:
@@ -80,27 +82,26 @@ class DesignReader:
         faults: list[Fault] = []
         vectors: dict[Heading, list[Entry]] = defaultdict(list)
         for entry in entries:
-            heading = entry[0]
+            heading = entry.heading
             if heading.subsystem is None or heading.last is not None:
                 vectors[heading].append(entry)
                 continue
             try:
-                options[heading.subsystem].set(heading, entry[1], notation)
+                options[heading.subsystem].set(heading, entry.value, notation)
             except InputError as error:
                 faults.append(Fault(self._about(heading.subsystem, error), entry))
         for heading, pieces in vectors.items():
             subsystem = None
+            cells = [piece.value for piece in pieces if not isinstance(piece.value, Printed)]
             try:
-                for own, value in list(
-                    self._spread(heading, [piece[1] for piece in pieces if not isinstance(piece[1], Printed)], notation)
-                ):
+                for own, value in list(self._spread(heading, cells, notation)):
                     subsystem = own.subsystem or 0
                     options[subsystem].set(own, value, notation)
             except InputError as error:
                 faults.append(Fault(self._about(subsystem, error), pieces[0]))
         if faults or not any(option.is_given for option in options):
             return faults or None
-        lists_types = any(entry[0].key == "components" for entry in blanks)
+        lists_types = any(entry.heading.key == "components" for entry in blanks)
         missing: dict[str, list[int]] = defaultdict(list)
         for i, option in enumerate(options):
             try:
@@ -131,9 +132,9 @@ class DesignReader:
             owners = {heading.last + 1 - heading.subsystem: self._everyone[heading.subsystem : heading.last + 1]}
         if key == "components" or (key == "design" and self._has_catalogue):
             text = " ".join(piece if isinstance(piece, str) else f"[{', '.join(piece)}]" for piece in pieces)
-            listed = owners[max(owners)]
-            rows = counts_by_type(text, [self._models[i] for i in listed], are_counts=key == "components")
-            for i, row in zip(listed, rows, strict=True):
+            subsystems = owners[max(owners)]
+            rows = counts_by_type(text, [self._models[i] for i in subsystems], are_counts=key == "components")
+            for i, row in zip(subsystems, rows, strict=True):
                 for kind, count in enumerate(row, 1):
                     yield heading._replace(key="components", subsystem=i, of=f"#{kind}"), count
             return
@@ -169,15 +170,13 @@ class DesignReader:
         """One vector holds both, in halves or in turn. The reliabilities are the entries below 1."""
         size = len(self._models)
         are_fractions = [is_number(item) and 0 < number_in(heading, item, notation).value < 1 for item in items]
-        orders = [[True] * size + [False] * size, [True, False] * size]
-        if all(model.types[0].reliabilities for model in self._models) and any(
-            are_fractions in (order, order[::-1]) for order in orders
-        ):
-            for key, wanted in (("r", True), ("n", False)):
-                own = [item for item, is_fraction in zip(items, are_fractions, strict=True) if is_fraction == wanted]
-                yield from ((heading._replace(key=key, subsystem=i), item) for i, item in enumerate(own))
-        else:
+        halves, in_turn = [True] * size + [False] * size, [True, False] * size
+        is_ordered = are_fractions in (halves, halves[::-1], in_turn, in_turn[::-1])
+        if not is_ordered or not all(model.types[0].reliabilities for model in self._models):
             raise InputError(f"it isn't clear which of these {2 * size} entries are which; give n and the rates apart")
+        for key, wanted in (("r", True), ("n", False)):
+            own = [item for item, is_fraction in zip(items, are_fractions, strict=True) if is_fraction == wanted]
+            yield from ((heading._replace(key=key, subsystem=i), item) for i, item in enumerate(own))
 
     def _incomplete(self, missing: dict[str, list[int]], entries: list[Entry]) -> Fault:
         lacks, fixes = [], []
@@ -185,15 +184,14 @@ class DesignReader:
             if len(subsystems) == len(self._models) > 1:
                 whose, fix = "any subsystem", f"{key}1 to {key}{len(subsystems)}"
             else:
-                more = f" and {len(subsystems) - _LISTED:,} more" if len(subsystems) > _LISTED else ""
-                whose = ", ".join(map(self._called, subsystems[:_LISTED])) + more
-                fix = ", ".join(f"{key}{i + 1}" for i in subsystems[:_LISTED]) + ", ..." * bool(more)
+                whose = listed([self._called(i) for i in subsystems], _LISTED)
+                fix = ", ".join(f"{key}{i + 1}" for i in subsystems[:_LISTED]) + ", ..." * (len(subsystems) > _LISTED)
             lacks.append(f"no {_MISSING[key]} for {whose}")
             fixes.append(fix)
         key, (first, *_) = next(iter(missing.items()))
         keys = ("lambda", "r") if key in ("lambda", "r") else (key,)
-        cell = next((each for each in entries if each[0].key in keys and each[0].subsystem in (first, None)), None)
-        return Fault(f"the design has {', and '.join(lacks)}; give {' and '.join(fixes)}", cell)
+        cells = (each for each in entries if each.heading.key in keys and each.heading.subsystem in (first, None))
+        return Fault(f"the design has {', and '.join(lacks)}; give {' and '.join(fixes)}", next(cells, None))
 
     def _about(self, subsystem: int | None, error: InputError) -> str:
         return str(error) if subsystem is None else str(error).replace("the subsystem", self._called(subsystem))

@@ -17,7 +17,7 @@ from arap_verify.files.numbers import Notation, split_vector
 from arap_verify.files.printed import Printed
 from arap_verify.problem.instance import Instance
 
-_EXACT = Context(prec=1_000)
+_EXACT = Context(prec=1_000)  # so that 1 − U keeps every digit of the smallest U
 _COMPUTED_UNIT = Printed.computed(1).unit
 # Below this, a number above 1 is more likely a false availability than a percentage.
 _LEAST_PERCENTAGE = 10
@@ -84,7 +84,7 @@ class Figures:
             if heading.is_extreme:
                 self._extremes.add(key)
         earlier = self._numbers.setdefault(key, number)
-        if earlier[1:] != number[1:]:
+        if not _is_same(earlier, number):
             # A and U may both be printed, to different digits. The finer one says all that the other does.
             is_both = key != "sd" and earlier.text.startswith("1 − ") != number.text.startswith("1 − ")
             if not is_both or abs(earlier.value - number.value) > max(earlier.unit, number.unit):
@@ -97,7 +97,8 @@ class Figures:
         if heading.key == "budget" and not (number.value == 0 or 1e-100 <= number.value <= 1e100):
             raise InputError(f"the budget is {number}; it must be 0, or lie between 1e-100 and 1e100")
         figure = ResourceFigure(heading.text, (heading.of,), number)
-        if (earlier := self._resources[heading.key].setdefault(heading.of, figure)).value[1:] != number[1:]:
+        earlier = self._resources[heading.key].setdefault(heading.of, figure)
+        if not _is_same(earlier.value, number):
             what = "budget" if heading.key == "budget" else f"the {heading.key} of {heading.of}"
             raise InputError(f"{what} is given as both {earlier.value} and {number}; keep one")
 
@@ -115,7 +116,7 @@ class Figures:
             raise InputError(f"there are more slacks than the instance has limits, which are {shown(resources)}")
 
     def _add_improvement(self, heading: Heading, number: Printed) -> None:
-        readings = (number,) if number.text.endswith("%") else (hundredth(number), number)
+        readings = (number,) if number.text.endswith("%") else (_hundredth(number), number)
         formulas = ("mpi",) if heading.of else ("mpi", "relative", "difference")
         if (improvement := Improvement(heading.text, readings, formulas, ())) not in self._improvements:
             self._improvements.append(improvement)
@@ -130,7 +131,9 @@ class Figures:
             return None
         if numbers["target"].value > 1 and numbers["target"].value - 1 <= min(values) <= max(values) <= 100:
             return None  # all are percentages
-        numbers |= {OTHER_END[key]: number for key, number in [(key, numbers.pop(key)) for key in self._extremes]}
+        # Max was taken for the best, as of an availability. Of a cost it is the worst.
+        swapped = {OTHER_END[key]: numbers.pop(key) for key in self._extremes}
+        numbers |= swapped
         self._statistics_of["best"] = self._over
         return self._over
 
@@ -141,17 +144,21 @@ class Figures:
         for key in keys:
             if _LEAST_PERCENTAGE <= numbers[key].value <= 100 and not numbers[key].text.endswith("%"):
                 self._note("availabilities from 10 to 100 with no percent sign are read as percentages")
-                numbers[key] = hundredth(numbers[key])
+                numbers[key] = _hundredth(numbers[key])
         sd = numbers.get("sd")
         if of or sd is None or sd.text.endswith("%") or not any(numbers[key].text.endswith("%") for key in keys):
             return ()
         if not all(numbers[key].text.endswith("%") for key in keys):
-            return ((("sd", hundredth(sd)),),)
-        numbers["sd"] = hundredth(sd)
+            return ((("sd", _hundredth(sd)),),)
+        numbers["sd"] = _hundredth(sd)
         return ((("sd", sd),),)
 
 
-def hundredth(number: Printed) -> Printed:
+def _is_same(first: Printed, second: Printed) -> bool:
+    return (first.value, first.unit) == (second.value, second.unit)
+
+
+def _hundredth(number: Printed) -> Printed:
     return Printed(f"{number.text}%", number.value.scaleb(-2, _EXACT), number.unit.scaleb(-2, _EXACT))
 
 

@@ -11,7 +11,7 @@ from arap_verify.files.claims.claim import Claim, Comparison, Unreadable
 from arap_verify.files.printed import Printed
 from arap_verify.files.spelling import squash
 
-_MOST_REFERENCES = 50
+_MOST_REFERENCES = 50  # the highest are kept, so that a long table isn't compared pair by pair
 
 
 def with_comparisons(claims: Iterable[tuple[Claim | Unreadable, object]]) -> Iterator[Claim | Unreadable]:
@@ -47,12 +47,8 @@ def _linked(held: list[tuple[Claim | Unreadable, object]]) -> Iterator[Claim | U
                 pairs += tuple(_pairs(claim, claim))
             is_gain = claim.improvements[0].readings[0].value >= 0
             pairs = tuple(sorted(pairs, key=lambda pair: (pair.new.value >= pair.old.value) != is_gain))
-            yield replace(
-                claim,
-                improvements=tuple(
-                    replace(each, comparisons=_named(each.heading, pairs)) for each in claim.improvements
-                ),
-            )
+            improvements = (replace(each, comparisons=_named(each.heading, pairs)) for each in claim.improvements)
+            yield replace(claim, improvements=tuple(improvements))
         else:
             yield claim
 
@@ -81,7 +77,9 @@ def _values(claim: Claim) -> list[Printed]:
 
 def _pairs(new: Claim, old: Claim) -> Iterator[Comparison]:
     """The headline values, and then the means."""
-    for first, second in zip(_values(new)[:1], _values(old)[:1], strict=False):
-        yield Comparison(new.label, first, old.label, second)
-        if new.mean and old.mean and (new.mean, old.mean) != (first, second):
-            yield Comparison(new.label, new.mean, old.label, old.mean)
+    if not (_values(new) and _values(old)):
+        return
+    first, second = _values(new)[0], _values(old)[0]
+    yield Comparison(new.label, first, old.label, second)
+    if new.mean and old.mean and (new.mean, old.mean) != (first, second):
+        yield Comparison(new.label, new.mean, old.label, old.mean)

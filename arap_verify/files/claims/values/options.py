@@ -124,13 +124,14 @@ class PrintedOption:
         if self._parts is not None or self._by_type:
             raise InputError("the types are given twice for the subsystem; keep one")
         if is_list:
-            self._by_type = {
-                kind: whole(int(n)) for kind, n in enumerate(tally(types_in(text, self._model), self._model))
-            }
-        elif len(self._model.types) > 9 and is_number(text):
+            self._count_types(types_in(text, self._model))
+        elif len(self._model.types) > 9 and is_number(text):  # 12 is then a type, and not two parts
             self._parts = [type_number(text, self._model)]
         else:
             self._parts = types_in(text, self._model)
+
+    def _count_types(self, parts: list[int]) -> None:
+        self._by_type = {kind: whole(int(count)) for kind, count in enumerate(tally(parts, self._model))}
 
     def _complete_counts(self) -> list[str]:
         numbers, model, parts = self.numbers, self._model, self._parts
@@ -142,7 +143,7 @@ class PrintedOption:
                     f"the subsystem has {numbers['n']} components, and {len(parts)} types are listed for it; "
                     "give one type, or the type of each part"
                 )
-            self._by_type = {kind: whole(int(count)) for kind, count in enumerate(tally(parts, model))}
+            self._count_types(parts)
         if "n" not in numbers:
             if self._by_type:
                 numbers["n"] = whole(sum(count.value for count in self._by_type.values()))

@@ -38,11 +38,8 @@ def counts_by_type(cell: str, models: Sequence[SubsystemModel], *, are_counts: b
         return listed
     if are_counts:
         raise InputError(f"{shown(cell)} doesn't give each subsystem a count for each of its types; add the zeros")
-    if (
-        fits_catalogue
-        and len(models) > 1
-        and any(len(items) > 1 and not g.isdigit() for items, g in zip(listed, groups, strict=True))
-    ):
+    has_separators = any(len(items) > 1 and not group.isdigit() for items, group in zip(listed, groups, strict=True))
+    if fits_catalogue and len(models) > 1 and has_separators:
         raise InputError(
             f"{shown(cell)} may list each part's type, or the count of each type; "
             "write the parts with no separator, as in 333 11, or head the counts components"
