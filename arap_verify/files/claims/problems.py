@@ -54,6 +54,8 @@ class Attribution(NamedTuple):
         return column_flag(self.heading, f"only {self.name.partition('=')[0][:_LONGEST]}")
 
     def doubt(self, instance: Instance) -> Doubt:
+        if not self.name:
+            return Doubt("others name their problem, and it names none; give it that name too")
         message = f"it goes with {shown(self.name)}, which may be another problem than {shown(instance.name)}"
         reach = "refutation" if self.standing is Standing.LIKELY else "verdict"
         return Doubt(f"{message}; if it is the same, add {self.flag}", reach)

@@ -187,13 +187,11 @@ def add_by_content(columns: Sequence[Column], known: Fields, headings: Headings,
         are_named = any(map(headings.problems.is_name, column.samples)) and squash(column.text) not in REMARKS
         if are_named or (are_numbered and has_only_results):
             known[column.position] = Heading("problem", column.text or column.name)
-        elif not has_result and _is_objective(column):
+        elif not has_result and len(column.samples) == 1 and is_objective(column.text, column.samples[0]):
             note(f"{shown(column.text)} is taken for the availability")
             known[column.position], has_result = Heading("claimed", column.text), True
 
 
-def _is_objective(column: Column) -> bool:
+def is_objective(heading: str, cell: str) -> bool:
     """That of the one solution that a program ends with, which bears no penalty. In a list of them, some may."""
-    if squash(column.text) not in _OBJECTIVES or len(column.samples) != 1:
-        return False
-    return 0.5 <= (rough_value(column.samples[0].strip("[]")) or 0) <= 1
+    return squash(heading) in _OBJECTIVES and 0.5 <= (rough_value(cell.strip("[]")) or 0) <= 1

@@ -26,7 +26,7 @@ def stated_conditions(
     found: list[Entry] = []
     for saying in sayings:
         for statement in saying.figures:
-            subject, figure = statement.subjects[0], re.sub("[,' ]", "", statement.figure)
+            subject, figure = statement.subjects[0], _figure_of(statement)
             if subject in present or Subject("limit", subject.resource) in present:
                 continue
             own = {"mission_time": instance.mission_time, "subsystems": instance.size}.get(subject.kind)
@@ -73,6 +73,12 @@ def doubts_of_kind(sayings: Sequence[Saying], entries: Sequence[Entry], instance
             if any(part.repairable for model in instance.models for part in model.types):
                 fix = f"add {'--set format=2 ' * (instance.format == 1)}--set availability={kind} if these are {kind}"
                 yield Doubt(f"{cause}, and the instance has {own} availability; {fix}, and otherwise {undo}")
+
+
+def _figure_of(statement: Statement[Subject]) -> str:
+    """With its thousands joined. No target has thousands, and they don't start with 0, so there a comma is a point."""
+    is_decimal = statement.subjects[0].kind == "target" or statement.figure.startswith("0,")
+    return re.sub("[' ]", "", statement.figure).replace(",", "." if is_decimal else "")
 
 
 def _is_definite(saying: Saying, statement: Statement[Subject]) -> bool:

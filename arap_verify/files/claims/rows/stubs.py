@@ -98,8 +98,10 @@ def _spread_down(written: Sequence[str], labels: Sequence[str]) -> list[str | No
         return list(written)
     # The same labels in each group, as when every method is run on every problem, show where the groups part.
     size = len(written) // len(named)
-    is_regular = size > 1 and all(labels) and list(labels) == list(labels[:size]) * len(named)
-    if is_regular and [at // size for at in named] == list(range(len(named))):
+    has_one_in_each = size * len(named) == len(written) and [at // size for at in named] == list(range(len(named)))
+    is_regular = has_one_in_each and all(labels) and list(labels) == list(labels[:size]) * len(named)
+    # Labels that are absent, or come round within a group, don't. The values must then stand at the same height.
+    if is_regular and (len(set(labels)) == size or len({at % size for at in named}) == 1):
         return [written[at] for at in named for _ in range(size)]
     spread: list[str | None] = []
     above = written[named[0]]
