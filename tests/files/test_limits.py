@@ -14,7 +14,7 @@ from arap_verify.files.claims import Claim, read_claims
 from arap_verify.files.instances import load_instance, parse_override
 from tests.file_forms import as_numbers, joined, rewrite_part, rows_of, write_workbook
 from tests.files.claims.test_json import DESIGN
-from tests.files.claims.test_tables import MIXED, SHAPES
+from tests.files.claims.two_claims import MIXED, SHAPES
 from tests.files.instances.test_reading import JSON, SUBSYSTEMS, TABLE, TOML
 
 LITTLE_MEMORY = 40 * 2**20

@@ -10,7 +10,7 @@ from arap_verify.files.claims import read_claims
 from arap_verify.files.instances import load_instance
 from tests.file_forms import SAVED
 from tests.files.claims.summaries import TABLES, load
-from tests.files.claims.test_tables import EXPECTED, MIXED, digits
+from tests.files.claims.two_claims import EXPECTED, MIXED, digits
 
 ROWS = """[
 {"label": "Rémy", "budget": 600, "claimed": 0.9975,
@@ -141,3 +141,10 @@ def test_a_front_gives_a_claim_for_each_point(read):
 def test_an_improvement_may_refer_to_an_earlier_object(read):
     _, old = read([{"label": "new", "claimed": 0.9}, {"label": "old", "claimed": 0.8, "MPI (%)": 50}])
     assert old.improvements[0].comparisons[0].new_label == "new"
+
+
+def test_an_unknown_key_that_may_be_a_limit_holds_back_a_refutation(read):
+    (claim,) = read([{"allowed spend": 900, "seed": 3, "claimed": 0.999}])
+    (doubt,) = claim.doubts
+    assert doubt.reach == "refutation"
+    assert '--column "allowed spend=cost limit"' in doubt.message
