@@ -16,6 +16,7 @@ from arap_verify.reading import reading_json
 from arap_verify.solvers.solution import Solution
 
 FORMAT = 1
+TIGHT_GAP = 1e-5  # ten times the default gap: an optimum proved to this is treated as one number, and not a bracket
 _SMALLEST = 1e-300  # a ratio to any less might overflow
 
 
@@ -183,7 +184,7 @@ class BudgetResult:
     @property
     def bracketed(self) -> bool:
         """Whether the optimum is known too loosely for one figure to stand for a gap."""
-        return self.optimum.status != "optimal" or (self.optimum.gap or 0) > 1e-5
+        return self.optimum.status != "optimal" or (self.optimum.gap or 0) > TIGHT_GAP
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -6,6 +6,7 @@ from itertools import groupby
 
 from arap_verify.auditing.result import Audit
 from arap_verify.escape import plain
+from arap_verify.report.wording import note_lines
 
 _GROUPS = {
     "instance": "The instance",
@@ -23,7 +24,7 @@ def audit_text(audit: Audit) -> str:
     lines = [f"Audit of {instance.name}, seed {audit.seed}"]
     if instance.assumed:
         lines.append(f"It rests on assumed values: {', '.join(instance.assumed)}")
-    lines += [note if note.startswith("warning: ") else f"note: {note}" for note in instance.notes()]
+    lines += note_lines(instance)
     for group, checks in groupby(audit.checks, lambda check: check.name.partition(".")[0]):
         lines += ["", _GROUPS[group]]
         for check in checks:

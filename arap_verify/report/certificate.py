@@ -13,7 +13,8 @@ def certificate_text(check: CertificateCheck) -> str:
     if not check.valid:
         return f"rejected: {plain(check.reason)}"
     limits = [f"{name} ≤ {limit.removesuffix('.0')}" for name, limit in (check.limits or {}).items()]
-    limits += [f"no limit on {check.over}"] * bool(check.target)
+    if check.target:
+        limits.append(f"no limit on {check.over}")
     lines = [f"valid: {check.instance} with {', '.join(limits)}", *_claim(check)]
     if check.gap is not None:
         lines.append(f"checked in ball arithmetic: {check.leaves:,} leaves, {check.floors:,} floors")
@@ -33,19 +34,18 @@ def front_claim(over: str, complete: bool, gap: float, use_gap: float, start: fl
     """What is proved of a front, with exactly how ties are treated."""
     if complete:
         lines = ["these points are the whole front: one of them matches or beats every feasible design"]
-        lines += [f"unavailabilities that are not rational count as tied within {rounded_up(gap)}, relatively"] * bool(
-            gap
-        )
-        return lines + ["every tie is decided exactly"] * (not gap and not use_gap) + _use_ties(over, use_gap)
-    lines = [
-        f"no design has a U more than {rounded_up(gap, 100)}% below that of the best point that uses no more {over}"
-    ]
-    begins = [] if start is None else [f"the front begins at {over} {start:.10g}, and cheaper designs are not listed"]
-    return lines + _use_ties(over, use_gap) + begins
-
-
-def _use_ties(over: str, use_gap: float) -> list[str]:
-    return [f"amounts of {over} count as equal within {rounded_up(use_gap)}, relatively"] * bool(use_gap)
+        if gap:
+            lines.append(f"unavailabilities that are not rational count as tied within {rounded_up(gap)}, relatively")
+        elif not use_gap:
+            lines.append("every tie is decided exactly")
+    else:
+        margin = rounded_up(gap, 100)
+        lines = [f"no design has a U more than {margin}% below that of the best point that uses no more {over}"]
+    if use_gap:
+        lines.append(f"amounts of {over} count as equal within {rounded_up(use_gap)}, relatively")
+    if start is not None and not complete:
+        lines.append(f"the front begins at {over} {start:.10g}, and cheaper designs are not listed")
+    return lines
 
 
 def _claim(check: CertificateCheck) -> list[str]:
@@ -61,7 +61,9 @@ def _claim(check: CertificateCheck) -> list[str]:
             f"the design reaches an availability of {check.target}, with {check.over} {in_full(check.least or 0)}",
             f"no design with {check.over} below {in_full(check.least_bound)} reaches it  {gap}",
         ]
-    return [f"no design reaches an availability of {check.target}"] * bool(check.target) + [
+    unreached = [f"no design reaches an availability of {check.target}"] if check.target else []
+    return [
+        *unreached,
         f"the design is feasible, with U = {check.unavailability:.12g}",
         f"every feasible design has    U ≥ {check.unavailability_bound!r}  {gap}",
     ]

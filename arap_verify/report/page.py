@@ -11,6 +11,7 @@ from arap_verify.errors import in_full
 from arap_verify.escape import plain
 from arap_verify.files.provenance import versions
 from arap_verify.problem.schema import value_of
+from arap_verify.report.wording import note_sentences
 
 
 def render(template: str, **context: object) -> str:
@@ -29,7 +30,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals.update(value_of=value_of, versions=versions)
+    environment.globals.update(note_sentences=note_sentences, value_of=value_of, versions=versions)
     return environment
 
 

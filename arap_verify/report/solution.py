@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import math
-from decimal import ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_FLOOR, Decimal
 
 from arap_verify.errors import in_full
 from arap_verify.escape import plain
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import figures_of
 from arap_verify.problem.instance import Instance
-from arap_verify.problem.schema import value_of
 from arap_verify.report.design.demand import installed, level_rows
+from arap_verify.report.table import Table
 from arap_verify.report.terminal import table
+from arap_verify.report.wording import assumed_values, labelled_notes, rounded
 from arap_verify.solvers.solution import Solution
 from arap_verify.solvers.tradeoff.least_use import LeastUse
 
 EVIDENCE = {"certificate": "certificate, rechecked in ball arithmetic", "solver": "the solver's word", "none": "none"}
 Facts = list[tuple[str, str]]
+_MOST_NINES = 17  # past which a double could not tell the availability from 1
 
 
 def solution_text(result: Solution | LeastUse, over: str | None = None) -> str:
@@ -26,7 +28,7 @@ def solution_text(result: Solution | LeastUse, over: str | None = None) -> str:
         if isinstance(result, Solution) or name != result.over:
             facts.append((name, f"{used:.10g} of {in_full(instance.limits[name])}"))
     text = facts_text(f"{question(result, over)}: {result.status}", facts + instance_facts(instance))
-    return text if result.design is None else f"{text}\n\n{design_table(instance, result.design)}"
+    return text if result.design is None else f"{text}\n\n{_design_text(instance, result.design)}"
 
 
 def question(result: Solution | LeastUse, over: str | None = None) -> str:
@@ -44,13 +46,13 @@ def result_facts(result: Solution | LeastUse) -> Facts:
     if isinstance(result, LeastUse) and result.least is not None:
         facts.append((f"least {result.over}", f"{result.least:.10g}"))
         if result.least_bound is not None:
-            facts.append(("lower bound", f"{rounded_down(result.least_bound):.10g}{gap}"))
+            facts.append(("lower bound", f"{rounded(result.least_bound, 10, ROUND_FLOOR):.10g}{gap}"))
     if result.unavailability is not None:
         best = "  (the best that can be reached)" if result.status == "unreachable" else "  (the best found)"
         facts.append(("availability", availability_text(result.unavailability) + best * missed))
         facts.append(("unavailability", f"{result.unavailability:.9e}"))
     if result.unavailability_bound is not None:
-        facts.append(("lower bound", f"{rounded_down(result.unavailability_bound):.9e}{gap}"))
+        facts.append(("lower bound", f"{rounded(result.unavailability_bound, 10, ROUND_FLOOR):.9e}{gap}"))
     if missed and isinstance(result, LeastUse) and result.evaluation:
         facts.append((result.over, f"{result.evaluation.use[result.over]:.10g}"))
     solver = result.solver if isinstance(result, Solution) else "decomposition"
@@ -66,12 +68,8 @@ def result_facts(result: Solution | LeastUse) -> Facts:
 
 def instance_facts(instance: Instance) -> Facts:
     """What must be said with every result."""
-    assumed = ", ".join(f"{key} = {value_of(instance, key)}" for key in instance.assumed)
-    notes = [
-        ("warning" if note.startswith("warning: ") else "note", note.removeprefix("warning: "))
-        for note in instance.notes()
-    ]
-    return [("assumed", assumed)] * bool(assumed) + notes
+    assumed = [("assumed", assumed_values(instance))] if instance.assumed else []
+    return assumed + labelled_notes(instance)
 
 
 def facts_text(title: str, facts: Facts) -> str:
@@ -80,21 +78,17 @@ def facts_text(title: str, facts: Facts) -> str:
 
 def availability_text(unavailability: float, digits: int = 9) -> str:
     """With ``digits`` after the leading nines."""
-    nines = min(17, max(0, math.floor(-math.log10(unavailability or 1e-17))))
+    nines = min(_MOST_NINES, max(0, math.floor(-math.log10(unavailability)))) if unavailability else _MOST_NINES
     return f"{1 - Decimal(unavailability):.{nines + digits}f}"
 
 
-def rounded_down(bound: float) -> float:
-    return float(Context(prec=10, rounding=ROUND_FLOOR).plus(Decimal(repr(bound))))
-
-
-def design_table(instance: Instance, design: Design) -> str:
+def _design_text(instance: Instance, design: Design) -> str:
     levels = level_rows(instance, design)
     return table(*design_rows(instance, design)) + (f"\n\n{table(*levels)}" if levels else "")
 
 
-def design_rows(instance: Instance, design: Design) -> tuple[list[str], list[list[object]], str]:
-    """Headings, a row for each subsystem, and alignment. Columns that say nothing about this instance are left out."""
+def design_rows(instance: Instance, design: Design) -> Table:
+    """A row for each subsystem. Columns that say nothing about this instance are left out."""
     rows: list[dict[str, object]] = []
     down = figures_of(instance, design).down.tolist()
     as_in_the_paper = instance.format == 1  # which always prints the rates, and no chance of being down
@@ -122,4 +116,4 @@ def design_rows(instance: Instance, design: Design) -> tuple[list[str], list[lis
     always = ("failure rate", "reliability", "repair rate") if as_in_the_paper else ()
     headings = [key for key in rows[0] if key in always or any(row[key] is not None for row in rows)]
     alignment = "".join(">" if key in ("count", "needed", "capacity", "in standby") else "<" for key in headings)
-    return headings, [[row[key] for key in headings] for row in rows], alignment
+    return Table(headings, [[row[key] for key in headings] for row in rows], alignment)

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from decimal import ROUND_CEILING, ROUND_FLOOR
 
 import numpy as np
 
+from arap_verify.comparing.results import Bracket
+from arap_verify.errors import listed
 from arap_verify.reading import Reading
-from arap_verify.report.compare.formatting import percent
+from arap_verify.report.compare.formatting import at_least, percent
+from arap_verify.report.table import Table
+from arap_verify.report.wording import counted, rounded
 from arap_verify.suites.campaign.results import TARGETS, Campaign, quartiles
 
 NO_DESIGN = "no design"
-
-
-class Table(NamedTuple):
-    header: list[str]
-    rows: list[list[object]]
-    align: str
+_MOST_NAMED = 3
 
 
 def standings(campaign: Campaign) -> Table:
@@ -41,21 +40,18 @@ def gaps_by_size(campaign: Campaign) -> Table:
 
 
 def gaps_by_instance(campaign: Campaign) -> Table:
-    """Median gaps. Where the optimum is only bracketed, so are they."""
+    """Median gaps. Where the optimum is only bracketed, so are they, and every bracket is rounded outward."""
     rows: list[list[object]] = []
     for reference, yardstick, runs in zip(
         campaign.references, campaign.yardsticks, campaign.unavailabilities, strict=True
     ):
-        cells: list[str | None] = []
-        for median in (quartiles(found)[1] for found in runs):
-            if (gap := yardstick.gap(median)) is None or gap.low == math.inf or reference.proved:
-                cells.append(gap and _gap(gap.low))
-            else:
-                cells.append(
-                    f"≥{percent(gap.low)}" if gap.high is None else f"{percent(gap.low)} to {percent(gap.high)}"
-                )
-        optimum = f"{reference.best:.6e}" if reference.proved else f"{reference.bound:.2e} to {yardstick.best:.2e}"
-        rows.append([reference.name, reference.instance.size, optimum, *cells])
+        medians = [_median_gap(yardstick.gap(quartiles(found)[1]), reference.proved) for found in runs]
+        optimum = f"{reference.best:.6e}"
+        if not reference.proved:
+            optimum = (
+                f"{rounded(reference.bound, 3, ROUND_FLOOR):.2e} to {rounded(reference.best, 3, ROUND_CEILING):.2e}"
+            )
+        rows.append([reference.name, reference.instance.size, optimum, *medians])
     header = ["instance", "subsystems", "optimal U", *campaign.heuristics]
     return Table(header, rows, "<".ljust(len(header), ">"))
 
@@ -91,7 +87,7 @@ def scope(campaign: Campaign) -> str:
     instances, heuristics, runs = campaign.unavailabilities.shape
     budget = campaign.plan["settings"]["evaluations"]
     each = f"{budget:,} evaluations a run" if budget else "each with its own budget, so at unequal evaluations"
-    return f"{_many(instances, 'instance')} × {_many(heuristics, 'heuristic')} × {_many(runs, 'seed')}, {each}"
+    return f"{counted(instances, 'instance')} × {counted(heuristics, 'heuristic')} × {counted(runs, 'seed')}, {each}"
 
 
 def campaign_readings(campaign: Campaign) -> list[Reading]:
@@ -101,31 +97,38 @@ def campaign_readings(campaign: Campaign) -> list[Reading]:
 
 
 def caveats(campaign: Campaign) -> list[str]:
-    notes = [
-        f"{name} failed in {_many(int(failed), 'run')}, first on {first[0][0]} with seed {first[0][1]}: {first[0][2]}"
-        for name, failed, first in zip(campaign.heuristics, campaign.failed.sum(axis=0), campaign.failures, strict=True)
-        if failed
-    ]
+    notes = []
+    for name, failed, failures in zip(campaign.heuristics, campaign.failed.sum(axis=0), campaign.failures, strict=True):
+        if failed:
+            instance, seed, reason = failures[0]
+            notes.append(f"{name} failed in {counted(failed, 'run')}, first on {instance} with seed {seed}: {reason}")
     if unproved := sum(not reference.proved for reference in campaign.references):
         notes.append(
-            f"The optimum of {_many(unproved, 'instance')} is only bracketed. Such instances count in the ranks, "
+            f"The optimum of {counted(unproved, 'instance')} is only bracketed. Such instances count in the ranks, "
             "and are left out of the pooled gaps and success rates."
         )
     if assuming := [reference.name for reference in campaign.references if reference.instance.assumed]:
-        names = _some(assuming)
-        notes.append(f"Results on {_many(len(assuming), 'instance')} rest on values listed as assumed: {names}")
+        some = listed(assuming, _MOST_NAMED)
+        notes.append(f"Results on {counted(len(assuming), 'instance')} rest on values listed as assumed: {some}")
     noted: dict[str, list[str]] = {}
     for reference in campaign.references:
         for note in reference.instance.notes():
             noted.setdefault(note, []).append(reference.name)
-    notes += [f"On {_many(len(names), 'instance')} ({_some(names)}): {note}" for note, names in noted.items()]
+    for note, names in noted.items():
+        notes.append(f"On {counted(len(names), 'instance')} ({listed(names, _MOST_NAMED)}): {note}")
     if overrides := campaign.plan["overrides"]:
         notes.append("Every instance was changed by " + ", ".join(map("=".join, overrides.items())))
     return notes
 
 
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:3]) + (", ..." if len(names) > 3 else "")
+def _median_gap(gap: Bracket | None, is_proved: bool) -> str | None:
+    if gap is None:
+        return None
+    if is_proved or gap.low == math.inf:
+        return _gap(gap.low)
+    if gap.high is None:
+        return at_least(gap.low)
+    return f"{percent(rounded(gap.low, 3, ROUND_FLOOR))} to {percent(rounded(gap.high, 3, ROUND_CEILING))}"
 
 
 def _gap(gap: float) -> str | None:
@@ -135,7 +138,3 @@ def _gap(gap: float) -> str | None:
 def _share(share: float) -> str:
     """Never rounded to all or none."""
     return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
-
-
-def _many(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -11,8 +11,8 @@ from arap_verify.checking.designs.recomputed import RecomputedDesign
 from arap_verify.checking.findings import equation_of
 from arap_verify.errors import in_full
 from arap_verify.problem.instance import Instance
-from arap_verify.report.check.table import Table, filled_columns
 from arap_verify.report.fitted_parts import parts_fitted
+from arap_verify.report.table import Table, filled_columns
 
 
 def constraints(design: RecomputedDesign, instance: Instance) -> Table:

@@ -12,7 +12,8 @@ from arap_verify.escape import markdown
 from arap_verify.files.output import json_text, require_writable, write_text
 from arap_verify.files.provenance import versions
 from arap_verify.report.check import design_tables, tables
-from arap_verify.report.check.table import Table
+from arap_verify.report.table import Table
+from arap_verify.report.wording import note_lines
 
 
 def require_report_path(path: str | Path) -> None:
@@ -56,7 +57,7 @@ def _sections(result: CheckResult) -> Iterator[str]:
     instance = result.instance
     yield f"# Check of {markdown(_name(result))} against {markdown(instance.name)}"
     yield f"**{markdown(tables.tally(result))}.** {tables.reading(result)}"
-    yield from map(markdown, tables.instance_notes(instance))
+    yield from map(markdown, note_lines(instance))
     for reading in filter(None, (instance.reading, result.reading)):
         yield f"## How {markdown(reading.source)} was read"
         yield "\n".join(f"- **{label}**: {markdown(text)}" for label, text in reading.facts())

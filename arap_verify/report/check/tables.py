@@ -9,10 +9,11 @@ from decimal import ROUND_FLOOR
 from arap_verify.checking import CheckResult, Finding, Judgement, SweepResult
 from arap_verify.checking.findings import amount_text, availability_text, highest_availability_text, percent
 from arap_verify.checking.gap_split import choices_of
-from arap_verify.errors import in_full, shown
+from arap_verify.errors import in_full, listed, shown
 from arap_verify.problem.instance import Instance
-from arap_verify.report.check.table import Table, filled_columns
 from arap_verify.report.fitted_parts import options_in_brief
+from arap_verify.report.table import Table, filled_columns
+from arap_verify.report.wording import counted
 
 IN_FULL = 100
 """With more claims than this, a report leaves out the longest details."""
@@ -45,18 +46,13 @@ def notes(result: CheckResult) -> list[str]:
     return [note for note in result.notes if not (result.reading and note in result.reading.warnings)]
 
 
-def instance_notes(instance: Instance) -> list[str]:
-    """That data are recalled, and each default that changes the problem."""
-    return [note if note.startswith("warning: ") else f"note: {note}" for note in instance.notes()]
-
-
 def tally(result: CheckResult) -> str:
     counts = [f"{count:,} {verdict}" for verdict, count in result.tally.items() if count]
     counts += [f"{len(result.unreadable):,} unreadable"] if result.unreadable else []
     total = len(result.claims) + len(result.unreadable)
-    unread = ", ".join(shown(suspect.heading) for suspect in result.suspects[:5]) + ", …" * (len(result.suspects) > 5)
+    unread = listed([shown(suspect.heading) for suspect in result.suspects], 5)
     caveat = f"; not read, though it could hold availabilities: {unread}" if unread else ""
-    return f"{total:,} claim{'s' * (total != 1)}: {', '.join(counts) or 'none'}{caveat}"
+    return f"{counted(total, 'claim')}: {', '.join(counts) or 'none'}{caveat}"
 
 
 def gap_meaning(result: CheckResult) -> str:
@@ -149,12 +145,7 @@ def least_uses(result: CheckResult) -> Table:
         (
             in_full(found.target),
             found.over,
-            ", ".join(
-                f"{name} {in_full(limit)}"
-                for name, limit in found.instance.limits.items()
-                if name != found.over and limit != instance.limits[name]
-            )
-            or None,
+            _other_limits(found.instance, instance, found.over),
             found.status,
             None if found.least is None else f"{found.least:.10g}",
             None if found.least_bound is None else amount_text(found.least_bound, ROUND_FLOOR),
@@ -165,6 +156,12 @@ def least_uses(result: CheckResult) -> Table:
     ]
     header = ("target", "resource", "other limits", "status", "least found", "proven bound", "evidence")
     return filled_columns(Table((*header, choices_of(instance)), rows, "><<<>>"))
+
+
+def _other_limits(solved: Instance, stated: Instance, over: str) -> str | None:
+    """Those that a solve had at another value than the instance states."""
+    changed = [name for name, limit in solved.limits.items() if name != over and limit != stated.limits[name]]
+    return ", ".join(f"{name} {in_full(solved.limits[name])}" for name in changed) or None
 
 
 def optimum_tables(result: CheckResult) -> list[Table]:
@@ -212,8 +209,7 @@ def _gap_cells(claim: Judgement, split: bool) -> list[str | None]:
 
 def _faults(claim: Judgement) -> str | None:
     names = (_fault(found.code, found.subject, brief=True) for found in claim.findings if found.refutes)
-    distinct = list(dict.fromkeys(names))
-    return ", ".join(distinct[:8]) + ", …" * (len(distinct) > 8) or None
+    return listed(list(dict.fromkeys(names))) or None
 
 
 def _fault(code: str, subject: str | None, brief: bool = False) -> str:

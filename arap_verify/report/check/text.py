@@ -9,6 +9,7 @@ from arap_verify.checking.assumptions import assumed_text
 from arap_verify.escape import plain
 from arap_verify.report.check import design_tables, tables
 from arap_verify.report.terminal import table
+from arap_verify.report.wording import note_lines
 
 _WIDTH = 116
 _PER_VERDICT = 5
@@ -47,14 +48,12 @@ def check_text(result: CheckResult, *, everything: bool = False) -> str:
         listed = ", ".join(assumed_text(instance, key) for key in instance.assumed)
         blocks.append(_wrapped(f"{tables.MARK} This instance assumes {listed}."))
     unread = result.unreadable if everything else result.unreadable[: tables.IN_FULL]
-    remarks = [f"not judged: {row}" for row in (*unread, *result.suspects)] + [
-        f"note: {note}" for note in tables.notes(result)
-    ]
+    remarks = [f"not judged: {row}" for row in (*unread, *result.suspects)]
+    remarks += [f"note: {note}" for note in tables.notes(result)]
     if len(unread) < len(result.unreadable):
         remarks.append(f"and {len(result.unreadable) - len(unread):,} more rows that can't be read; --all lists them")
-    return "\n\n".join(
-        [*blocks, "\n".join(map(plain, [*remarks, *tables.instance_notes(instance), tables.tally(result)]))]
-    )
+    remarks += [*note_lines(instance), tables.tally(result)]
+    return "\n\n".join([*blocks, "\n".join(map(plain, remarks))])
 
 
 def _details(result: CheckResult, claim: Judgement, in_full: bool) -> str | None:

@@ -54,32 +54,24 @@ def _front(results: Sequence[BudgetResult], figure: Figure) -> None:
     axes, budgets = figure.subplots(), np.array([result.budget for result in results])
     best, bound = (_nines(values) for values in zip(*(result.yardstick for result in results), strict=True))
     proved = all(result.optimum.status == "optimal" for result in results)
-    ring: dict[str, Any] = {
-        "marker": "o",
-        "markersize": 10,
-        "markerfacecolor": "white",
-    }  # a heuristic that reaches it shows inside
+    # A ring, so that a heuristic which reaches the optimum shows inside it.
+    ring: dict[str, Any] = {"marker": "o", "markersize": 10, "markerfacecolor": "white"}
     axes.plot(budgets, best, color=INK, **ring, label="proven optimum" if proved else "best known")
     if any(result.bracketed and result.yardstick.bound for result in results):
         axes.plot(budgets, bound, color=MUTED, marker="_", markersize=12, linestyle=":", label="bound")
-    step = 0.01 * budgets[0] if len(results) == 1 else 0  # with one budget, the heuristics stand side by side
+    # With one budget the axis has no width of its own, so it is given some, and the heuristics stand side by side.
+    half_width = 0.08 * budgets[0] if len(results) == 1 else 0
+    bars_width = np.ptp(budgets) * len(results[0].heuristics) / 220  # each bar is about 1/220 of the axis
     for index, own, shift in _series(results):
         high, low, median = (_nines(getattr(h.statistics, key) for h in own) for key in ("best", "worst", "median"))
-        style, x = series_style(index), budgets + 8 * step * shift
-        axes.vlines(
-            x + np.ptp(budgets) * shift * len(results[0].heuristics) / 220,
-            low,
-            high,
-            color=style["color"],
-            linewidth=3,
-            alpha=0.35,
-        )
+        style, x = series_style(index), budgets + half_width * shift
+        axes.vlines(x + bars_width * shift, low, high, color=style["color"], linewidth=3, alpha=0.35)
         axes.plot(x, median, **style, linewidth=1, linestyle="--", label=f"{_label(own[0])}: median, best to worst")
-    if np.diff(budgets).min(initial=math.inf) > np.ptp(budgets) / 12:
+    if np.diff(budgets).min(initial=math.inf) > np.ptp(budgets) / 12:  # their labels then have room
         axes.set_xticks(budgets)
     if len(results) == 1:
         axes.axhline(best[0], color=INK, zorder=1)
-        axes.set_xlim(budgets[0] - 8 * step, budgets[0] + 8 * step)
+        axes.set_xlim(budgets[0] - half_width, budgets[0] + half_width)
     axes.set(xlabel=plot_label(budget_title(results[0])), ylabel="availability in nines, −log₁₀ U")
     _legend(figure, axes)
 
@@ -183,10 +175,10 @@ def _log_gaps(gaps: ArrayLike) -> Floats:
 
 
 def _short(number: float) -> str:
-    return next(
-        (f"{number / 10**power:g}{unit}" for power, unit in ((6, "M"), (3, "k")) if number >= 10**power),
-        f"{number:.3g}",
-    )
+    for size, unit in ((10**6, "M"), (10**3, "k")):
+        if number >= size:
+            return f"{number / size:g}{unit}"
+    return f"{number:.3g}"
 
 
 def _label(heuristic: HeuristicResult) -> str:
@@ -210,5 +202,6 @@ def _gap_axis(axes: Axes) -> None:
 
 def _legend(figure: Figure, axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
-    columns = max(1, min(len(labels), 105 // (max(map(len, labels)) + 5)))
+    entry = max(map(len, labels)) + 5  # in letters, with its marker; about 105 fit across the figure
+    columns = max(1, min(len(labels), 105 // entry))
     figure.legend(handles, labels, loc="outside upper center", ncols=columns)

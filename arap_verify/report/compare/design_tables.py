@@ -17,6 +17,8 @@ from arap_verify.problem.settings import OF_COMPONENT, OF_SUBSYSTEM, Setting, ke
 from arap_verify.report.compare import formatting
 from arap_verify.report.design.demand import demand_text
 from arap_verify.report.fitted_parts import parts_fitted
+from arap_verify.report.table import Table
+from arap_verify.report.wording import counted
 
 
 class DesignColumn(NamedTuple):
@@ -72,7 +74,7 @@ def csv_fields(instance: Instance, design: Design | None) -> dict[str, object]:
 
 def instance_summary(instance: Instance, over: str) -> str:
     """The size, the time, and the limits that no budget replaces."""
-    facts = [f"{instance.size} subsystem{'s' * (instance.size > 1)}" + " in series" * instance.is_series]
+    facts = [counted(instance.size, "subsystem") + (" in series" if instance.is_series else "")]
     if instance.flow:
         facts.append(f"demand {demand_text(instance)}")
     if instance.has_repair:
@@ -83,8 +85,8 @@ def instance_summary(instance: Instance, over: str) -> str:
     return "; ".join(facts) + "."
 
 
-def catalogue_table(instance: Instance) -> tuple[list[str], list[list[str]]]:
-    """A header, and a row for each type of component. A column that would be empty is left out."""
+def catalogue_table(instance: Instance) -> Table:
+    """A row for each type of component. A column that would be empty is left out."""
     header = ["subsystem", "count", "redundancy", "type", "life", "repair rate", "data"]
     rows = []
     for model in instance.models:
@@ -95,7 +97,7 @@ def catalogue_table(instance: Instance) -> tuple[list[str], list[list[str]]]:
             data = ", ".join(f"{key} {in_full(value)}" for key, value in part.data.items())
             rows.append([*subsystem, name, _life(part), repair, data])
     kept = [column for column in range(len(header)) if any(row[column] for row in rows)]
-    return [header[column] for column in kept], [[row[column] for column in kept] for row in rows]
+    return Table([header[column] for column in kept], [[row[column] for column in kept] for row in rows])
 
 
 def formula_rows(instance: Instance) -> list[list[str]]:

@@ -8,11 +8,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from arap_verify.checking.gap_split import choices_of
-from arap_verify.comparing.results import BudgetResult, Comparison, HeuristicResult
-from arap_verify.errors import in_full
+from arap_verify.comparing.results import TIGHT_GAP, BudgetResult, Comparison, HeuristicResult
+from arap_verify.errors import in_full, listed
+from arap_verify.problem.instance import Instance
 from arap_verify.report.compare.formatting import LEAST_SHOWN, at_least, budget_title, percent
+from arap_verify.report.wording import counted, note_sentences
 from arap_verify.solvers.api import DEFAULT_PYOMO_GAP
 
+_AtBudgets = list[tuple[BudgetResult, HeuristicResult]]  # one heuristic at each budget
 _EVIDENCE = {"certificate": "by a certificate rechecked in ball arithmetic", "solver": "on the solver's word"}
 _WHY_THE_GA_TRAILS = (  # measured by benchmarks/ranking.py
     "What experiments on that example show: the GA's crossover only swaps whole subsystems, so new values come only "
@@ -30,23 +33,27 @@ def headlines(comparison: Comparison) -> Iterator[str]:
             yield f"The optimum is proved to a relative gap of {target:g} at {_at(proved, results)}, {how}."
     yield from _local_solver(results)
     yield from _confirmations(results)
-    for name, own in _by_heuristic(comparison).items():
-        found = [(result, each) for result, heuristic in own for each in heuristic.found]
-        if not (gaps := [each.gap.low for _, each in found if each.gap]):
-            continue
-        shown = at_least if any(result.bracketed for result, _ in found) else percent
-        splits = [each.split for _, each in found if each.split]
-        line = f"{name}: median gap {shown(statistics.median(gaps))} over {_count(len(gaps), 'run')}"
-        line += f", best {shown(min(gaps))}" if len(gaps) > 1 else ""
-        if comparison.instance.is_discrete:
-            if not any(result.bracketed for result, _ in found):
-                line += f"; {sum(heuristic.at_optimum for _, heuristic in own):,} reached the optimum"
-        elif sum(gaps) > 1e-5 * len(gaps):
-            share = sum(split.counts for split in splits) / sum(gaps)
-            line += f"; wrong {choices_of(comparison.instance)} cause {share:.0%} of the mean gap"
-            line += f" and wrong rates {1 - share:.0%}"
-        yield f"{line}; {statistics.fmean(each.run.evaluations for _, each in found):,.0f} evaluations a run."
+    for name, at_budgets in _by_heuristic(comparison).items():
+        yield from _heuristic(name, at_budgets, comparison.instance)
     yield from _ranking(comparison)
+
+
+def _heuristic(name: str, at_budgets: _AtBudgets, instance: Instance) -> Iterator[str]:
+    runs = [each for _, heuristic in at_budgets for each in heuristic.found]
+    if not (gaps := [each.gap.low for each in runs if each.gap]):
+        return
+    is_bracketed = any(result.bracketed for result, heuristic in at_budgets if heuristic.found)
+    shown = at_least if is_bracketed else percent
+    line = f"{name}: median gap {shown(statistics.median(gaps))} over {counted(len(gaps), 'run')}"
+    if len(gaps) > 1:
+        line += f", best {shown(min(gaps))}"
+    if instance.is_discrete:
+        if not is_bracketed:
+            line += f"; {sum(heuristic.at_optimum for _, heuristic in at_budgets):,} reached the optimum"
+    elif statistics.fmean(gaps) > TIGHT_GAP:  # the split of a smaller one is lost in the proofs' own gaps
+        share = sum(each.split.counts for each in runs if each.split) / sum(gaps)
+        line += f"; wrong {choices_of(instance)} cause {share:.0%} of the mean gap and wrong rates {1 - share:.0%}"
+    yield f"{line}; {statistics.fmean(each.run.evaluations for each in runs):,.0f} evaluations a run."
 
 
 def _local_solver(results: Sequence[BudgetResult]) -> Iterator[str]:
@@ -114,8 +121,7 @@ def _median_of_all(heuristic: HeuristicResult) -> float:
 
 def warnings(comparison: Comparison) -> Iterator[str]:
     """The instance's notes, budgets with no proven optimum, and runs with no design."""
-    for note in comparison.instance.notes():
-        yield f"{'Warning' if note.startswith('warning: ') else 'Note'}: {note.removeprefix('warning: ')}."
+    yield from note_sentences(comparison.instance)
     if absent := [r.local for r in comparison.budgets if r.local and r.local.outcome == "not installed"]:
         yield f"There is no local solver's answer, since {absent[0].message}"
     grouped: dict[str, list[BudgetResult]] = defaultdict(list)
@@ -130,9 +136,9 @@ def warnings(comparison: Comparison) -> Iterator[str]:
         if errors:
             error = errors.most_common(1)[0][0]
             first = next(run.seed for run in runs if run.error == error)
-            yield f"{name} failed in {errors.total()} of {_count(len(runs), 'run')}, as with seed {first}: {error}"
+            yield f"{name} failed in {errors.total()} of {counted(len(runs), 'run')}, as with seed {first}: {error}"
         if empty := sum(run.design is None and not run.error for run in runs):
-            yield f"{name} found no feasible design in {empty} of {_count(len(runs), 'run')}."
+            yield f"{name} found no feasible design in {empty} of {counted(len(runs), 'run')}."
 
 
 def caveats(comparison: Comparison) -> Iterator[str]:
@@ -181,7 +187,7 @@ def _named_with(setting: str, comparison: Comparison) -> list[str]:
     return [name for name, settings in comparison.settings.items() if setting in settings]
 
 
-def _by_heuristic(comparison: Comparison) -> dict[str, list[tuple[BudgetResult, HeuristicResult]]]:
+def _by_heuristic(comparison: Comparison) -> dict[str, _AtBudgets]:
     return {
         name: [(result, result.heuristics[index]) for result in comparison.budgets]
         for index, name in enumerate(comparison.settings)
@@ -192,9 +198,4 @@ def _at(some: Sequence[BudgetResult], every: Sequence[BudgetResult]) -> str:
     title = budget_title(some[0])
     if len(some) == len(every) > 1:
         return f"all {len(some)} {title}s"
-    listed = ", ".join(in_full(result.budget) for result in some[:8])
-    return f"{title}{'s' * (len(some) > 1)} {listed}" + (f" and {len(some) - 8} more" if len(some) > 8 else "")
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{title}{'s' * (len(some) > 1)} {listed([in_full(result.budget) for result in some])}"

@@ -10,6 +10,7 @@ from arap_verify.comparing.results import BudgetResult, HeuristicResult
 from arap_verify.errors import in_full
 from arap_verify.problem.instance import Instance
 from arap_verify.report.fitted_parts import counts_say_too_little, options_in_brief
+from arap_verify.report.table import Table
 
 STATISTICS = ("best", "worst", "median", "SD")
 _WIDEST = 1e4  # a high end so far above the low one says nothing
@@ -92,8 +93,8 @@ def _local_cells(result: BudgetResult) -> list[str | None]:
     return [availability(local.unavailability, result), gap(local.unavailability, result)]
 
 
-def optima_table(results: tuple[BudgetResult, ...]) -> tuple[list[str], list[list[str | None]], str]:
-    """The header, rows and alignment of the table of optima. A Pyomo solver has columns only if it ran."""
+def optima_table(results: tuple[BudgetResult, ...]) -> Table:
+    """A Pyomo solver has columns only if it ran."""
     instance = results[0].optimum.instance
     local_solver, global_solver = _local_solver(results), _global_solver(results)
     header = [budget_title(results[0]), "availability", "unavailability", "proved to", "status", "evidence", "solver"]
@@ -117,7 +118,7 @@ def optima_table(results: tuple[BudgetResult, ...]) -> tuple[list[str], list[lis
         if counts_say_too_little(instance):
             row.append(options_in_brief(optimum.design.options(instance), instance) if optimum.design else None)
         rows.append(row)
-    return header, rows, ">>>><<<>>" if local_solver else ">>>>"
+    return Table(header, rows, ">>>><<<>>" if local_solver else ">>>>")
 
 
 def optima_key(results: tuple[BudgetResult, ...]) -> list[str]:

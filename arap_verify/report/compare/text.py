@@ -5,10 +5,10 @@ from __future__ import annotations
 from arap_verify.comparing.results import Comparison
 from arap_verify.errors import in_full
 from arap_verify.escape import plain
-from arap_verify.problem.schema import value_of
 from arap_verify.report.compare import formatting
 from arap_verify.report.compare.findings import caveats, headlines, warnings
 from arap_verify.report.terminal import table
+from arap_verify.report.wording import assumed_values
 
 
 def comparison_text(comparison: Comparison) -> str:
@@ -34,5 +34,5 @@ def comparison_text(comparison: Comparison) -> str:
         blocks.append(table(header, rows, "><" + ">" * (len(header) - 2)))
     lines = [*headlines(comparison), *warnings(comparison), *caveats(comparison)]
     if instance.assumed:
-        lines.append("Assumed: " + ", ".join(f"{key} = {value_of(instance, key)}" for key in instance.assumed) + ".")
+        lines.append(f"Assumed: {assumed_values(instance)}.")
     return "\n\n".join([*blocks, "\n".join(map(plain, lines))])

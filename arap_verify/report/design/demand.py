@@ -10,6 +10,7 @@ from arap_verify.problem.evaluation import figures_of
 from arap_verify.problem.flow import Flow
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option, SubsystemModel
+from arap_verify.report.table import Table
 
 
 def design_spreads(flow: Flow, instance: Instance, design: Design) -> list[Spread]:
@@ -17,8 +18,8 @@ def design_spreads(flow: Flow, instance: Instance, design: Design) -> list[Sprea
     return spreads_of(flow, stack_designs(instance, [design])[0][0], figures_of(instance, design).down)
 
 
-def level_rows(instance: Instance, design: Design) -> tuple[list[str], list[list[object]], str] | None:
-    """Headings, a row for each level of the system's demand from the greatest, and alignment. None without a demand."""
+def level_rows(instance: Instance, design: Design) -> Table | None:
+    """A row for each level of the system's demand, from the greatest. None without a demand."""
     if (flow := instance.flow) is None:
         return None
     demand, delivered = flow.demand, flow.delivered(design_spreads(flow, instance, design))
@@ -28,7 +29,7 @@ def level_rows(instance: Instance, design: Design) -> tuple[list[str], list[list
         short = float(sum(chance for amount, chance in delivered.items() if amount < level))
         figures = f"{share:.2%}", f"{short:.3e}", f"{share * short / whole:.1%}"
         rows.append([in_full(float(level * demand.unit)), *figures])
-    return ["demand", "share", "chance of falling short", "part of U"], rows, ">>>>"
+    return Table(["demand", "share", "chance of falling short", "part of U"], rows, ">>>>")
 
 
 def installed(model: SubsystemModel, option: Option) -> str | None:

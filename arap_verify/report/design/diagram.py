@@ -17,8 +17,11 @@ from arap_verify.report.design.demand import demand_text, installed
 from arap_verify.report.design.downtime import Blame
 from arap_verify.report.design.layout import BOX_WIDTH, VOTE_RADIUS, blocks_of, drawing_of
 from arap_verify.report.page import render
+from arap_verify.report.wording import counted
 
-_LINE, _MOST_TYPES = 15, 3
+_LINE, _NAME_AND_BAR = 15, 44  # pixels of a box's height: for each line of parts, and for all else in diagram.html
+_NAME_LETTERS, _LINE_LETTERS = 17, 22  # what fits across a box, at that template's two sizes of type
+_MOST_TYPES = 3
 
 
 class Diagram(NamedTuple):
@@ -35,15 +38,15 @@ def diagram_of(instance: Instance, design: Design, blame: Sequence[Blame]) -> Di
         return None
     rows = zip(instance.models, design.options(instance), design.failure_rates, design.repair_rates, strict=True)
     lines = [part_lines(*row) for row in rows]
-    height = 44 + _LINE * max(map(len, lines))
+    height = _NAME_AND_BAR + _LINE * max(map(len, lines))
     drawing = drawing_of(block, height)
     copies = Counter(box.subsystem for box in drawing.boxes)
     boxes = [
         {
             "x": box.x,
             "y": box.y,
-            "name": cut_to_width(instance.names[box.subsystem], 17),
-            "lines": [cut_to_width(line, 22) for line in lines[box.subsystem]],
+            "name": cut_to_width(instance.names[box.subsystem], _NAME_LETTERS),
+            "lines": [cut_to_width(line, _LINE_LETTERS) for line in lines[box.subsystem]],
             "tip": f"{instance.names[box.subsystem]}: {', '.join(lines[box.subsystem])}",
             "share": blame[box.subsystem].share,
             "percent": percent(blame[box.subsystem].share),
@@ -72,7 +75,7 @@ def part_lines(model: SubsystemModel, option: Option, failure: float | None, rep
         return ["left out"]
     first = model.types[option.first_type]
     if len(model.types) == 1 and first.name in ("", "1", "T1", model.name):
-        lines = [f"{option.total} component{'s' * (option.total > 1)}"]
+        lines = [counted(option.total, "component")]
     else:
         lines = [f"{option.components[j]} × {model.types[j].name}" for j in option.fitted]
     if len(lines) > _MOST_TYPES:

@@ -48,17 +48,15 @@ def graph_of(instance: Instance, network: Network, design: Design, blame: Sequen
         if not fitted[i]:
             continue
         lines = part_lines(model, option, *rates)
-        parts = (
-            f"{option.total} parts" * (option.total > 1)
-            if len(model.types) == 1
-            else " + ".join(lines[: len(option.fitted)])
-        )
-        texts = [
-            cut_to_width(model.name, 16),
-            ", ".join(filter(None, [cut_to_width(parts, 18), percent(blame[i].share)])),
-        ]
+        if len(model.types) > 1:
+            parts = " + ".join(lines[: len(option.fitted)])
+        else:
+            parts = f"{option.total} parts" if option.total > 1 else ""
+        share = percent(blame[i].share)
+        texts = [cut_to_width(model.name, 16), f"{cut_to_width(parts, 18)}, {share}" if parts else share]
         width = _LETTER * max(map(len, texts)) + 8
-        taken.append((at := _clear_place(curves[i], width, taken), width))
+        at = _clear_place(curves[i], width, taken)
+        taken.append((at, width))
         tip = f"{model.name}: {', '.join(lines)}"
         links.append(
             {"curve": curves[i], "at": at, "width": width, "texts": texts, "tip": tip, "share": blame[i].share}

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 from arap_verify.problem.arrays import Floats
 
 _LEFT_OUT = 2.2  # the length of a link that is not fitted, where that of one which is fitted is 1
-_STARTS, _ROUNDS = 24, 150
+_STARTS, _ROUNDS = 24, 150  # a choice: more starts find fewer crossings, and the time grows with their product
 _CLEAR = 0.35  # a node nearer than this to a link that it is not on looks as if it were
 
 

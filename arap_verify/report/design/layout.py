@@ -11,8 +11,10 @@ from arap_verify.problem.instance import Instance
 from arap_verify.report.design.path_blocks import blocks_of_paths
 
 BOX_WIDTH, VOTE_RADIUS = 148, 17
-MOST_BOXES = 300
-_ROW_WIDTH, _WIRE, _BUS, _BETWEEN, _MOST_PATHS = 980, 18, 14, 12, 200
+# In pixels: the page's width; a wire between boxes in series; the room beside a parallel's bus; between its branches.
+_ROW_WIDTH, _WIRE, _BUS, _BETWEEN = 980, 18, 14, 12
+# Choices of what can still be read. A diagram made from paths may repeat each subsystem, and so gets fewer boxes.
+_MOST_BOXES, _MOST_BOXES_FROM_PATHS, _MOST_PATHS = 300, 80, 200
 Wire = list[tuple[float, float]]
 
 
@@ -55,10 +57,11 @@ def blocks_of(instance: Instance) -> Block | None:
             paths = instance.structure.paths
         except InputError:
             return None
-        if len(paths) > _MOST_PATHS or instance.size > MOST_BOXES:
+        if len(paths) > _MOST_PATHS or instance.size > _MOST_BOXES:
             return None
         block = blocks_of_paths(list(map(frozenset, paths)))
-    return block if _boxes(block) <= (MOST_BOXES if instance.blocks or instance.is_series else 80) else None
+    most = _MOST_BOXES if instance.blocks or instance.is_series else _MOST_BOXES_FROM_PATHS
+    return block if _boxes(block) <= most else None
 
 
 def _boxes(block: Block) -> int:

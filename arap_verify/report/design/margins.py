@@ -5,14 +5,16 @@ from __future__ import annotations
 from arap_verify.errors import in_full
 from arap_verify.report.design.diagram import percent
 from arap_verify.report.solution import availability_text
+from arap_verify.report.table import Table
 from arap_verify.solvers.solution import Solution
 from arap_verify.solvers.tradeoff.least_use import LeastUse
 from arap_verify.solvers.tradeoff.margins import RAISES, WhatIf
 
 _NOTHING = 1e-6  # a smaller relative change is within the solves' gaps
+_LITTLE = 1e-3  # and one below this hardly shows in the four digits that are printed
 
 
-def limit_rows(result: Solution | LeastUse, asked: WhatIf | None) -> tuple[list[str], list[list[object]], str]:
+def limit_rows(result: Solution | LeastUse, asked: WhatIf | None) -> Table:
     shares = RAISES if asked else ()
     raised = {(margin.resource, margin.share): margin.result for margin in asked.margins} if asked else {}
     rows: list[list[object]] = []
@@ -24,7 +26,8 @@ def limit_rows(result: Solution | LeastUse, asked: WhatIf | None) -> tuple[list[
         else:
             row += [in_full(limit), None if used is None else _slack(limit - used, limit)]
         rows.append(row + [_bought(result, raised[name, s]) if (name, s) in raised else None for s in shares])
-    return ["resource", "used", "limit", "slack", *(f"{share:.0%} more would buy" for share in shares)], rows, "<>>>"
+    header = ["resource", "used", "limit", "slack", *(f"{share:.0%} more would buy" for share in shares)]
+    return Table(header, rows, "<>>>")
 
 
 def next_nine(result: Solution | LeastUse, asked: WhatIf | None) -> str | None:
@@ -63,7 +66,7 @@ def _bought(before: Solution | LeastUse, after: Solution | LeastUse) -> str:
     if not before.unavailability:
         return availability + doubt
     gain = 1 - after.unavailability / before.unavailability
-    if gain < 1e-3:
+    if gain < _LITTLE:
         return ("almost nothing" if gain > _NOTHING else "nothing") + doubt
     return f"{availability}, U {100 * gain:.3g}% lower{doubt}"
 

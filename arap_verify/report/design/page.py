@@ -11,11 +11,12 @@ from arap_verify.files.output import require_writable, write_text
 from arap_verify.report.certificate import rounded_up
 from arap_verify.report.design.demand import level_rows
 from arap_verify.report.design.diagram import diagram_of, percent
-from arap_verify.report.design.downtime import a_year, blame_of, is_share_of_time
+from arap_verify.report.design.downtime import Blame, a_year, blame_of, is_share_of_time
 from arap_verify.report.design.independence import independence_warning
 from arap_verify.report.design.margins import limit_rows, next_nine
 from arap_verify.report.page import render
 from arap_verify.report.solution import availability_text, design_rows, question, result_facts
+from arap_verify.report.table import Table
 from arap_verify.solvers.solution import Solution
 from arap_verify.solvers.tradeoff.least_use import LeastUse
 from arap_verify.solvers.tradeoff.margins import WhatIf, what_if
@@ -65,12 +66,9 @@ def design_context(result: Solution | LeastUse, over: str | None, asked: WhatIf 
     blame, yearly = blame_of(instance, design), is_share_of_time(instance, design)
     name = result.over if isinstance(result, LeastUse) else instance.budget_resource(over)
     figures = [("availability", availability_text(down, 4)), ("unavailability, U", f"{down:.4g}")]
-    figures += [("downtime a year", a_year(down))] * yearly + [(name, f"{result.evaluation.use[name]:.7g}")]
-    header, rows, alignment = design_rows(instance, design)
-    header = ["chance of being down" if heading == "down" else heading for heading in header]
-    header += ["share", *["a year"] * yearly, "U avoided if perfect"]
-    for row, own in zip(rows, blame, strict=True):
-        row += [percent(own.share), *[a_year(down * own.share)] * yearly, percent(own.avoidable)]
+    if yearly:
+        figures.append(("downtime a year", a_year(down)))
+    figures.append((name, f"{result.evaluation.use[name]:.7g}"))
     if instance.network is None:
         diagram = diagram_of(instance, design, blame)
     else:
@@ -83,8 +81,19 @@ def design_context(result: Solution | LeastUse, over: str | None, asked: WhatIf 
         "independence": independence_warning(instance, design),
         "diagram": diagram,
         "levels": level_rows(instance, design),
-        "parts_table": (header, rows, alignment + ">>>"),
+        "parts_table": _parts_table(design_rows(instance, design), blame, down if yearly else None),
     }
+
+
+def _parts_table(parts: Table, blame: list[Blame], share_of_time: float | None) -> Table:
+    """The terminal's table, with each subsystem's part of U. ``share_of_time`` is U, if that is a downtime."""
+    header = ["chance of being down" if heading == "down" else heading for heading in parts.header]
+    header += ["share", *([] if share_of_time is None else ["a year"]), "U avoided if perfect"]
+    rows = []
+    for row, own in zip(parts.rows, blame, strict=True):
+        downtime = [] if share_of_time is None else [a_year(share_of_time * own.share)]
+        rows.append([*row, percent(own.share), *downtime, percent(own.avoidable)])
+    return Table(header, rows, parts.align + ">>>")
 
 
 def _meaning(result: Solution | LeastUse) -> str:

@@ -6,6 +6,7 @@ from arap_verify.errors import in_full
 from arap_verify.problem.instance import Instance
 from arap_verify.report.certificate import front_claim
 from arap_verify.report.solution import EVIDENCE, Facts, availability_text, facts_text, instance_facts
+from arap_verify.report.table import Table
 from arap_verify.report.terminal import table
 from arap_verify.solvers.tradeoff.proven_front import Front, FrontPoint
 
@@ -43,7 +44,7 @@ def front_facts(front: Front) -> Facts:
     return facts
 
 
-def point_rows(front: Front, most: int) -> tuple[list[str], list[list[object]], str]:
+def point_rows(front: Front, most: int) -> Table:
     """At most ``most`` points, evenly spread, with both ends."""
     count, others = len(front.points), [name for name in front.instance.limits if name not in front.traded]
     chosen = range(count) if count <= most else [round(k * (count - 1) / (most - 1)) for k in range(most)]
@@ -57,7 +58,7 @@ def point_rows(front: Front, most: int) -> tuple[list[str], list[list[object]], 
     if front.instance.allows_spares:
         parts += " (in standby)"
     header = [*front.traded, "availability", "unavailability", *others, parts]
-    return header, rows, ">" * len(front.traded) + "<<" + ">" * len(others)
+    return Table(header, rows, ">" * len(front.traded) + "<<" + ">" * len(others))
 
 
 def _parts(instance: Instance, point: FrontPoint) -> str:

@@ -1,4 +1,4 @@
-"""A table of a check, before it is set for the terminal, HTML or Markdown."""
+"""A table, before it is set for the terminal, HTML, Markdown or LaTeX."""
 
 from __future__ import annotations
 
