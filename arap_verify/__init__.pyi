@@ -57,8 +57,7 @@ from .heuristics.protocol import (
     Problem as Problem,
     Scores as Scores,
 )
-from .heuristics.pymoo_adapter import PymooGA as PymooGA, run_pymoo as run_pymoo
-from .heuristics.pymoo_front import run_pymoo_front as run_pymoo_front
+from .heuristics.pymoo_adapter import PymooGA as PymooGA, run_pymoo as run_pymoo, run_pymoo_front as run_pymoo_front
 from .heuristics.run import Run as Run, run_heuristic as run_heuristic
 from .heuristics.scipy_adapter import ScipyDE as ScipyDE, run_scipy_de as run_scipy_de
 from .problem.batches import Figures as Figures, evaluate_designs as evaluate_designs

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from functools import partial
 
 import cloudpickle
@@ -16,7 +16,7 @@ from arap_verify.comparing.confirm import is_worth_modelling
 from arap_verify.comparing.gaps import require_consistent
 from arap_verify.comparing.results import LocalAnswer
 from arap_verify.errors import ArapError, InputError, MissingDependencyError
-from arap_verify.parallel.executors import Executor
+from arap_verify.parallel.executors import Executor, result_of
 from arap_verify.parallel.worker import Lost
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.api import DEFAULT_PYOMO_GAP
@@ -72,10 +72,8 @@ def _solve(instance: Instance, seconds: float, last_start: float) -> Solution | 
 
 
 def _answer(attempt: Future[Solution | Lost | None]) -> LocalAnswer:
-    while not attempt.done():
-        wait([attempt], 0.5)  # on Windows, Ctrl-C can't break a wait with no end
     try:
-        found = attempt.result()
+        found = result_of(attempt)
     except InputError as error:  # too large for the Pyomo model
         return _not_tried(str(error))
     except ArapError as error:  # the certificate stands without it

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from functools import partial
 from itertools import product
 from threading import Event
@@ -12,7 +11,7 @@ from typing import NamedTuple
 
 from arap_verify.comparing.competitors import Competitor
 from arap_verify.heuristics.run import Run, run_heuristic
-from arap_verify.parallel.executors import open_executor, run_tasks
+from arap_verify.parallel.executors import open_executor, result_of, run_tasks
 from arap_verify.parallel.worker import Lost
 from arap_verify.problem.instance import Instance
 
@@ -67,10 +66,7 @@ class Runner:
 
     def _results(self) -> Iterator[tuple[Key, Run]]:
         for key, future in self._on_threads.items():
-            while not future.done():
-                with suppress(TimeoutError):
-                    future.exception(0.5)  # on Windows, Ctrl-C can't break a wait with no end
-            yield key, future.result()
+            yield key, result_of(future)
         for key, call in self._here.items():
             yield key, call()
         with open_executor(self._workers) as executor:

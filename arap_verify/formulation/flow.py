@@ -16,6 +16,8 @@ from arap_verify.formulation.choice import Choice, Figures
 from arap_verify.formulation.conditioned import LARGEST_LOG_SCALE
 from arap_verify.formulation.diagram import system_down
 from arap_verify.formulation.dominance import undominated
+from arap_verify.formulation.general import LOOSER
+from arap_verify.formulation.presolve import LIMIT_MARGIN
 from arap_verify.problem.block_diagram import Block, Group
 from arap_verify.problem.demand import Spread
 from arap_verify.problem.flow import Flow, join_of, members_in_series
@@ -24,8 +26,6 @@ from arap_verify.problem.options import Option
 from arap_verify.problem.structure import build_structure
 
 _SURE_LOSS = 40.0  # stands for the loss of a level that can't be met, since exp(−40) is lost beside 1
-_LOOSER = 1.01  # as in general.py
-_LIMIT_MARGIN = 1e-9
 
 
 def flow_candidates(instance: Instance, presolve: bool) -> list[list[Candidate] | None]:
@@ -34,7 +34,7 @@ def flow_candidates(instance: Instance, presolve: bool) -> list[list[Candidate] 
     lists = [candidates_of(model, list(model.options())) for model in instance.models]
     if presolve:
         least = np.array([np.min([candidate.use for candidate in own], axis=0) for own in lists])
-        rooms = np.array(list(instance.limits.values())) * (1 + _LIMIT_MARGIN) - least.sum(axis=0) + least
+        rooms = np.array(list(instance.limits.values())) * (1 + LIMIT_MARGIN) - least.sum(axis=0) + least
         for i, own in enumerate(lists):
             affordable = [candidate for candidate in own if (candidate.use <= rooms[i]).all()]
             lists[i] = _unbeaten(instance.flow, i, affordable) if affordable else own
@@ -76,7 +76,7 @@ class FlowObjective:
                     short = _short(level, groups[member]) / unit
                 else:
                     short = self.choices[member].amount(partial(self._short_of, member, level), unit)
-                shorts.append(self._variable(short, _LOOSER / unit))
+                shorts.append(self._variable(short, LOOSER / unit))
             unmet = system_down(self.model, series, shorts, most_terms=0, typical=sizes, unit=1 / self.scale)
             terms.append(share * unmet)
         return pyo.quicksum(terms)
@@ -89,7 +89,7 @@ class FlowObjective:
             return self.scale * (-math.log1p(-short) if short < 1 else _SURE_LOSS)
 
         losses = (choice.amount(partial(loss, i)) for i, choice in enumerate(self.choices))
-        return self._variable(pyo.quicksum(losses), _LOOSER * self.scale * _SURE_LOSS * len(self.choices))
+        return self._variable(pyo.quicksum(losses), LOOSER * self.scale * _SURE_LOSS * len(self.choices))
 
     def _delivered(self, block: Block, typical: Sequence[Spread]) -> Spread:
         if not isinstance(block, Group):
@@ -106,7 +106,7 @@ class FlowObjective:
     def _variables(self, spread: Spread, at_start: Spread) -> Spread:
         """Each chance is measured in that of delivering no more at the start, so that no tolerance swallows it."""
         units = {amount: max(float(_short(amount + 1, at_start)), 1 / self.scale) for amount in spread}
-        return {amount: unit * self._variable(spread[amount] / unit, _LOOSER / unit) for amount, unit in units.items()}
+        return {amount: unit * self._variable(spread[amount] / unit, LOOSER / unit) for amount, unit in units.items()}
 
     def _variable(self, value: Any, most: float) -> Any:
         variable = self.model.part_down.add()

@@ -24,7 +24,7 @@ from arap_verify.problem.maths import Value
 
 _ALMOST_ONE = 1 - 2**-53
 # Bounds that equations imply anyway stand well clear. Within its tolerance of one, SCIP's presolve cuts off optima.
-_LOOSER = 1.01
+LOOSER = 1.01
 
 
 def add_choices(
@@ -76,7 +76,7 @@ def _add_design_variables(model: pyo.ConcreteModel, instance: Instance, choices:
         for axis, variables in enumerate((model.log_failure_rate, model.log_repair_rate)):
             if s.free[axis]:
                 ends = np.log([end or 1 for part in s.types for end in (part.failure_rates, part.repair_rates)[axis]])
-                low, high = float(ends.min()) - math.log(_LOOSER), float(ends.max()) + math.log(_LOOSER)
+                low, high = float(ends.min()) - math.log(LOOSER), float(ends.max()) + math.log(LOOSER)
                 define(variables[s.name], low, high, own[0].log_rate(axis))
     for key, logs in (("failure_rate", model.log_failure_rate), ("repair_rate", model.log_repair_rate)):
         model.add_component(key, pyo.Expression(list(logs), rule={name: pyo.exp(log) for name, log in logs.items()}))
@@ -111,7 +111,7 @@ def scaled_unavailability(
     for name, own, size in zip(instance.names, choices, typical, strict=True):
         unit, variable = max(size, 1 / scale), model.subsystem_down[name]
         low, high = _down_range(own)
-        variable.bounds = (low / unit / _LOOSER, high / unit * _LOOSER)
+        variable.bounds = (low / unit / LOOSER, high / unit * LOOSER)
         model.down_definition[name] = variable == _down(own, unit)
     down = list(model.subsystem_down.values())
     return system_down(model, instance.structure, down, most_terms=0, typical=typical, unit=1 / scale)

@@ -21,7 +21,7 @@ from arap_verify.problem.values import Range
 _ROUNDS = 3
 _CELLS = {1: 64, 2: 24}  # along each range, by the number of ranges
 # All of this is in doubles, so each test leaves far more to spare than they can be wrong by.
-_LIMIT_MARGIN, _CUTOFF_MARGIN = 1e-9, 1e-3
+LIMIT_MARGIN, _CUTOFF_MARGIN = 1e-9, 1e-3
 
 
 class _Cells(NamedTuple):
@@ -38,7 +38,7 @@ def presolved(instance: Instance, cutoff: float) -> list[list[Candidate] | None]
     ``cutoff`` is the unavailability of a feasible design, or 1. A subsystem that would be left with nothing keeps what
     it had, so that it is the solver that calls the instance infeasible.
     """
-    limits = np.array(list(instance.limits.values())) * (1 + _LIMIT_MARGIN)
+    limits = np.array(list(instance.limits.values())) * (1 + LIMIT_MARGIN)
     lists = [_first_candidates(model, limits) for model in instance.models]
     for _ in range(_ROUNDS):
         grids = [[_cells(m, c) for c in found or ()] for m, found in zip(instance.models, lists, strict=True)]

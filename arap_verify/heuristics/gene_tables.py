@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arap_verify.heuristics.encoding import RATES, Encoding, Variable, option_of, share_out
-from arap_verify.heuristics.tape import Tape
+from arap_verify.heuristics.formula_steps import StepRecorder
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.batches import subsystem_figures
 from arap_verify.problem.instance import Instance
@@ -98,8 +98,8 @@ def _shared_tables(
         np.array(builder.rows, _ROW),
         np.array(builder.results, np.uint32),
         np.array(builder.types, _TYPE),
-        np.array(builder.tape.steps, np.uint32).reshape(-1, 4),
-        np.array(builder.tape.values),
+        np.array(builder.recorder.steps, np.uint32).reshape(-1, 4),
+        np.array(builder.recorder.values),
         np.zeros(max(len(model.types) for model in models)),
         np.zeros(max(model.rules.needed for model in models)),
     )
@@ -109,7 +109,7 @@ class _Builder:
     """Each method adds the rows of one subsystem, and returns its first key."""
 
     def __init__(self, figures: int) -> None:
-        self.figures, self.tape = figures, Tape()
+        self.figures, self.recorder = figures, StepRecorder()
         self.keys: list[int] = []
         self.rows: list[tuple[int, int, int, int]] = []
         self.results: list[list[int]] = []
@@ -122,10 +122,10 @@ class _Builder:
         for whole in product(*digits):
             option = option_of(model, own, whole)
             if option not in rows:
-                rows[option], first_step = len(rows), len(self.tape.steps)
-                self.results.append(self.tape.record(model, option))
+                rows[option], first_step = len(rows), len(self.recorder.steps)
+                self.results.append(self.recorder.record(model, option))
                 failure, repair = (columns.get((role, option.first_type), 0) for role in RATES)
-                self.rows.append((first_step, len(self.tape.steps), failure, repair))
+                self.rows.append((first_step, len(self.recorder.steps), failure, repair))
             self.keys.append(rows[option])
         return first_key
 
@@ -155,4 +155,4 @@ class _Builder:
 
     def _add_constant_row(self, figures: list[float]) -> None:
         self.rows.append((0, 0, 0, 0))
-        self.results.append(self.tape.constants(figures))
+        self.results.append(self.recorder.constants(figures))

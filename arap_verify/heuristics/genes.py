@@ -8,9 +8,9 @@ import numpy as np
 
 from arap_verify.heuristics.capacity_tables import CapacityTables
 from arap_verify.heuristics.deliveries import deliver
+from arap_verify.heuristics.formula_steps import FAILURE_RATE, REPAIR_RATE, Operation
 from arap_verify.heuristics.gene_tables import UNLISTED, OptionTables, PaperTables, Records
 from arap_verify.heuristics.jit import inner
-from arap_verify.heuristics.tape import FAILURE_RATE, REPAIR_RATE, Operation
 from arap_verify.problem.arrays import Floats
 
 

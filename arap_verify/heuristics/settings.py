@@ -37,6 +37,4 @@ def population(key: str, value: object) -> int:
 
 
 def chance(key: str, value: object) -> float:
-    if not 0 <= (result := values.number(key, value)) <= 1:
-        raise InputError(f"{key} is {value}; it must be from 0 to 1")
-    return result
+    return values.between(0, 1, key, value)

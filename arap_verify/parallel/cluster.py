@@ -10,16 +10,16 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from arap_verify.errors import ArapError, InputError, missing_extra, shown
-from arap_verify.parallel.pool import Pool
+from arap_verify.parallel.pool import TASKS_AHEAD, Pool
 from arap_verify.version import __version__
 
 _CONNECT_SECONDS = 10
-_CENSUS_SECONDS = 2.0
-_IDLE_SECONDS = 30.0
+_CENSUS_SECONDS = 2.0  # between counts of the workers, each of which is a round trip to the scheduler
+_IDLE_SECONDS = 30.0  # after which a Dask worker ends our processes; the next task pays to start one again
 
 _pools: dict[str, Pool] = {}
 """On a Dask worker, the processes of each client, which must not see each other's modules."""
-_rests: dict[str, threading.Timer] = {}
+_idle_timers: dict[str, threading.Timer] = {}
 
 
 class _Cluster:
@@ -34,7 +34,7 @@ class _Cluster:
                 self._threads, self._counted = sum(self.client.nthreads().values()), time.monotonic()
             if self.progress and not self._threads:
                 self.progress("waiting for a Dask worker", 0, 1)
-        return 4 * max(1, self._threads)
+        return TASKS_AHEAD * max(1, self._threads)
 
     def submit(self, payload: bytes, time_limit: float | None) -> Any:
         with _cluster_errors():
@@ -95,9 +95,9 @@ def _call(version: str, session: str, payload: bytes, time_limit: float | None) 
         return pool.call(payload, time_limit)
     finally:
         # A client that was killed never releases its processes.
-        if earlier := _rests.get(session):
+        if earlier := _idle_timers.get(session):
             earlier.cancel()
-        _rests[session] = timer = threading.Timer(_IDLE_SECONDS, pool.rest)
+        _idle_timers[session] = timer = threading.Timer(_IDLE_SECONDS, pool.close_idle)
         timer.daemon = True
         timer.start()
 

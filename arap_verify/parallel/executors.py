@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager
 from itertools import islice
 from queue import Empty, SimpleQueue
@@ -14,11 +14,12 @@ import cloudpickle
 
 from arap_verify import caps
 from arap_verify.errors import InputError, shown
-from arap_verify.parallel.pool import Pool
+from arap_verify.parallel.pool import TASKS_AHEAD, Pool
 from arap_verify.parallel.worker import Lost
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
+_WAKING_SECONDS = 0.5  # on Windows, Ctrl-C can't break a wait with no end
 
 
 class Executor(Protocol):
@@ -36,7 +37,7 @@ class _Local:
         self.workers, self.pool, self.threads = workers, Pool(), ThreadPoolExecutor(workers)
 
     def room(self) -> int:
-        return 4 * self.workers
+        return TASKS_AHEAD * self.workers
 
     def submit(self, payload: bytes, time_limit: float | None) -> Any:
         return self.threads.submit(self.pool.call, payload, time_limit)
@@ -77,6 +78,12 @@ def _local(workers: int) -> Iterator[Executor]:
         local.threads.shutdown(cancel_futures=True)
 
 
+def result_of(future: Future[Result]) -> Result:
+    while not future.done():
+        wait([future], _WAKING_SECONDS)
+    return future.result()
+
+
 def run_tasks(
     executor: Executor, tasks: Iterable[tuple[Key, Callable[[], Result]]], time_limit: float | None = None
 ) -> Iterator[tuple[Key, Result | Lost]]:
@@ -94,7 +101,7 @@ def run_tasks(
                 future.add_done_callback(ended.put)
             continue
         try:
-            future = ended.get(timeout=0.5)  # on Windows, Ctrl-C can't break a wait with no end
+            future = ended.get(timeout=_WAKING_SECONDS)
         except Empty:
             continue
         yield out.pop(future), executor.result(future)

@@ -7,6 +7,8 @@ import threading
 from arap_verify.errors import ArapError
 from arap_verify.parallel.worker import Lost, Worker
 
+TASKS_AHEAD = 4  # sent out for each worker: a choice, so that none idles while results are stored
+
 
 class Pool:
     """Any number of threads may ``call`` at once, and each gets a process to itself."""
@@ -24,7 +26,7 @@ class Pool:
             return self._attempt(payload, time_limit, fresh=True)
         return result
 
-    def rest(self) -> None:
+    def close_idle(self) -> None:
         """End the processes that have nothing to do."""
         with self._lock:
             idle, self._idle = self._idle, []
@@ -36,7 +38,7 @@ class Pool:
             self._closed = True
             for worker in self._busy:
                 worker.kill()
-        self.rest()
+        self.close_idle()
 
     def _attempt(self, payload: bytes, time_limit: float | None, fresh: bool) -> object:
         with self._lock:

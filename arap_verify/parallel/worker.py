@@ -20,7 +20,7 @@ from arap_verify.errors import ArapError
 from arap_verify.parallel import child
 from arap_verify.parallel.leftovers import GuardedProcess
 
-_LOADING_SECONDS = 600.0
+_LOADING_SECONDS = 600.0  # for imports and a first compilation, before a call's own clock starts; only a hang nears it
 _CALLS = 2_000  # before a worker retires, since calls leak: Numba keeps 3 kB of each random generator that it is given
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _SERVE = "import sys; sys.path[:] = sys.argv[1:]; from arap_verify.parallel.child import serve; serve()"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from arap_verify.errors import in_full, shown
+from arap_verify.errors import in_full, listed, shown
 from arap_verify.problem.flow import Flow
 from arap_verify.problem.modelling import Context
 from arap_verify.problem.options import SubsystemModel
@@ -53,5 +53,6 @@ def out_of_reach(models: Sequence[SubsystemModel], flow: Flow | None) -> list[st
 def left_out(names: Sequence[str], structure: Structure) -> list[str]:
     asked = {node.subsystem for node in structure.nodes}
     idle = [shown(name) for i, name in enumerate(names) if i not in asked]
-    listed = ", ".join(idle[:5]) + ", ..." * (len(idle) > 5)
-    return [f"warning: as the structure is written, the system works just as well without {listed}"] * bool(idle)
+    if not idle:
+        return []
+    return [f"warning: as the structure is written, the system works just as well without {listed(idle, 5)}"]

@@ -11,12 +11,13 @@ from arap_verify.errors import InputError, located, shown, suggestion
 from arap_verify.problem.assumed import SCALARS
 from arap_verify.problem.general_keys import places_of, set_value
 from arap_verify.problem.general_schema import general_from_dict, general_to_dict
-from arap_verify.problem.instance import Instance, Limits
+from arap_verify.problem.instance import Instance
+from arap_verify.problem.limits import Limits
 from arap_verify.problem.records import (
     RANGE_KEYS as RANGE_KEYS,
     checked_table,
     plain,
-    subsystem_place as subsystem_place,
+    subsystem_place,
     subsystem_rows,
 )
 from arap_verify.problem.settings import OF_INSTANCE, OF_SUBSYSTEM

@@ -41,6 +41,11 @@ def common_down(structure: Structure, unavailability: Decimal) -> Decimal:
     return bisect(lambda down: structure.fold([down] * structure.size) > unavailability, Decimal("1e-20"), Decimal(1))
 
 
+def gain_of_one_more(down: Decimal, most: int) -> Decimal:
+    """How far one more component lowers the logarithm of ``down``, if half of ``most`` components give that."""
+    return -2 * down.ln() / most
+
+
 def priced_limits(
     structure: Structure, market: Market, target: Decimal, tightness: Mapping[str, float], stream: Stream
 ) -> dict[str, float]:

@@ -18,11 +18,19 @@ from arap_verify.problem.limits import NamedLimits
 from arap_verify.problem.structure import build_structure
 from arap_verify.problem.subsystem import Subsystem
 from arap_verify.problem.values import CountRange
-from arap_verify.suites.binding_limits import Market, Offer, bisect, common_down, importances, priced_limits
+from arap_verify.suites.binding_limits import (
+    Market,
+    Offer,
+    bisect,
+    common_down,
+    gain_of_one_more,
+    importances,
+    priced_limits,
+)
 from arap_verify.suites.catalogue_family import CatalogueFamily
 from arap_verify.suites.networks import draw_paths
-from arap_verify.suites.offers import single_type_offers
 from arap_verify.suites.random_stream import Stream, around, decimal, power, short
+from arap_verify.suites.sampled_options import single_types_at_rates
 
 _MISSION_TIME, _REPAIR_TIME = 100, 20
 _SIZE = 30  # about what a subsystem's typical design uses of each resource
@@ -143,11 +151,12 @@ def _typical_load(family: CatalogueFamily, count: int, needed: int, shape: int, 
 def _market(instance: Instance, down: Decimal) -> Market:
     """The resources share the worth of one more component equally."""
     offers = [
-        [Offer(Decimal(offer.down), tuple(map(Decimal, offer.use))) for offer in single_type_offers(model)]
+        [Offer(Decimal(offer.down), tuple(map(Decimal, offer.use))) for offer in single_types_at_rates(model)]
         for model in instance.models
     ]
     stakes = importances(instance.structure, down)
     most = instance.subsystems[0].count.high
+    # A typical design has about half the most components, and uses _SIZE.
     steps = [Decimal(_SIZE * instance.size) * 2 / most] * len(instance.resources)
-    at_stake, benefit = sum(stakes) * down, -2 * down.ln() / most
-    return Market(offers, stakes, [at_stake * benefit / step / len(steps) for step in steps], steps)
+    worth = sum(stakes) * down * gain_of_one_more(down, most)
+    return Market(offers, stakes, [worth / step / len(steps) for step in steps], steps)

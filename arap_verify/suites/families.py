@@ -1,4 +1,8 @@
-"""Seeded families of instances, drawn with no solver, and alike on every platform."""
+"""Seeded families of instances, drawn with no solver, and alike on every platform.
+
+The ranges and factors in the ``*_draw`` modules and ``binding_limits`` are choices, and not fits to data. They aim
+at limits that all bind and optima inside the ranges, which ``screening`` then tests. Each is part of what a seed draws.
+"""
 
 from __future__ import annotations
 

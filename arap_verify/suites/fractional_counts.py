@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 from scipy.optimize import Bounds, linprog, minimize
@@ -13,9 +14,9 @@ from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate_batch
 from arap_verify.problem.instance import Instance
-from arap_verify.suites.offers import OptionAtRates, offers_of
+from arap_verify.suites.sampled_options import OptionAtRates, options_at_rates
 
-_STEP = 1e-5
+_STEP = 1e-5  # of central differences, whose error is least near the cube root of a double's precision
 _WORST = 1e6  # times the unavailability in hand; more would only spoil the scaling
 
 
@@ -27,15 +28,16 @@ def relaxed_counts(instance: Instance, start: Design) -> Floats:
 def _blended_counts(instance: Instance, start: Design) -> Floats:
     """Each subsystem may be a blend of its options. With U made linear at ``start``, that is a linear programme."""
     chosen = zip(instance.models, start.options(instance), start.failure_rates, start.repair_rates, strict=True)
-    own = [
+    at_start = [
         OptionAtRates(option, model.down(option, failure, repair), tuple(model.use(option, failure, repair)))
         for model, option, failure, repair in chosen
     ]
-    importances = instance.structure.importance(np.array([offer.down for offer in own]))
-    listed = [[mine, *offers_of(model, model.options())] for model, mine in zip(instance.models, own, strict=True)]
-    owners = np.repeat(np.arange(instance.size), [len(offers) for offers in listed])
-    options, downs, uses = zip(*(offer for offers in listed for offer in offers), strict=True)
-    scale = sum(importance * offer.down for importance, offer in zip(importances, own, strict=True))
+    importances = instance.structure.importance(np.array([fitted.down for fitted in at_start]))
+    pairs = zip(instance.models, at_start, strict=True)
+    columns = [[fitted, *options_at_rates(model, model.options())] for model, fitted in pairs]
+    owners = np.repeat(np.arange(instance.size), list(map(len, columns)))
+    options, downs, uses = zip(*chain.from_iterable(columns), strict=True)
+    scale = sum(importance * fitted.down for importance, fitted in zip(importances, at_start, strict=True))
     result = linprog(
         np.minimum(importances[owners] * downs / scale, _WORST),
         A_ub=np.transpose(uses),

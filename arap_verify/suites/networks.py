@@ -5,7 +5,8 @@ from __future__ import annotations
 from itertools import combinations
 
 from arap_verify import caps
-from arap_verify.errors import InputError, shown, suggestion
+from arap_verify.errors import InputError
+from arap_verify.problem.values import one_of
 from arap_verify.suites.options import STRUCTURES
 from arap_verify.suites.random_stream import Stream
 
@@ -22,8 +23,7 @@ _SMALLEST = {"series": 1} | {structure: len(edges) for structure, edges in _STAR
 
 def require_drawable(structure: str, size: int, size_key: str) -> None:
     """``size_key`` is what the message calls the number of subsystems."""
-    if structure not in STRUCTURES:
-        raise InputError(f"structure is {shown(structure)}; {suggestion(structure, STRUCTURES)}")
+    one_of(STRUCTURES, "structure", structure)
     if size < _SMALLEST[structure]:
         raise InputError(
             f"a {structure} system needs at least {_SMALLEST[structure]} subsystem(s), "

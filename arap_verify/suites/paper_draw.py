@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from decimal import Decimal
 
-from arap_verify.problem.instance import Instance, Limits
+from arap_verify.problem.instance import Instance
+from arap_verify.problem.limits import Limits
 from arap_verify.problem.structure import build_structure
 from arap_verify.problem.subsystem import NonRepairable, PaperSubsystem, Repairable
 from arap_verify.problem.values import CountRange
-from arap_verify.suites.binding_limits import Market, Offer, common_down, importances, priced_limits
+from arap_verify.suites.binding_limits import Market, Offer, common_down, gain_of_one_more, importances, priced_limits
 from arap_verify.suites.networks import draw_paths
 from arap_verify.suites.paper_family import Family
 from arap_verify.suites.random_stream import Stream, around, decimal, power, short
@@ -66,8 +67,8 @@ def _subsystem(family: Family, stream: Stream, down: Decimal, name: str, repaira
         return NonRepairable(
             name=name, count=counts, weight=weight, volume=volume, alpha=short(alpha), beta=beta, failure_rate=rates
         )
-    mend = decimal(family.repair_speed) / _MISSION_TIME * stream.factor("1.5")
-    rate = hazard * mend / (1 - (-mend * _MISSION_TIME).exp() if family.availability == "point" else 1)
+    repair_rate = decimal(family.repair_speed) / _MISSION_TIME * stream.factor("1.5")
+    rate = hazard * repair_rate / (1 - (-repair_rate * _MISSION_TIME).exp() if family.availability == "point" else 1)
     p, q = short(-stream.uniform("1", "2"), 2), short(stream.uniform("1", "2"), 2)
     return Repairable(
         name=name,
@@ -75,11 +76,11 @@ def _subsystem(family: Family, stream: Stream, down: Decimal, name: str, repaira
         weight=weight,
         volume=volume,
         a=short(outlay / count / -decimal(p) / power(rate, decimal(p))),
-        b=short(outlay / count / decimal(q) / power(mend, decimal(q)) * stream.factor("1.5")),
+        b=short(outlay / count / decimal(q) / power(repair_rate, decimal(q)) * stream.factor("1.5")),
         p=p,
         q=q,
         failure_rate=around(rate, stream.uniform("2", "3")),
-        repair_rate=around(mend, stream.uniform("1.5", "2")),
+        repair_rate=around(repair_rate, stream.uniform("1.5", "2")),
     )
 
 
@@ -87,10 +88,11 @@ def _market(instance: Instance, down: Decimal) -> Market:
     offers = [_offers(instance, subsystem) for subsystem in instance.paper_subsystems]
     stakes = importances(instance.structure, down)
     most = instance.subsystems[0].count.high
+    # The offers run through the qualities at each count, so these are a middling count and the next.
     middle = (most - 1) // 2 * (_QUALITIES + 1)
     pairs = [(each[middle].use, each[middle + _QUALITIES + 1].use) for each in offers]
     steps = [sum((more[k] - fewer[k] for fewer, more in pairs), Decimal(0)) for k in range(3)]
-    at_stake, benefit = sum(stakes) * down, -2 * down.ln() / most
+    at_stake, benefit = sum(stakes) * down, gain_of_one_more(down, most)
     prices = [at_stake / instance.size / _COST_UNIT, *(_COUNT_SHARE * at_stake * benefit / step for step in steps[1:])]
     return Market(offers, stakes, prices, steps)
 
@@ -118,7 +120,7 @@ def _component(instance: Instance, s: PaperSubsystem, quality: Decimal) -> tuple
         cost = decimal(s.alpha) * power(decimal(instance.operating_time) / (rate * time), decimal(s.beta))
         return 1 - (-rate * time).exp(), cost
     slow, fast = map(decimal, s.repair_rate)
-    mend = slow * power(fast / slow, quality)
-    settled = 1 - (-(rate + mend) * time).exp() if instance.availability == "point" else 1
-    cost = decimal(s.a) * power(rate, decimal(s.p)) + decimal(s.b) * power(mend, decimal(s.q))
-    return rate / (rate + mend) * settled, cost
+    repair_rate = slow * power(fast / slow, quality)
+    settled = 1 - (-(rate + repair_rate) * time).exp() if instance.availability == "point" else 1
+    cost = decimal(s.a) * power(rate, decimal(s.p)) + decimal(s.b) * power(repair_rate, decimal(s.q))
+    return rate / (rate + repair_rate) * settled, cost

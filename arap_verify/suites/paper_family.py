@@ -7,10 +7,9 @@ from functools import partial
 from typing import Any, Literal
 
 from arap_verify import caps
-from arap_verify.errors import InputError, shown, suggestion
 from arap_verify.heuristics.settings import chance, whole
 from arap_verify.problem.instance import AVAILABILITIES
-from arap_verify.problem.values import between, normalise
+from arap_verify.problem.values import between, normalise, one_of
 from arap_verify.suites.family_base import NamedFamily
 from arap_verify.suites.networks import require_drawable
 
@@ -49,9 +48,7 @@ class Family(NamedFamily):
         normalise(self, non_repairable=subsystems, repairable=subsystems, max_count=partial(whole, low=3, high=20))
         normalise(self, cost_tightness=chance, weight_tightness=chance, volume_tightness=chance)
         normalise(self, nines=partial(between, 0.5, 15), repair_speed=partial(between, 0.01, 1e6))
-        if self.availability not in AVAILABILITIES:
-            fix = suggestion(self.availability, AVAILABILITIES)
-            raise InputError(f"availability is {shown(self.availability)}; {fix}")
+        one_of(AVAILABILITIES, "availability", self.availability)
         require_drawable(self.structure, self.size, "non_repairable + repairable")
 
     @property

@@ -7,9 +7,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from arap_verify.errors import InputError, shown, suggestion
+from arap_verify.errors import InputError
 from arap_verify.files.instances.reader import overridden
 from arap_verify.problem.instance import Instance
+from arap_verify.problem.values import one_of
 from arap_verify.solvers.api import solve
 from arap_verify.solvers.solution import Solution
 from arap_verify.suites import screening
@@ -20,8 +21,8 @@ from arap_verify.suites.screening import OptimumBounds, Undecided
 SCREENED_SERIES, SCREENED_NETWORK, SCREENED_MULTI_STATE = 100, 8, 20
 """Up to these sizes draws are turned down until one passes. Past them that could hang on the clock, so none is."""
 
-_SCREENING_SECONDS = 600.0
-_RELAXED_OPTIONS = 200_000
+_SCREENING_SECONDS = 600.0  # the least for each solve: generous, since running out of it is an error
+_RELAXED_OPTIONS = 200_000  # columns of the linear relaxation, which are all listed in Python
 
 Check = Callable[[OptimumBounds], bool]
 
@@ -40,8 +41,8 @@ class Recipe:
 
     def __post_init__(self) -> None:
         family, tight = self.family, self.family.tightness
-        if self.hard is not None and self.hard not in HARDNESS:
-            raise InputError(f"hard is {shown(self.hard)}; {suggestion(self.hard, HARDNESS)}")
+        if self.hard is not None:
+            one_of(HARDNESS, "hard", self.hard)
         if not any(tight.values()):
             raise InputError("with every tightness at 0 the optimum is at a corner; set at least one above 0")
         if isinstance(family, Family) and family.size == 1 and tight["weight"] and tight["volume"]:
@@ -88,10 +89,9 @@ def make(recipe: Recipe, gap: float | None, time_limit: float) -> SolvedDraw:
     """The instance never depends on ``gap`` or ``time_limit``, which govern only the solution that comes with it."""
     if recipe.attempt is not None or not recipe.screened:
         solution = solve(recipe.draw(recipe.attempt or 0), gap=gap, time_limit=time_limit)
-        optimum, checks = OptimumBounds(solution.instance, time_limit, solution), _checks(recipe, solution.instance)
-        return SolvedDraw(
-            solution, recipe.attempt or 0, {name: _answer(check, optimum) for name, check in checks.items()}
-        )
+        optimum = OptimumBounds(solution.instance, time_limit, solution)
+        answers = {name: _answer(check, optimum) for name, check in _checks(recipe, solution.instance).items()}
+        return SolvedDraw(solution, recipe.attempt or 0, answers)
 
     failures: Counter[str] = Counter()
     for attempt in range(_attempts(recipe.family)):
@@ -116,7 +116,7 @@ def make(recipe: Recipe, gap: float | None, time_limit: float) -> SolvedDraw:
 
 
 def _attempts(family: AnyFamily) -> int:
-    """Small systems pass less often, and cost less to try."""
+    """When to give up, which changes no instance. Small systems pass less often, and cost less to try."""
     return min(300, max(30, 2000 // family.size)) if family.structure == "series" else 60
 
 

@@ -14,14 +14,14 @@ from arap_verify.problem.instance import Instance
 from arap_verify.problem.values import CountRange
 from arap_verify.solvers.api import solve
 from arap_verify.solvers.solution import Solution
-from arap_verify.suites.offers import offers_of
+from arap_verify.suites.sampled_options import options_at_rates
 
 BINDS, CLOSE = 1e-3, 1e-2
 """A limit binds if lifting it alone lowers the optimum by BINDS; other counts are close if within CLOSE of it."""
 
-_GAPS = (1e-2, 1e-6, 1e-10)
+_GAPS = (1e-2, 1e-6, 1e-10)  # tried in turn, since a loose solve is quick and may answer the question
 _INSIDE = 0.01  # of a range of rates, on a logarithmic scale
-_SHIFTS = np.arange(1, 10) / 10
+_SHIFTS = np.arange(1, 10) / 10  # added to fractional counts before they are rounded down
 
 
 class Undecided(Exception):
@@ -34,7 +34,7 @@ class OptimumBounds:
     def __init__(self, instance: Instance, time_limit: float, known: Solution | None = None) -> None:
         self.instance, self.time_limit = instance, time_limit
         self.low, self.high, self.design = 0.0, math.inf, None if known is None else known.design
-        self._gaps, self._late = list(_GAPS), False
+        self._gaps, self._ran_out_of_time = list(_GAPS), False
         if known is not None:
             self._take(known)
 
@@ -45,12 +45,12 @@ class OptimumBounds:
     def tighten(self) -> bool:
         """False once it is as tight as it gets."""
         self._gaps = [gap for gap in self._gaps if gap < self.gap]
-        if self._late:
+        if self._ran_out_of_time:
             raise Undecided
         if not self._gaps:
             return False
         solution = solve(self.instance, gap=self._gaps.pop(0), time_limit=self.time_limit)
-        self._late = solution.stopped is not None
+        self._ran_out_of_time = solution.stopped is not None
         self._take(solution)
         return True
 
@@ -102,12 +102,12 @@ def binds(optimum: OptimumBounds, limit: str) -> bool:
 
 
 def _most_use(instance: Instance, limit: str) -> float:
-    index = instance.resources.index(limit)
-    fullest = (
-        offers_of(model, (model.single(j, model.count.high) for j in range(len(model.types))))
-        for model in instance.models
-    )
-    return max(instance.limits[limit], sum(max(offer.use[index] for offer in offers) for offers in fullest))
+    """About the most that any design uses: every subsystem at its greatest count."""
+    resource, most = instance.resources.index(limit), []
+    for model in instance.models:
+        fullest = (model.single(kind, model.count.high) for kind in range(len(model.types)))
+        most.append(max(sample.use[resource] for sample in options_at_rates(model, fullest)))
+    return max(instance.limits[limit], sum(most))
 
 
 def off_corner(optimum: OptimumBounds, rates_matter: bool) -> bool:

@@ -1,4 +1,4 @@
-"""A coarse list of what a subsystem of format 2 can be fitted with, worked out with no solver."""
+"""The figures of a subsystem's options, with free rates sampled from the worst to the best."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from arap_verify.problem.options import Option, SubsystemModel
 
-_QUALITIES = 9  # from the worst rates to the best
+_QUALITIES = 9  # samples of the rates. Generated limits depend on it
 
 
 class OptionAtRates(NamedTuple):
@@ -18,13 +18,15 @@ class OptionAtRates(NamedTuple):
     use: tuple[float, ...]
 
 
-def single_type_offers(model: SubsystemModel) -> Iterator[OptionAtRates]:
+def single_types_at_rates(model: SubsystemModel) -> Iterator[OptionAtRates]:
     counts = range(model.count.low, model.count.high + 1)
     types = range(len(model.types))
-    return offers_of(model, (model.single(j, n, s) for j in types for n in counts for s in model.spares_allowed(n)))
+    return options_at_rates(
+        model, (model.single(j, n, s) for j in types for n in counts for s in model.spares_allowed(n))
+    )
 
 
-def offers_of(model: SubsystemModel, options: Iterable[Option]) -> Iterator[OptionAtRates]:
+def options_at_rates(model: SubsystemModel, options: Iterable[Option]) -> Iterator[OptionAtRates]:
     """Each option once, or, if it has free rates, at several from the worst to the best."""
     for option in options:
         failures, repairs = model.rate_ranges(option)

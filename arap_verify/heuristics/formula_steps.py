@@ -69,7 +69,7 @@ class _RecordingMaths:
     poisson_tail = _function(Operation.POISSON_TAIL, "poisson_tail")
 
 
-class Tape:
+class StepRecorder:
     """The steps of any number of options, over one list of values: the two rates, constants, and room for results."""
 
     def __init__(self) -> None:
