@@ -10,7 +10,7 @@ from arap_verify import caps
 from arap_verify.cli import common
 from arap_verify.cli.console import stdout_to_stderr
 from arap_verify.escape import plain
-from arap_verify.suites.options import RUN_SECONDS, RUNS
+from arap_verify.suites.options import RUN_SECONDS
 
 _PASSED_ON = ("heuristics", "runs", "seed", "evaluations", "time_limit", "retry_failed", "workers", "scheduler")
 
@@ -19,15 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, whole = parser.add_argument, common.whole_number
     add("suite", nargs="+", metavar="SUITE", help="folders of instances, instance files, or bundled models, in any mix")
     add("--out", type=Path, required=True, metavar="DIR", help="for the runs and the report; the same command resumes")
-    add(
-        "--heuristic",
-        action="append",
-        dest="heuristics",
-        metavar="NAME",
-        help="ga, ipso, pymoo-ga, scipy-de, module:function or file.py:function; repeatable (default: ga and ipso)",
-    )
-    add("--runs", type=whole(1, caps.RUNS), metavar="N", help=f"of each heuristic on each instance (default: {RUNS})")
-    add("--seed", type=whole(0, 2**64), metavar="S", help="runs have the seeds S, S + 1, ... (default: 0)")
+    common.add_heuristics(parser, where="on each instance")
     budget = parser.add_mutually_exclusive_group().add_argument
     budget("--evaluations", type=whole(1, caps.EVALUATIONS), metavar="N", help="for every run (default: 50000)")
     budget("--own-budgets", action="store_true", help="unequal evaluations: the GA and IPSO run for 500 generations")

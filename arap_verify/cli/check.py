@@ -91,10 +91,11 @@ def _check(args: argparse.Namespace, instance: Instance) -> CheckResult:
     options = {key: getattr(args, key) for key in ("exact", "gap", "time_limit", "extra_time", "over")}
     columns, rows = common.directions_from(args)
     options |= {"progress": Progress(), "columns": columns, "rows": rows}
-    sweeps, is_other = [_sweep(text) for text in args.sweep], bool(args.sweep or args.target is not None)
-    if args.front and is_other:
+    sweeps = [_sweep(text) for text in args.sweep]
+    rules_out_front = bool(sweeps) or args.target is not None
+    if args.front and rules_out_front:
         raise InputError("a front can't be judged with --target or --sweep; drop them, or --front")
-    may_be_front = args.front is not False and not is_other
+    may_be_front = args.front is not False and not rules_out_front
     traded: str | tuple[str, str] | None = traded_pair(instance, args.over)
     if traded and not may_be_front:
         raise InputError("only a front is over two resources; name one, or drop --no-front, --target and --sweep")

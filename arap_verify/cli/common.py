@@ -16,6 +16,7 @@ from arap_verify.escape import plain
 from arap_verify.files.output import json_text
 from arap_verify.formulation import FORMULATIONS
 from arap_verify.solvers.options import SOLVER_NAMES, SolverOptions
+from arap_verify.suites.options import RUNS
 
 if TYPE_CHECKING:
     from arap_verify.problem.instance import Instance
@@ -26,7 +27,8 @@ HOLDS, FINDING, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
 
 def availability(text: str) -> float:
     try:
-        value = Decimal(text.strip().removesuffix("%")).scaleb(-2 * text.strip().endswith("%"))
+        is_percentage = text.strip().endswith("%")
+        value = Decimal(text.strip().removesuffix("%")).scaleb(-2 if is_percentage else 0)
         is_inside = 0 < value < 1
     except ArithmeticError:
         is_inside = False
@@ -98,9 +100,10 @@ def add_directions(parser: argparse.ArgumentParser) -> None:
 
 
 def directions_from(args: argparse.Namespace, *, of_instance: bool = False) -> tuple[dict[str, str], dict[str, str]]:
-    """What ``--column`` and ``--row`` say. In ``check`` those are for the claims, and the instance has its own.
+    """What ``--column`` and ``--row`` say. In ``check`` there are two tables.
 
-    It also gets each ``--column`` whose heading only its table has.
+    Those flags are then for the claims. The instance gets ``--instance-column`` and ``--instance-row``, and any
+    ``--column`` whose heading only its table has.
     """
     from arap_verify.files.bundled import locate
     from arap_verify.files.sources import has_heading
@@ -112,7 +115,7 @@ def directions_from(args: argparse.Namespace, *, of_instance: bool = False) -> t
             parse_directions("--row", rows, "ROW=skip or ROW=keep, as in 7=skip"),
         )
 
-    def is_the_instance_s(column: str) -> bool:
+    def only_the_instance_has(column: str) -> bool:
         heading = column.rpartition("=")[0]
         if not heading or not has_heading(locate(args.instance, ".toml"), heading):
             return False
@@ -120,7 +123,7 @@ def directions_from(args: argparse.Namespace, *, of_instance: bool = False) -> t
 
     if not hasattr(args, "claims"):
         return parsed(args.column, args.row)
-    moved = list(filter(is_the_instance_s, args.column))
+    moved = list(filter(only_the_instance_has, args.column))
     if of_instance:
         return parsed([*args.instance_column, *moved], args.instance_row)
     return parsed([column for column in args.column if column not in moved], args.row)
@@ -199,6 +202,19 @@ def add_solver(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--executable", metavar="PATH", help="the Couenne or Bonmin program to run")
     add_proof_limits(parser)
+
+
+def add_heuristics(parser: argparse.ArgumentParser, where: str) -> None:
+    add = parser.add_argument
+    add(
+        "--heuristic",
+        action="append",
+        dest="heuristics",
+        metavar="NAME",
+        help="ga, ipso, pymoo-ga, scipy-de, module:function or file.py:function; repeatable (default: ga and ipso)",
+    )
+    add("--runs", type=whole_number(1, caps.RUNS), metavar="N", help=f"of each heuristic {where} (default: {RUNS})")
+    add("--seed", type=whole_number(0, 2**64), metavar="S", help="runs have the seeds S, S + 1, ... (default: 0)")
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:

@@ -15,7 +15,7 @@ from arap_verify.escape import plain
 if TYPE_CHECKING:
     from arap_verify.comparing.results import Comparison
 
-_PASSED_ON = ("over", "runs", "seed", "population", "generations", "evaluations", "workers", "confirm")
+_PASSED_ON = ("over", "heuristics", "runs", "seed", "population", "generations", "evaluations", "workers", "confirm")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,14 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--budgets", metavar="LIST", help="as 1000:4500:500 or 150,175,200 (default: the instance's own limit)")
     common.add_over(parser)
     add("--out", type=Path, metavar="DIR", help="write CSV, JSON, the certificates and an HTML report here")
-    add(
-        "--heuristic",
-        action="append",
-        metavar="NAME",
-        help="ga, ipso, pymoo-ga, scipy-de, module:function or file.py:function; repeatable (default: ga and ipso)",
-    )
-    add("--runs", type=whole(1, caps.RUNS), metavar="N", help="of each heuristic at each budget (default: 20)")
-    add("--seed", type=whole(0, 2**64), metavar="S", help="runs have the seeds S, S + 1, ... (default: 0)")
+    common.add_heuristics(parser, where="at each budget")
     add("--population", type=whole(2, caps.POPULATION), metavar="N", help="default: 100")
     add("--generations", type=whole(1, caps.GENERATIONS), metavar="N", help="default: 500")
     add("--evaluations", type=whole(1, caps.EVALUATIONS), metavar="N", help="for each run, in place of generations")
@@ -57,8 +50,6 @@ def run(args: argparse.Namespace) -> int:
     if args.out:
         require_folder(args.out, instance, budgets)
     given = {key: getattr(args, key) for key in _PASSED_ON if getattr(args, key) is not None}
-    if args.heuristic:
-        given["heuristics"] = args.heuristic
     with stdout_to_stderr():
         comparison = compare(instance, budgets, progress=Progress(), **given, **common.solver_options(args))
     if args.out:

@@ -60,8 +60,10 @@ def run(args: argparse.Namespace) -> int:
     if args.certificate and found.certificate:
         write_text(args.certificate, found.certificate)
     missing = [path for path in args.out if not write_front(found, path)]
+    if args.certificate and not found.certificate:
+        missing.append(args.certificate)
     common.emit(args, found.to_json, lambda: front_text(found, args.all))
-    for path in missing + [args.certificate] * bool(args.certificate and not found.certificate):
+    for path in missing:
         print(f"there was nothing to put in {path}, so it was not written", file=sys.stderr)
     if found.status == "infeasible":
         return common.FINDING

@@ -33,7 +33,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     common.add_proof_limits(parser)
     common.add_workers(parser)
-
     common.add_overrides(parser)
 
     add = parser.add_argument_group("any family").add_argument
@@ -96,8 +95,12 @@ def _family(args: argparse.Namespace) -> AnyFamily | str:
         if given or args.family or args.tightness is not None:
             raise InputError(f"the instances of {args.suite} are fixed; drop --suite, or the options of the family")
         return str(args.suite)
-    implied = "multi-state" if args.levels is not None else "catalogue" if catalogue.keys() - paper.keys() else "paper"
-    name = args.family or implied
+    if args.family:
+        name = args.family
+    elif args.levels is not None:
+        name = "multi-state"
+    else:
+        name = "catalogue" if catalogue.keys() - paper.keys() else "paper"
     own = {"paper": paper, "multi-state": multi_state}.get(name, catalogue)
     if strays := [key for key in given if key not in own and not key.endswith("_tightness")]:
         raise InputError(f"--{strays[0].replace('_', '-')} is not an option of the {name} family; drop it")

@@ -63,10 +63,9 @@ def competitors_of(
         if changes := {key: value for key, value in given.items() if key in heuristic_settings(heuristic)}:
             heuristic = replace(heuristic, **changes)
         users_spec = spec if isinstance(spec, str) and not heuristic_settings(heuristic) else None
-        competitor = Competitor(name, heuristic, users_spec, evaluations)
-        competitors.append(
-            competitor if competitor.compiled else competitor._replace(max_evaluations=evaluations or allowance)
-        )
+        has_generations = isinstance(heuristic, settings.SelfStopping)
+        budget = evaluations if has_generations else evaluations or allowance
+        competitors.append(Competitor(name, heuristic, users_spec, budget))
     if not competitors:
         raise InputError("there is no heuristic to compare; name at least one, such as ga")
     return competitors

@@ -88,15 +88,16 @@ def compare(
         finished = runner.finish(report)
         answers = local.answers(list(optima.values()), over, report) if local else {}
 
+    def runs_of(name: str, budget: float) -> list[Run]:
+        if budget in hopeless:
+            return [Run(seed=seed, evaluations=0) for seed in seeds]
+        return [finished[Key(budget, name, seed)] for seed in seeds]
+
     results = []
     for budget, optimum in optima.items():
-        own = {
-            competitor.name: [
-                finished.get(Key(budget, competitor.name, s)) or Run(seed=s, evaluations=0) for s in seeds
-            ]
-            for competitor in competitors
-        }
-        results.append(judge_budget(optimum, own, confirmations.get(budget), options, over, answers.get(budget)))
+        runs_by_name = {competitor.name: runs_of(competitor.name, budget) for competitor in competitors}
+        confirmation, answer = confirmations.get(budget), answers.get(budget)
+        results.append(judge_budget(optimum, runs_by_name, confirmation, options, over, answer))
         report("splitting gaps", len(results), len(optima))
     used = {options.get("solver"), *(competitor.name for competitor in competitors)}
     used |= {answer.solver for answer in answers.values() if answer.design}

@@ -70,16 +70,16 @@ def judge_budget(
         least[parts] = min(each.unavailability, least.get(parts, math.inf))
 
     best, adopted_from = min(found, key=lambda each: each.unavailability, default=None), None
-    if best and (
-        optimum.unavailability is None or evaluate(instance, best.design).unavailability < optimum.unavailability
-    ):
+    to_beat = math.inf if optimum.unavailability is None else optimum.unavailability
+    if best and evaluate(instance, best.design).unavailability < to_beat:
         optimum, adopted_from = adopt(optimum, best.design, best.finder), best.finder
     yardstick = Yardstick(optimum.unavailability, optimum.unavailability_bound)
 
     def judged(run: Run) -> JudgedRun:
         gap = yardstick.gap(run.unavailability)
-        left = None if run.design is None else yardstick.gap(least[_parts(instance, run.design)])
-        return JudgedRun(run, gap, Split(left.low, gap.low - left.low) if gap and left else None)
+        at_best_rates = None if run.design is None else yardstick.gap(least[_parts(instance, run.design)])
+        split = Split(at_best_rates.low, gap.low - at_best_rates.low) if gap and at_best_rates else None
+        return JudgedRun(run, gap, split)
 
     heuristics = tuple(HeuristicResult(name, tuple(map(judged, own))) for name, own in runs.items())
     unproven = sum(solution.status != "optimal" for solution, _ in tuned.values())

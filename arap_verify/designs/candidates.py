@@ -15,7 +15,9 @@ from arap_verify.problem.flow import Flow
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option, SubsystemModel
 
-_STEPS, _COUNTS = (1, 33, 9), 24  # steps along a rate, by how many rates are free; counts tried
+# The table only gives searches a start. These are choices: a finer one gives a better start, and takes longer to make.
+_RATE_STEPS = (1, 33, 9)  # along each rate, with none, one or two of them free
+_COUNTS = 12  # so many above the least count are all tried, and so many more are spread over its whole range
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Candidates:
 
     def design(self, improve: bool = True) -> Design:
         """A greedy design or, without ``improve``, a frugal one. Neither is sure to meet the limits."""
-        limits = np.array(list(self.instance.limits.values())) * (1 + 1e-14)
+        limits = np.array(list(self.instance.limits.values())) * (1 + 1e-14)  # so that 0.4 + 0.2 fits 0.6
         if improve:
             rows = greedy_choice(self.owner, self.down, self.use, limits, partial(importance_in, self.instance))
         else:
@@ -55,20 +57,22 @@ def candidates_of(instance: Instance, should_stop: Callable[[], bool] = lambda: 
     """Once ``should_stop``, it makes do with the options that it has. The fewest components are always among them."""
     listed = [(i, option) for i, model in enumerate(instance.models) for option in _options_to_try(model)]
     turns = [_turn_of(instance.models[i], option) for i, option in listed]
-    found: dict[int, Floats] = {}
     # In a shuffled order, any first part is spread over all subsystems and counts.
-    for k in sorted(np.random.default_rng(0).permutation(len(listed)).tolist(), key=turns.__getitem__):
-        model, option = instance.models[listed[k][0]], listed[k][1]
-        if turns[k] and should_stop():
+    shuffled = np.random.default_rng(0).permutation(len(listed)).tolist()
+    tables: dict[int, Floats] = {}  # by the place in listed: a row of λ, μ, down and uses for each point of its grid
+    for place in sorted(shuffled, key=turns.__getitem__):
+        if turns[place] and should_stop():
             break
-        rates = rate_grid(model, option)
+        subsystem, option = listed[place]
+        model = instance.models[subsystem]
+        rates = _rate_grid(model, option)
         down = model.down(option, *rates)
         if instance.flow:
-            down = _shortfall(instance.flow, listed[k][0], option, down)
-        found[k] = np.array(np.broadcast_arrays(*rates, down, *model.use(option, *rates)))
-    tables = [found[k] for k in sorted(found)]
-    owner, options = zip(*(listed[k] for k in sorted(found) for _ in range(found[k].shape[1])), strict=True)
-    table = np.concatenate(tables, axis=1).T
+            down = _shortfall(instance.flow, subsystem, option, down)
+        tables[place] = np.array(np.broadcast_arrays(*rates, down, *model.use(option, *rates))).T
+    places = sorted(tables)
+    owner, options = zip(*(listed[place] for place in places for _ in tables[place]), strict=True)
+    table = np.concatenate([tables[place] for place in places])
     return Candidates(instance, np.array(owner), list(options), table[:, :2], table[:, 2], table[:, 3:])
 
 
@@ -81,8 +85,8 @@ def _turn_of(model: SubsystemModel, option: Option) -> int:
 
 def _options_to_try(model: SubsystemModel) -> list[Option]:
     low, high = model.count
-    spread = {*range(low, min(high, low + _COUNTS // 2) + 1), *np.geomspace(low or 1, high or 1, _COUNTS // 2).round()}
-    counts = sorted(int(n) for n in spread if n <= high)
+    lowest, spread = range(low, low + _COUNTS + 1), np.geomspace(low or 1, high or 1, _COUNTS).round()
+    counts = sorted(int(n) for n in {*lowest, *spread} if n <= high)
     return [
         model.single(kind, n, s) for kind in range(len(model.types)) for n in counts for s in model.spares_allowed(n)
     ]
@@ -95,16 +99,18 @@ def _shortfall(flow: Flow, subsystem: int, option: Option, down: float) -> float
     return float(sum(chance * weights[amount] for amount, chance in spread.items()))
 
 
-def rate_grid(model: SubsystemModel, option: Option) -> Floats:
+def _rate_grid(model: SubsystemModel, option: Option) -> Floats:
     """Two rows, λ and μ, with a column for each point of a grid. A rate that isn't free is 1."""
     ranges = model.rate_ranges(option)
-    steps = _STEPS[sum(map(bool, ranges))]
+    steps = _RATE_STEPS[sum(map(bool, ranges))]
     return np.array(np.meshgrid(*(np.geomspace(*ends, steps) if ends else [1.0] for ends in ranges))).reshape(2, -1)
 
 
 def cheapest_rates(model: SubsystemModel, option: Option, near: Floats, resource: int) -> Floats:
     """λ and μ that use the least of a resource, on a grid. A rate on which the use doesn't depend stays at ``near``."""
-    grid = rate_grid(model, option)
-    held = [np.where([[keep_failure], [not keep_failure]], near[:, None], grid) for keep_failure in (True, False)]
-    points = np.column_stack([near, *held, grid])
-    return np.array(points[:, np.argmin(model.use(option, *points)[resource] + 0 * points[0])])
+    grid = _rate_grid(model, option)
+    with_failure_held = np.array([np.full_like(grid[0], near[0]), grid[1]])
+    with_repair_held = np.array([grid[0], np.full_like(grid[1], near[1])])
+    # Of equal uses the first is taken, so the points that move fewer rates come first.
+    points = np.column_stack([near, with_failure_held, with_repair_held, grid])
+    return np.array(points[:, np.argmin(model.use(option, *points)[resource])])

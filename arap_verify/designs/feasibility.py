@@ -64,7 +64,7 @@ def is_feasible(instance: Instance, design: Design) -> bool:
         return False
     if not instance.has_paper_arrays:
         return _is_feasible_in_general(instance, design)
-    if any(design.spares or ()) or any(len(row) != 1 for row in design.components or ()):
+    if not design.has_only_counts:
         return False
     data = instance.arrays
     counts, failure_rates, repair_rates = design.counts, *design.to_arrays()[1:]
@@ -149,22 +149,24 @@ def infeasibility(instance: Instance) -> str | None:
 def _general_infeasibility(instance: Instance) -> str | None:
     with precision():
         model = exact_model(instance)
-        least = []
+        least = []  # for each subsystem, its least use of each resource
         for subsystem, rated in zip(model.subsystems, model.rated_options(), strict=True):
             uses = FixedOptions(subsystem, model.scales).least_uses()
             for option in rated:
                 use = list(option.use)
                 if (k := model.rate_resource) is not None:
-                    lowest = max(option.enclose([(0.0, 1.0)] * len(option.axes)).least_use, -1e50)
+                    over_all_rates = option.enclose([(0.0, 1.0)] * len(option.axes))
+                    lowest = max(over_all_rates.least_use, -1e50)  # −inf, from a failed enclosure, is no fraction
                     use[k] = in_units(fmpq(*lowest.as_integer_ratio()), model.scales[k])
                 uses.append(tuple(use))
             least.append(list(map(min, zip(*uses, strict=True))))
-    reasons = [
-        f"the {name} limit of {in_full(instance.limits[name])} can't be met: "
-        f"every design uses at least {_rounded(sum(column) / scale, ROUND_FLOOR):.10g}"
-        for name, capacity, scale, *column in zip(model.resources, model.capacities, model.scales, *least, strict=True)
-        if sum(column) > capacity
-    ]
+    reasons = []
+    for k, name in enumerate(model.resources):
+        if (total := sum(uses[k] for uses in least)) > model.capacities[k]:
+            reasons.append(
+                f"the {name} limit of {in_full(instance.limits[name])} can't be met: "
+                f"every design uses at least {_rounded(total / model.scales[k], ROUND_FLOOR):.10g}"
+            )
     return "; ".join(reasons) or None
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from arap_verify.problem.arrays import Floats, Ints
 
 _TINY = 1e-300
+_FRUGAL_TRIES = 60  # a choice. Giving up costs only a good start, since searches look for feasible designs themselves
 
 
 def greedy_choice(
@@ -32,7 +33,8 @@ def greedy_choice(
         rows = least_rows(-worth, owner, starts)
         # Large systems buy several upgrades a round, so that the number of rounds doesn't grow with their size.
         rows = rows[np.argsort(-worth[rows], kind="stable")[: 1 + len(starts) // 10]]
-        rows = rows[np.logical_and.accumulate((worth[rows] > 0) & (extra[rows].cumsum(axis=0) <= left).all(axis=1))]
+        fits_with_those_before = (extra[rows].cumsum(axis=0) <= left).all(axis=1)
+        rows = rows[np.logical_and.accumulate((worth[rows] > 0) & fits_with_those_before)]
         if not rows.size:
             return chosen
         chosen[owner[rows]] = rows
@@ -47,10 +49,11 @@ def least_rows(values: Floats, owner: Ints, starts: Ints) -> Ints:
 def frugal_choice(owner: Ints, use: Floats, limits: Floats) -> Ints:
     """The rows that use least, with more weight put on a resource each time that it is overspent."""
     starts = np.flatnonzero(np.diff(owner, prepend=-1))
-    shares, weights = use / np.maximum(limits, max(1e-30 * float(limits.max()), 1e-100)), np.ones(len(limits))
-    for attempt in range(60):
+    in_place_of_zero = max(1e-30 * float(limits.max()), 1e-100)  # a limit of 0 outweighs all, and overflows nothing
+    shares, weights = use / np.maximum(limits, in_place_of_zero), np.ones(len(limits))
+    for attempt in range(_FRUGAL_TRIES):
         chosen = least_rows(shares @ weights, owner, starts)
         if not (over := use[chosen].sum(axis=0) > limits).any():
             break
-        weights[over] *= 1 + 3 / (1 + attempt / 3)
+        weights[over] *= 1 + 3 / (1 + attempt / 3)  # fourfold at first, and then less, so that the weights can settle
     return chosen

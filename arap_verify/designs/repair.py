@@ -18,6 +18,11 @@ from arap_verify.problem.instance import Instance
 from arap_verify.proof import Rejected
 
 _TRUSTED = 1e-10  # an error in a use that costs far less than the default gap
+# A step is the share of the way from a design's rates to the cheapest ones. The least that will do is bracketed among
+# powers of two, from one that hardly moves a double, and then on finer and finer grids.
+_FIRST_POWER, _STEP_PRECISION = -56, 1e-14
+# How far below the limit to aim, in turn until exact arithmetic agrees. A formula may lose more digits than Eq. 10.
+_MARGINS = (ROUNDING / 20, ROUNDING, 1e-11, 1e-8)
 
 
 def repair(instance: Instance, counts: ArrayLike, failure_rates: ArrayLike, repair_rates: ArrayLike) -> Design | None:
@@ -35,31 +40,31 @@ def repair(instance: Instance, counts: ArrayLike, failure_rates: ArrayLike, repa
         whole = np.clip(np.rint(np.nan_to_num(np.asarray(counts, dtype=float))), *ends)
         return repair_design(instance, Design.from_arrays(instance, whole, failure_rates, repair_rates))
     data = instance.arrays
-    n, failure, mend = (np.asarray(values, dtype=float) for values in (counts, failure_rates, repair_rates))
-    mend = np.where(data.repairable, mend, 0.0)
-    if not all(np.isfinite(values).all() for values in (n, failure, mend)):
+    n, failure, repairs = (np.asarray(values, dtype=float) for values in (counts, failure_rates, repair_rates))
+    repairs = np.where(data.repairable, repairs, 0.0)
+    if not all(np.isfinite(values).all() for values in (n, failure, repairs)):
         return None
     n = np.clip(np.rint(n), data.count_low, data.count_high)
     failure = np.clip(failure, data.failure_low, data.failure_high)
-    mend = np.clip(mend, data.repair_low, data.repair_high)
+    repairs = np.clip(repairs, data.repair_low, data.repair_high)
     # A rate that costs nothing is left as it is.
     failure_end = np.where(data.a * data.p == 0, failure, data.failure_high)
-    repair_end = np.where(data.b * data.q == 0, mend, data.repair_low)
+    repair_end = np.where(data.b * data.q == 0, repairs, data.repair_low)
 
     def cheapened(steps: Floats) -> tuple[Floats, Floats]:
         """Rates a share of the way to the cheapest ones, along a straight line in their logarithms."""
         share = steps[..., None]
-        slower = np.divide(repair_end, mend, out=np.ones_like(mend), where=data.repairable)
+        slower = np.divide(repair_end, repairs, out=np.ones_like(repairs), where=data.repairable)
         worse = np.minimum(failure * (failure_end / failure) ** share, failure_end)
-        slowed = np.maximum(mend * slower**share, repair_end)
+        slowed = np.maximum(repairs * slower**share, repair_end)
         return np.where(share == 1, failure_end, worse), np.where(share == 1, repair_end, slowed)
 
     def affordable(steps: Floats) -> Floats:
         return steps[evaluate_batch(instance, n, *cheapened(steps)).cost <= instance.limits.cost * (1 - ROUNDING)]
 
-    step = float(affordable(np.append(0, 2.0 ** np.arange(-56, 1, 4))).min(initial=1))
-    low = step / 16
-    while step - low > 1e-14:
+    step = float(affordable(np.append(0, 2.0 ** np.arange(_FIRST_POWER, 1, 4))).min(initial=1))
+    low = step / 2**4  # the power before it
+    while step - low > _STEP_PRECISION:
         grid = np.linspace(low, step, 17)
         step = float(affordable(grid).min(initial=step))
         low = float(grid[grid < step].max(initial=low))
@@ -91,9 +96,8 @@ def repair_design(instance: Instance, design: Design) -> Design | None:
     if (name := instance.rate_resource) is None:
         return None
     resource = instance.resources.index(name)
-    cheapest = np.array(
-        [cheapest_rates(*row, resource) for row in zip(instance.models, options, rates.T, strict=True)]
-    ).T
+    subsystems = zip(instance.models, options, rates.T, strict=True)
+    cheapest = np.array([cheapest_rates(model, option, near, resource) for model, option, near in subsystems]).T
     components, spares, *_ = stack_designs(instance, [clipped])
 
     def cheapened(steps: Floats) -> Floats:
@@ -106,9 +110,9 @@ def repair_design(instance: Instance, design: Design) -> Design | None:
 
     if _cancels(instance, clipped, name):
         return _first_feasible(instance, at_step)
-    for margin in (ROUNDING / 20, ROUNDING, 1e-11, 1e-8):  # a formula may lose more digits than Eq. 10 does
-        steps, below, step = np.append(2.0 ** np.arange(-56, 0, 2), 1), 0.0, 1.0
-        while step - below > 1e-14:
+    for margin in _MARGINS:
+        steps, below, step = np.append(2.0 ** np.arange(_FIRST_POWER, 0, 2), 1), 0.0, 1.0
+        while step - below > _STEP_PRECISION:
             tried = cheapened(steps)
             use = evaluate_designs(instance, components.repeat(len(steps), 0), spares, tried[:, 0], tried[:, 1]).use
             step = float(steps[use[:, resource] <= instance.limits[name] * (1 - margin)].min(initial=step))

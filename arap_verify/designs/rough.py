@@ -14,7 +14,7 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate, subsystem_terms
 from arap_verify.problem.instance import Instance
 
-_RATE_STEPS = 24
+_RATE_STEPS = 24  # from the worst rate to the best. A choice: each step that is bought may take a round
 # Money spent early on rates can leave none for another component, so some runs favour the counts.
 _COUNT_PREFERENCES = (1, 8, 1000)
 _TINY = 1e-300
@@ -40,6 +40,7 @@ def _greedy(instance: Instance, count_preference: float, should_stop: Callable[[
     levels = np.stack([data.count_low, np.zeros(instance.size), np.zeros(instance.size)])
     top = np.stack([data.count_high, np.full(instance.size, _RATE_STEPS), data.repairable * _RATE_STEPS])
     while True:
+        # The design as it is, and then with each row raised in turn. High counts go up by an eighth, to save rounds.
         options = np.stack([levels] * 4)
         for row, step in enumerate((1 + levels[0] // 8, 1, 1)):
             options[row + 1, row] = np.minimum(levels[row] + step, top[row])

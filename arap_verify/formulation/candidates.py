@@ -12,6 +12,7 @@ from arap_verify.problem.options import Option, SubsystemModel
 from arap_verify.problem.values import Range
 
 # A subsystem with more mixes than this chooses a count of each type, and no longer one option from a list.
+# It is a choice: a list keeps the objective linear, but takes a binary variable for each mix.
 MOST_LISTED_MIXES = 2_000
 
 Ranges = tuple[Range | None, Range | None]

@@ -77,6 +77,7 @@ class Column:
 class Choice:
     """Exactly one of some columns, or else the *guest*: a column for a design that none of the others holds.
 
+    ``set_design`` must evaluate any design, even one with an option that presolve left out or that isn't allowed.
     The guest is fixed at 0, and so unseen by solvers, until ``set`` needs it. Its figures are parameters.
     """
 
@@ -122,8 +123,9 @@ class Choice:
             part = self.subsystem.types[option.first_type]
             return math.log(rates[axis] or (part.failure_rates, part.repair_rates)[axis].low or 1)
 
-        steps = (span * step for c in self.columns for own, (step, span) in c.steps.items() if own == axis)
-        return sum(at(c.option, c.best) * c.chosen for c in self.columns) + sum(steps) + self._for_guest(at)
+        at_best = sum(at(column.option, column.best) * column.chosen for column in self.columns)
+        steps = [column.steps[axis] for column in self.columns if axis in column.steps]
+        return at_best + sum(span * step for step, span in steps) + self._for_guest(at)
 
     def set(self, option: Option, rates: Rates, allowed: bool) -> None:
         """A guest that is not ``allowed`` is out of its bounds, so no solver can keep it."""

@@ -11,7 +11,7 @@ from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.options import Option, SubsystemModel
 
 _MOST_MIXES = 200_000  # held at once, before they are filtered
-_MOST_KEPT = 5_000
+_MOST_KEPT = 5_000  # after filtering, whose time grows as the square of this. Both are choices, and change no optimum
 
 
 def undominated(figures: Floats) -> Ints:

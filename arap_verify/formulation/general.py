@@ -22,7 +22,8 @@ from arap_verify.formulation.log_space import Quantity
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.maths import Value
 
-_ALMOST_ONE = 1 - 2**-53
+_ALMOST_ONE = 1 - 2**-53  # the last double below 1
+_TERMS_OF_A_FIXED_OPTION = 10  # roughly: it stands once in the objective, each limit and each definition
 # Bounds that equations imply anyway stand well clear. Within its tolerance of one, SCIP's presolve cuts off optima.
 LOOSER = 1.01
 
@@ -42,7 +43,8 @@ def add_choices(
     for subsystem, found in zip(instance.models, lists, strict=True):
         groups = [found] if found else counts_of_each_type(subsystem)
         choices.append([Choice(model, subsystem, j * len(group), group) for j, group in enumerate(groups)])
-        length += sum(getattr(c.figures.down, "length", 10) for choice in choices[-1] for c in choice.columns)
+        downs = (column.figures.down for choice in choices[-1] for column in choice.columns)
+        length += sum(down.length if isinstance(down, Quantity) else _TERMS_OF_A_FIXED_OPTION for down in downs)
         caps.require_within(length, caps.PYOMO_TERMS, "terms for a Pyomo model (lower the counts, or list fewer types)")
     _add_design_variables(model, instance, choices)
 

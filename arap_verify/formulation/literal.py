@@ -10,6 +10,8 @@ from arap_verify.formulation.diagram import system_down
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.subsystem import NonRepairable, Repairable
 
+_MOST_TERMS = 200  # a choice: small structures stay one expression, as a paper writes them, and large ones can be built
+
 
 def add_literal(model: pyo.ConcreteModel, instance: Instance) -> None:
     t, operating_time, s1, limits = instance.mission_time, instance.operating_time, instance.s1, instance.limits
@@ -44,7 +46,8 @@ def add_literal(model: pyo.ConcreteModel, instance: Instance) -> None:
     if instance.structure.is_series:
         availability = pyo.prod(1 - u[i] ** n[i] for i in every)
     else:
-        availability = 1 - system_down(model, instance.structure, [u[i] ** n[i] for i in every], most_terms=200)
+        down = [u[i] ** n[i] for i in every]
+        availability = 1 - system_down(model, instance.structure, down, most_terms=_MOST_TERMS)
     model.eq9_availability = pyo.Objective(expr=availability, sense=pyo.maximize)
     model.unavailability = pyo.Expression(expr=1 - availability)
 

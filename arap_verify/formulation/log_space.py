@@ -19,7 +19,7 @@ from arap_verify.problem.maths import NUMPY, Value
 
 # A Poisson tail is 1 less its first terms only where that keeps twelve digits, or where its series would be too long.
 _LEAST_COMPLEMENT, _LONGEST_MEAN = 1e-3, 30.0
-_LAST_TERM = 1e-14
+_LAST_TERM = 1e-14  # of that series, whose first term is 1
 
 
 class _Term(NamedTuple):
@@ -70,6 +70,7 @@ class Quantity:
         """The logarithm of its absolute value. It must have a ``sign``, or be positive."""
         if self.sign and len(self.terms) == 1 and not self.constant:
             return math.log(abs(self.terms[0].factor)) + self.terms[0].body
+        # In units of the geometric mean of its extremes, the argument of the logarithm stays as near 1 as it can.
         least = max(float(np.abs(self.corners).min()), self.size * 1e-6)
         unit = math.sqrt(least) * math.sqrt(self.size)
         return math.log(unit) + pyo.log(self.over(unit * (self.sign or 1)))

@@ -24,7 +24,7 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import evaluate, figures_of
 from arap_verify.problem.instance import Instance
 
-_LARGEST_SCALE = 1e250
+_LARGEST_SCALE = 1e250  # K is 1/U, and this leaves room to multiply it without overflowing a double
 
 
 @dataclass(frozen=True)
@@ -179,12 +179,12 @@ def set_design(model: pyo.ConcreteModel, design: Design) -> None:
 
 def _set_paper_design(model: pyo.ConcreteModel, origin: Origin, design: Design) -> None:
     rows = zip(model.subsystems, design.counts, design.failure_rates, design.repair_rates, strict=True)
-    for name, count, failure, mend in rows:
+    for name, count, failure, repair_rate in rows:
         model.count[name].set_value(count, skip_validation=True)
         if origin.formulation == "literal":
             model.failure_rate[name].set_value(failure, skip_validation=True)
-            if mend is not None:
-                model.repair_rate[name].set_value(mend, skip_validation=True)
+            if repair_rate is not None:
+                model.repair_rate[name].set_value(repair_rate, skip_validation=True)
     if origin.formulation == "conditioned":
         set_rates(model, origin.start, design)
 
@@ -192,7 +192,8 @@ def _set_paper_design(model: pyo.ConcreteModel, origin: Origin, design: Design) 
 def _require_fit(instance: Instance, design: Design) -> None:
     if instance.has_paper_arrays:
         repaired = [rate is not None for rate in design.repair_rates]
-        if repaired != instance.arrays.repairable.tolist() or None in design.failure_rates or any(design.spares or ()):
+        has_its_rates = repaired == instance.arrays.repairable.tolist() and None not in design.failure_rates
+        if not (has_its_rates and design.has_only_counts):
             raise InputError(
                 f"the design doesn't fit {instance.name}; give values for each of its {instance.size} "
                 "subsystems, with a repair rate for the repairable ones only"

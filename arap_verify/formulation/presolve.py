@@ -18,7 +18,8 @@ from arap_verify.problem.intervals import Interval, IntervalMaths, interval
 from arap_verify.problem.options import SubsystemModel
 from arap_verify.problem.values import Range
 
-_ROUNDS = 3
+# Choices that trade time here for a smaller model, and change no optimum.
+_ROUNDS = 3  # each narrows ranges, which tightens the bounds of the next
 _CELLS = {1: 64, 2: 24}  # along each range, by the number of ranges
 # All of this is in doubles, so each test leaves far more to spare than they can be wrong by.
 LIMIT_MARGIN, _CUTOFF_MARGIN = 1e-9, 1e-3
@@ -44,7 +45,8 @@ def presolved(instance: Instance, cutoff: float) -> list[list[Candidate] | None]
         grids = [[_cells(m, c) for c in found or ()] for m, found in zip(instance.models, lists, strict=True)]
         best = np.array([min((cells.down.min() for cells in grid), default=0.0) for grid in grids])
         least = np.array([np.min([c.use.min(axis=0) for c in grid] or [0 * limits], axis=0) for grid in grids])
-        rooms, worst = limits - least.sum(axis=0) + least, _worst_that_could_win(instance, best, cutoff)
+        rooms = limits - least.sum(axis=0) + least  # for each subsystem, with all the others at their cheapest
+        worst = _worst_that_could_win(instance, best, cutoff)
         for i, (model, found, grid) in enumerate(zip(instance.models, lists, grids, strict=True)):
             narrowed = (_narrowed(model, *pair, rooms[i], worst[i]) for pair in zip(found or (), grid, strict=True))
             lists[i] = [candidate for candidate in narrowed if candidate] or found

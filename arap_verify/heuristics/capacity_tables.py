@@ -69,17 +69,18 @@ def capacity_tables(instance: Instance) -> CapacityTables | None:
             places += [place[demand.level_met(amount) if i in flow.by_level else amount] for amount in sums]
         else:
             places += [0] * len(sums)
-    programme = _Programme(flow)
-    spreads, most = instance.size + len(programme.joins), max(programme.most, *(row[3] for row in subsystems))
+    system = _SystemJoins(flow)
+    spreads = instance.size + len(system.joins)
+    most = max(system.most, *(sum_count for _, _, _, sum_count, _ in subsystems))
     return CapacityTables(
         np.array(subsystems, _SUBSYSTEM),
         np.array(types, _TYPE),
         np.array(moves, np.uint32),
         np.array(places, np.uint32),
-        programme.width,
-        np.array(programme.joins, _JOIN),
-        np.array(programme.targets, np.uint32),
-        np.array(programme.unmet, float),
+        system.width,
+        np.array(system.joins, _JOIN),
+        np.array(system.targets, np.uint32),
+        np.array(system.unmet, float),
         np.zeros((spreads, most)),
         np.zeros((spreads, most), np.uint32),
         np.zeros(spreads, np.uint32),
@@ -89,7 +90,7 @@ def capacity_tables(instance: Instance) -> CapacityTables | None:
     )
 
 
-class _Programme:
+class _SystemJoins:
     """``Flow.unavailability``, as a list of joins. An amount is known by its place in its spread."""
 
     def __init__(self, flow: Flow | None) -> None:

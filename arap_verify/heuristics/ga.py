@@ -42,7 +42,7 @@ class GA(PopulationSearch):
         super().__post_init__()
         size = partial(settings.whole, low=1, high=caps.POPULATION)
         normalise(self, crossover_rate=settings.chance, mutation_rate=settings.chance, tournament_size=size)
-        if self.crossover_rate + self.mutation_rate < 1e-3:
+        if self.crossover_rate + self.mutation_rate < 1e-3:  # a run would then take almost for ever to spend its budget
             raise InputError(
                 "crossover_rate and mutation_rate leave the population as it is; raise one to 0.001 or more"
             )

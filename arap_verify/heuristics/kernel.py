@@ -188,6 +188,7 @@ def assess(search: Search, design: Floats) -> float:
     for resource in range(_shape(model.paper, model)[0]):
         used, limit = _total(model, design, resource), search.limits[resource]
         excess += 0.0 if used <= limit else (used - limit) / (limit if limit > 0 else 1.0)
+    # A design just over a limit in these doubles may be within it exactly, so it too is passed on to be judged.
     if unavailability < progress.to_beat and excess < 10 * ROUNDING:
         copy(design, search.candidates[progress.candidates])
         search.numbers[progress.candidates] = progress.spent

@@ -20,7 +20,7 @@ from arap_verify.problem.values import normalise
 
 _UNLIMITED = 2**62
 _GENES_PER_CALL = 2_000_000  # compiled code can't be interrupted, so it comes back to Python within about 0.1 s
-_USUAL_GENE = 7  # doubles; a wider gene counts as several
+_USUAL_GENE = 7  # doubles, as in the paper's model: four figures, n, λ and μ. A wider gene counts as several
 
 Advance = Callable[[int, int], int]
 """Run the generations from the first number up to the second, or until a pause, and return the next one to run.

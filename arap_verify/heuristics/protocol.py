@@ -134,9 +134,9 @@ class Problem:
         # A total that is right on its limit may be summed to either side of it.
         excess = np.where(use <= record.thresholds.possible, np.minimum(excess, 0), np.maximum(excess, 1e-300))
         constraints = np.column_stack([excess, outside])
-        return (
-            Scores(float(unavailability[0]), constraints[0]) if given.ndim == 1 else Scores(unavailability, constraints)
-        )
+        if given.ndim == 1:
+            return Scores(float(unavailability[0]), constraints[0])
+        return Scores(unavailability, constraints)
 
     def design(self, x: ArrayLike) -> Design:
         """The design that one point stands for. It costs no evaluation.

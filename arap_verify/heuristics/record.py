@@ -69,6 +69,7 @@ class Record:
         unavailability, use = self.figures(points)
         hopeful = counted & (unavailability < self.best) & (use <= self.thresholds.possible).all(axis=-1)
         if hopeful.any():
+            # By row. Exact arithmetic is slow, so it is asked only about an improvement that is near a limit.
             values = dict(zip(np.flatnonzero(hopeful).tolist(), unavailability[hopeful].tolist(), strict=True))
             rows = self._improving(points, values, np.asarray((use <= self.thresholds.safe).all(axis=-1)))
             # A user's formula may cancel, and lose more digits than any threshold allows for.

@@ -15,7 +15,7 @@ from arap_verify.problem.evaluation import ROUNDING
 from arap_verify.problem.formula import Term
 from arap_verify.problem.instance import Instance
 
-_SHRINK = 1 - 2 * ROUNDING
+_SHRINK = 1 - 2 * ROUNDING  # twice, since compiled code and ``evaluate`` each round in their own way
 # Totals that are whole numbers of steps can't be confused while the error of a sum is far below one step.
 _SUM_ERROR, _MOST_STEPS = 1e-12, 1e11
 
@@ -43,8 +43,11 @@ def _thresholds(instance: Instance, resource: str) -> tuple[float, float]:
     """A catalogue's best designs use a limit to the full, so that case must not need exact arithmetic."""
     limit = instance.limits[resource]
     places = max(_places(model.formulas[resource].root, part.data) for model in instance.models for part in model.types)
-    if places <= 20 and (steps := math.floor(Decimal(repr(limit)).scaleb(int(places)))) < _MOST_STEPS:
-        return (steps / 10**places * (1 + _SUM_ERROR),) * 2
+    if places <= 20:  # every total is then a whole number of steps of 10^−places
+        steps = math.floor(Decimal(repr(limit)).scaleb(int(places)))
+        if steps < _MOST_STEPS:
+            highest = steps / 10**places * (1 + _SUM_ERROR)
+            return highest, highest
     return limit * _SHRINK, limit * (1 if resource == instance.rate_resource else 1 + SUMMING)
 
 
@@ -58,9 +61,6 @@ def _places(term: Term, data: Mapping[str, float]) -> float:
     parts = [_places(operand, data) for operand in term.operands]
     if term.kind == "^":
         exponent = term.operands[1]
-        return (
-            parts[0] * float(exponent.value)
-            if exponent.kind == "number" and exponent.value in range(1, 10)
-            else math.inf
-        )
+        is_small_power = exponent.kind == "number" and exponent.value in range(1, 10)
+        return parts[0] * float(exponent.value) if is_small_power else math.inf
     return {"+": max(parts), "*": sum(parts)}.get(term.kind, math.inf)

@@ -47,12 +47,13 @@ def arrays_of(subsystems: Sequence[PaperSubsystem], mission_time: float, operati
     rows = []
     for s in subsystems:
         if isinstance(s, NonRepairable):
-            own = (0.0, 0.0, s.alpha * (operating_time / mission_time) ** s.beta, -s.beta, 0.0, 0.0)
+            repair_and_cost = (0.0, 0.0, s.alpha * (operating_time / mission_time) ** s.beta, -s.beta, 0.0, 0.0)
         else:
-            own = (*s.repair_rate, s.a, s.p, s.b, s.q)
-        rows.append((*s.failure_rates(mission_time), *own, s.weight, s.volume))
+            repair_and_cost = (*s.repair_rate, s.a, s.p, s.b, s.q)
+        rows.append((*s.failure_rates(mission_time), *repair_and_cost, s.weight, s.volume))
     failure_low, failure_high, repair_low, repair_high, a, p, b, q, weight, volume = np.array(rows).T.copy()
     count_low, count_high = np.array([s.count for s in subsystems], dtype=np.int64).T.copy()
+    # The most decimal places of any volume. A double holds powers of ten up to 1e22, and whole numbers up to 2^53.
     places = max(0, *(-int(Decimal(repr(s.volume)).normalize().as_tuple().exponent) for s in subsystems))
     divisor = 10.0**places
     exact = places <= 22 and divisor * float(volume @ count_high**2) < 2**50

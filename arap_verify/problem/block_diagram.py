@@ -10,7 +10,9 @@ from arap_verify import caps
 from arap_verify.errors import InputError, shown, suggestion
 
 GROUPS = ("series", "parallel", "vote")
-_TOKEN = re.compile(r"""\s*(?:([(),])|'([^']*)'|"([^"]*)"|([^\s(),'"][^(),'"]*)|(\S))""")
+_TOKEN = re.compile(
+    r"""\s*(?:(?P<sign>[(),])|(?P<quoted>'[^']*'|"[^"]*")|(?P<word>[^\s(),'"][^(),'"]*)|(?P<stray_quote>\S))"""
+)
 
 
 class Group(NamedTuple):
@@ -49,18 +51,18 @@ class _Parser:
         return InputError(f"found {shown(self.token[0].strip())} at character {_start(self.token)}; {fix}")
 
     def took(self, sign: str) -> bool:
-        if found := self.token is not None and self.token[1] == sign:
+        if found := self.token is not None and self.token["sign"] == sign:
             self.token = next(self.tokens, None)
         return found
 
     def block(self, depth: int) -> Block:
         token = self.token
-        if token is None or token[1] or token[5]:
+        if token is None or token["sign"] or token["stray_quote"]:
             raise self.fault("write a subsystem's name there, or series(…), parallel(…) or vote(k, …)")
-        word = token[4].strip() if token[4] else token[2] or token[3] or ""
+        word = token["word"].strip() if token["word"] else token["quoted"][1:-1]
         self.token = next(self.tokens, None)
         where = f"at character {_start(token)}"
-        if not (token[4] and self.took("(")):
+        if not (token["word"] and self.took("(")):
             if word not in self.index:
                 raise InputError(f"no subsystem is named {shown(word)} ({where}); {suggestion(word, self.index)}")
             return self.index[word]
@@ -79,7 +81,7 @@ class _Parser:
         return Group(len(members) if word == "series" else needed, tuple(members))
 
     def votes(self) -> int:
-        digits = (self.token[4] or "").strip() if self.token else ""
+        digits = (self.token["word"] or "").strip() if self.token else ""
         if not re.fullmatch(r"[0-9]{1,9}", digits):
             raise self.fault("a vote starts with how many must be up, as in vote(2, A, B, C)")
         self.token = next(self.tokens, None)

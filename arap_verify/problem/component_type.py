@@ -15,7 +15,7 @@ from arap_verify.problem.formula import DOWN, LOG_UP
 from arap_verify.problem.maths import NUMPY, Maths, Value
 from arap_verify.problem.values import Range
 
-_EXACT = Context(prec=40)
+_EXACT = Context(prec=40)  # over twice a double's digits, so that the side on which a double falls can be told
 
 
 class Life(NamedTuple):

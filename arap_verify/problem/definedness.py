@@ -10,7 +10,12 @@ from arap_verify.problem.component_type import ComponentType
 from arap_verify.problem.formula import Formula
 from arap_verify.problem.intervals import Interval, IntervalMaths, interval
 
-_HALVINGS, _BOXES, _LARGEST = 90, 20_000, 1e200
+_HALVINGS = 90  # enough to bring a box down to a point, or nearly: a double has 53 bits, and there are two rates
+_BOXES = 20_000  # open at once. A choice: past it a formula is refused, though more halvings might clear it
+_COARSE_HALVINGS = 8
+_LARGEST = 1e200  # so that sums and products of uses can't overflow
+# Rows of the boxes that hold a corner's λ and μ. With one rate free, the first two are all the corners.
+_CORNERS = ((0, 3), (1, 2), (0, 2), (1, 3))
 
 
 def require_defined(formula: Formula, part: ComponentType, counts: range) -> None:
@@ -20,24 +25,30 @@ def require_defined(formula: Formula, part: ComponentType, counts: range) -> Non
     boxes = np.repeat(np.array([[*part.failure_rates, *part.repair_rates]]).T, len(n), axis=1)
     free = [axis for axis, is_free in enumerate(part.free) if is_free]
     for halving in range(_HALVINGS):
-        for failure, repair in ((0, 3), (1, 2), (0, 2), (1, 3))[: 2 ** len(free)]:
+        for failure, repair in _CORNERS[: 2 ** len(free)]:
             _require_at_points(formula, part, n, boxes[failure], boxes[repair])
         if not free:
             return
         span = _enclosure(formula, part, n, boxes)
         undefined = np.isnan(span.low)
         # An interval can't settle a use that touches 0, so negative values are only looked for on a coarse grid.
-        open_ = undefined | ((span.low < 0) & (halving < 8) & (len(n) < _BOXES / 4))
+        is_coarse = halving < _COARSE_HALVINGS and len(n) < _BOXES / 4
+        open_ = undefined | ((span.low < 0) & is_coarse)
         if not open_.any():
             return
         if open_.sum() > _BOXES:
             break
-        axis, n, boxes = 2 * free[halving % len(free)], np.tile(n[open_], 2), np.tile(boxes[:, open_], 2)
-        half = len(n) // 2
-        boxes[axis + 1, :half] = boxes[axis, half:] = np.sqrt(boxes[axis, :half] * boxes[axis + 1, :half])
+        n, boxes = np.tile(n[open_], 2), _halved(boxes[:, open_], rate=free[halving % len(free)])
     first = int(np.isnan(_enclosure(formula, part, n, boxes).low).argmax())
     place = _place(formula, part, n[first], boxes[0, first], boxes[2, first])
     raise InputError(f"the formula {shown(formula.text)} is undefined near {place}; narrow the range, or change it")
+
+
+def _halved(boxes: Floats, rate: int) -> Floats:
+    """The lower halves and then the upper halves, cut at the geometric mean of λ (0) or of μ (1)."""
+    lower, upper, low, high = boxes.copy(), boxes.copy(), 2 * rate, 2 * rate + 1
+    lower[high] = upper[low] = np.sqrt(boxes[low] * boxes[high])
+    return np.hstack([lower, upper])
 
 
 def _enclosure(formula: Formula, part: ComponentType, n: Floats, boxes: Floats) -> Interval:

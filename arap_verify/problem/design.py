@@ -14,6 +14,8 @@ from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 
+_REQUIRED_KEYS, _OPTIONAL_KEYS = ("counts", "failure_rates", "repair_rates"), ("components", "spares")
+
 
 @dataclass(frozen=True, eq=False)
 class Design:
@@ -51,7 +53,7 @@ class Design:
             object.__setattr__(self, "spares", _whole("spares", self.spares))
             if len(self.spares) != size:
                 raise InputError("a design needs as many spares as counts")
-        for key in _KEYS[3:]:
+        for key in _OPTIONAL_KEYS:
             if getattr(self, key) is None:  # the class's None stands in, so vars() of format 1 is n, λ and μ alone
                 del vars(self)[key]
 
@@ -60,6 +62,11 @@ class Design:
 
     def __hash__(self) -> int:
         return hash(self._choices())
+
+    @property
+    def has_only_counts(self) -> bool:
+        """Whether counts and rates say it all: each subsystem lists one type, and nothing waits."""
+        return not any(self.spares or ()) and all(len(row) == 1 for row in self.components or ())
 
     def _choices(self) -> tuple[object, ...]:
         """Spelling out the one type of each subsystem, or that nothing waits, makes no other design."""
@@ -132,14 +139,15 @@ class Design:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Design:
-        return cls(*(data[key] for key in _KEYS[:3]), *(data.get(key) for key in _KEYS[3:]))
+        return cls(*(data[key] for key in _REQUIRED_KEYS), *(data.get(key) for key in _OPTIONAL_KEYS))
 
     def to_json(self) -> dict[str, Any]:
-        data: dict[str, Any] = {key: list(value) for key in _KEYS if (value := getattr(self, key)) is not None}
-        return data if self.components is None else data | {"components": [list(row) for row in self.components]}
-
-
-_KEYS = ("counts", "failure_rates", "repair_rates", "components", "spares")
+        data: dict[str, Any] = {key: list(getattr(self, key)) for key in _REQUIRED_KEYS}
+        if self.components is not None:
+            data["components"] = [list(row) for row in self.components]
+        if self.spares is not None:
+            data["spares"] = list(self.spares)
+        return data
 
 
 def _whole(key: str, numbers: Sequence[float]) -> tuple[int, ...]:

@@ -9,6 +9,9 @@ from arap_verify.errors import InputError
 from arap_verify.problem.block_diagram import Block, subsystems_named
 from arap_verify.problem.structure import SYSTEM_DOWN, SYSTEM_UP, Node, Structure
 
+# Building makes nodes that the finished diagram doesn't keep, so the limits on its work are a few times that on nodes.
+_MOST_ASKED, _MOST_BLOCKS = 3 * caps.STRUCTURE_NODES, 5 * caps.STRUCTURE_NODES
+
 
 def structure_of(size: int, diagram: Block) -> Structure:
     """Subsystems are asked about in the order in which the diagram first names them."""
@@ -19,6 +22,7 @@ def structure_of(size: int, diagram: Block) -> Structure:
         "repeat fewer names, or split the system"
     )
 
+    # A place is SYSTEM_UP, SYSTEM_DOWN, or 2 + the index of a node.
     @cache
     def node(subsystem: int, if_up: int, if_down: int) -> int:
         if if_up == if_down:
@@ -27,13 +31,14 @@ def structure_of(size: int, diagram: Block) -> Structure:
         return len(nodes) + 1
 
     def given(place: int, subsystem: int, answer: int) -> int:
+        """What is left at ``place`` once the subsystem is known to be up (0) or down (1)."""
         asked = place > SYSTEM_DOWN and nodes[place - 2].subsystem == subsystem
         return nodes[place - 2][1 + answer] if asked else place
 
     @cache
     def ask(subsystem: int, if_up: int, if_down: int) -> int:
         """As ``node``, where the two answers may themselves ask about this subsystem, or about earlier ones."""
-        if ask.cache_info().currsize > 3 * caps.STRUCTURE_NODES:
+        if ask.cache_info().currsize > _MOST_ASKED:
             raise tangled
         tops = [nodes[place - 2].subsystem for place in (if_up, if_down) if place > SYSTEM_DOWN]
         first = min([subsystem, *tops], key=rank.__getitem__)
@@ -45,7 +50,7 @@ def structure_of(size: int, diagram: Block) -> Structure:
 
     def build(block: Block, if_up: int, if_down: int) -> int:
         nonlocal work
-        if (work := work + 1) > 5 * caps.STRUCTURE_NODES:
+        if (work := work + 1) > _MOST_BLOCKS:
             raise tangled
         if isinstance(block, int):
             return ask(block, if_up, if_down)

@@ -19,7 +19,10 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 
 ROUNDING = 2e-13
-"""A cost or weight this far below its limit, relatively, is below it in exact arithmetic too."""
+"""A cost or weight this far below its limit, relatively, is below it in exact arithmetic too.
+
+It is an allowance of about 1,000 roundings for the powers and sums of Eqs. 10 and 11, and is no part of any proof.
+"""
 
 
 class Terms(NamedTuple):
@@ -136,7 +139,7 @@ def evaluate(instance: Instance, design: Design) -> Evaluation:
     Raises:
         InputError: if the design has another number of subsystems or types, or leaves out a choice.
     """
-    if instance.has_paper_arrays and not any(design.spares or ()):
+    if instance.has_paper_arrays and design.has_only_counts:
         unavailability, *totals, feasible = evaluate_batch(instance, *design.to_arrays())
         return Evaluation.of(
             float(unavailability), dict(zip(instance.limits, map(float, totals), strict=True)), bool(feasible)

@@ -19,7 +19,8 @@ FUNCTIONS = ("exp", "log", "sqrt", "tan")
 VARIABLES = ("n", "r", "lambda", "mu", "t", "pi")
 # Near r = 1 these two would lose their digits if worked out from r, so each is a variable of its own.
 DOWN, LOG_UP = "1 - r", "log(r)"
-_TOKEN = re.compile(r"\s*(?:((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|([^\W\d]\w*)|(\*\*|\S))")
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_TOKEN = re.compile(rf"\s*(?:(?P<number>{_NUMBER})|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|\S))")
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
@@ -134,9 +135,9 @@ class _Parser:
         word = self.word
         if word == "(":
             return self.bracketed(depth)
-        if self.token is None or self.token[3]:
+        if self.token is None or self.token["sign"]:
             raise self.fault("write a number, a name or a bracket there")
-        is_number = bool(self.token[1])
+        is_number = bool(self.token["number"])
         self.advance()
         if is_number:
             if float(word) == 0 and re.match(r"[0.]*[1-9]", word):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from arap_verify.errors import InputError, shown, suggestion
-from arap_verify.problem.general_schema import TOP_KEYS, data_names, with_component_list
+from arap_verify.problem.general_schema import PLAIN_KEYS, data_names, with_component_list
 from arap_verify.problem.settings import (
     COMPONENT_KEYS,
     LIFE_KEYS,
@@ -18,6 +18,7 @@ from arap_verify.problem.settings import (
 
 Place = tuple[dict[str, Any], str]  # a table, and a key of it
 _OF_EVERY_SUBSYSTEM = keys_where(shared="copy")
+# Setting one key of a group removes the others.
 _RIVALS = (LIFE_KEYS, REPAIR_KEYS, ("paths", "structure", "terminals"))
 
 
@@ -47,7 +48,7 @@ def places_of(data: dict[str, Any], key: str) -> list[Place]:
         listed[:] = [with_component_list(row, own_words) if isinstance(row, dict) else row for row in listed]
     rows = [row for row in listed if isinstance(row, dict)] if isinstance(listed, list) else []
     limits = _inner(data, "limits")
-    if key in keys_in_force(TOP_KEYS[:-3], own_words.intersection(keys_where(reserved=False))):
+    if key in keys_in_force(PLAIN_KEYS, own_words.intersection(keys_where(reserved=False))):
         return [(data, key)]
     if key in keys_in_force(_OF_EVERY_SUBSYSTEM, own_words):
         having = [row for row in rows if key != "crews" or any(p.keys() & REPAIR_KEYS for p in _parts(row))]
@@ -67,7 +68,7 @@ def places_of(data: dict[str, Any], key: str) -> list[Place]:
     if name:
         names = ["limits", "use", *(str(row.get("name")) for row in rows)]
         raise InputError(f"no subsystem is named {shown(owner)}; {suggestion(owner, names)}")
-    known = [*TOP_KEYS[:-3], *_OF_EVERY_SUBSYSTEM, *limits, *COMPONENT_KEYS[1:]]
+    known = [*PLAIN_KEYS, *_OF_EVERY_SUBSYSTEM, *limits, *COMPONENT_KEYS[1:]]
     raise InputError(f"unknown key {shown(key)}; {suggestion(key, known)}")
 
 

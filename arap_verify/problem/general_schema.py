@@ -18,7 +18,8 @@ from arap_verify.problem.records import checked_table, plain, subsystem_place, s
 from arap_verify.problem.settings import COMPONENT_KEYS, RESERVED_KEYS, SUBSYSTEM_KEYS, keys_in_force
 from arap_verify.problem.subsystem import Subsystem
 
-TOP_KEYS = ("format", "name", "description", "source", *GENERAL_SCALARS, "assumed", "limits", "use", "subsystem")
+PLAIN_KEYS = ("format", "name", "description", "source", *GENERAL_SCALARS, "assumed")  # those that hold no table
+TOP_KEYS = (*PLAIN_KEYS, "limits", "use", "subsystem")
 
 
 def general_from_dict(data: Mapping[str, Any], places: Sequence[str]) -> Instance:

@@ -127,11 +127,13 @@ def _require_modelled(model: SubsystemModel) -> None:
 
 def _require_timeless(model: SubsystemModel) -> None:
     """Raises InputError unless the subsystem has the same chance of being down whatever the mission time is."""
+    missing = "missing key 'mission_time', which its rates need; add it"
     for part in model.types:
-        by_reliability = part.reliabilities is not None
-        if not (part.steady_state and not by_reliability if part.repairable else by_reliability):
-            fix = ', or set availability = "steady-state"' if part.repairable and not by_reliability else ""
-            raise InputError(f"missing key 'mission_time', which its rates need; add it{fix}")
+        by_rates = part.reliabilities is None
+        if by_rates != part.repairable:  # a rate must become a chance, or a reliability must become a rate
+            raise InputError(missing)
+        if part.repairable and not part.steady_state:
+            raise InputError(f'{missing}, or set availability = "steady-state"')
 
 
 def rate_resource(models: Sequence[SubsystemModel]) -> str | None:

@@ -8,7 +8,7 @@ from arap_verify.errors import InputError
 from arap_verify.problem.component import Component
 from arap_verify.problem.subsystem import PaperSubsystem, Repairable, Subsystem
 
-_LARGEST_EXPONENT = 300
+_LARGEST_EXPONENT = 300  # of e. Doubles end at 709, so the product of two such factors still fits
 
 
 def shared_formulas(s1: float) -> dict[str, str]:

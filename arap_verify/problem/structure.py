@@ -14,8 +14,9 @@ from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Floats
 
 SYSTEM_UP, SYSTEM_DOWN = 0, 1
-_WORK = 50 * caps.STRUCTURE_NODES
+_WORK = 50 * caps.STRUCTURE_NODES  # comparisons of paths, eight to a unit. A choice of how long to try before refusing
 Value = TypeVar("Value")
+_Paths = frozenset[int]
 
 
 class Node(NamedTuple):
@@ -92,11 +93,12 @@ def build_structure(size: int, paths: Iterable[Iterable[int]]) -> Structure:
     work = 0
 
     def absorb(masks: Iterable[int], by: Sequence[int]) -> list[int]:
+        """Those that hold no shorter path of ``by``."""
         nonlocal work
         kept = []
         for mask in masks:
             work += 1 + len(by) // 8
-            if work > _WORK or len(found) > caps.STRUCTURE_NODES:
+            if work > _WORK or len(place_of) > caps.STRUCTURE_NODES:
                 raise InputError(
                     f"the structure is too tangled (the limit is {caps.STRUCTURE_NODES:,} decision nodes); "
                     "list subsystems that share paths next to each other, or split the system"
@@ -105,23 +107,23 @@ def build_structure(size: int, paths: Iterable[Iterable[int]]) -> Structure:
                 kept.append(mask)
         return kept
 
-    found: dict[frozenset[int], int] = {frozenset([0]): SYSTEM_UP, frozenset(): SYSTEM_DOWN}
+    place_of: dict[_Paths, int] = {frozenset([0]): SYSTEM_UP, frozenset(): SYSTEM_DOWN}
     given = list(dict.fromkeys(sum(1 << i for i in set(path)) for path in paths))
     longest = max(mask.bit_count() for mask in given)
     minimal = absorb(given, [mask for mask in given if mask.bit_count() < longest])
     nodes: list[Node] = []
-    pending: list[tuple[frozenset[int], tuple[int, frozenset[int], frozenset[int]] | None]] = [
-        (frozenset(minimal), None)
-    ]
+    # A remainder comes up twice: first to be split, and again with its split once both sides have their places.
+    pending: list[tuple[_Paths, tuple[int, _Paths, _Paths] | None]] = [(frozenset(minimal), None)]
     while pending:
         remainder, split = pending.pop()
-        if remainder in found:
+        if remainder in place_of:
             continue
         if split is not None:
-            found[remainder] = 2 + len(nodes)
-            nodes.append(Node(split[0], found[split[1]], found[split[2]]))
+            place_of[remainder] = 2 + len(nodes)
+            subsystem, with_it, without = split
+            nodes.append(Node(subsystem, place_of[with_it], place_of[without]))
             continue
-        bit = min(mask & -mask for mask in remainder)
+        bit = min(mask & -mask for mask in remainder)  # the lowest bit of any
         shortened = [mask ^ bit for mask in remainder if mask & bit]
         without = frozenset(mask for mask in remainder if not mask & bit)
         with_it = frozenset(shortened + absorb(without, shortened))

@@ -90,3 +90,10 @@ def test_repair_gives_up_no_more_than_it_must():
     tight = replace(instance, limits=replace(instance.limits, cost=cost * (1 - 1e-6)))
     assert evaluate(tight, repair(tight, *point)).cost == pytest.approx(tight.limits.cost, rel=1e-12)
     assert repair(tight, point[0], [math.nan] * 5, point[2]) is None
+
+
+def test_a_design_with_types_that_the_instance_lacks_is_refused():
+    series = load_instance("series")
+    design = Design((2,) * 5, (3e-4,) * 5, components=((1, 1),) * 5)
+    with pytest.raises(InputError, match="has 1 types"):
+        evaluate(series, design)

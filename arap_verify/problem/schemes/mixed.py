@@ -48,7 +48,9 @@ def _used_up(running: int, spares: int, shape: int, time: float) -> float:
     if spares == 0:
         return float(NUMPY.poisson_tail(shape, time) ** running)
     stages = spares * shape
+    # The spares' life has the mean ``stages`` and that variance, so its density is negligible 40 deviations further on.
     end = min(time, stages + 40 * math.sqrt(stages) + 100)
+    # Each panel has 32 points. It spans at most 4 units of time, and less where high powers make the integrand steep.
     panels = math.ceil(end / 4 + (stages + running * shape) / 24)
     points, weights = _gauss_legendre()
     spent = (np.arange(panels)[:, None] + (points + 1) / 2) * (end / panels)

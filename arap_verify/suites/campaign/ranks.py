@@ -56,7 +56,9 @@ def rank(unavailabilities: Floats) -> Ranking:
 
     overall = np.array([_signed_ranks(medians[:, a] - medians[:, b]) for a, b in couples])
     each = np.array([[_rank_sums(runs[a], runs[b]) for runs in scores] for a, b in couples])
-    adjusted, leads = holm(overall[:, 0]), each[..., 1] * (holm(each[..., 0]) < LEVEL)
+    # The last axis of both holds a p-value and a lead. A lead that is not significant counts as none.
+    adjusted = holm(overall[:, 0])
+    leads = each[..., 1] * (holm(each[..., 0]) < LEVEL)
     pairs = [
         Pair(
             a,

@@ -21,7 +21,7 @@ from arap_verify.suites.campaign.single_run import checkpoints
 from arap_verify.suites.campaign.store import Store
 
 if TYPE_CHECKING:
-    from arap_verify.suites.campaign.ranks import Ranking
+    from arap_verify.suites.campaign.ranks import Pair, Ranking
 
 FORMAT = 1
 TARGETS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4)
@@ -136,7 +136,7 @@ class Campaign:
 
     def to_json(self) -> dict[str, Any]:
         """An infinite gap is null."""
-        names, ranking = self.heuristics, self.ranking
+        ranking = self.ranking
         return {
             "format": FORMAT,
             "settings": self.plan["settings"],
@@ -146,27 +146,36 @@ class Campaign:
             "failed": int(self.failed.sum()),
             "resumed": self.resumed,
             "targets": TARGETS,
-            "heuristics": [
-                {"name": name, **self.plan["heuristics"][name], **_figures(self.standing(h))}
-                | {"mean_rank": ranking.mean_ranks[h]}
-                | {"by_size": [{"subsystems": s} | _figures(self.standing(h, at)) for s, at in self.by_size.items()]}
-                for h, name in enumerate(names)
-            ],
+            "heuristics": [self._heuristic_json(h) for h in range(len(self.heuristics))],
             "friedman_p": ranking.friedman_p,
-            "pairs": [
-                pair._asdict()
-                | {"first": names[pair.first], "second": names[pair.second]}
-                | {"better": None if pair.better is None else names[pair.better]}
-                for pair in ranking.pairs
-            ],
-            "instances": [
-                {"name": r.name, "subsystems": r.instance.size, "proved": r.proved, "notes": r.instance.notes()}
-                | {"reading": reading_json(r.instance.reading)}
-                | {"unavailability": r.best, "unavailability_bound": r.bound}
-                | {"heuristics": [{"name": name} | _figures(self.standing(h, [i])) for h, name in enumerate(names)]}
-                for i, r in enumerate(self.references)
-            ],
+            "pairs": [_pair_json(pair, self.heuristics) for pair in ranking.pairs],
+            "instances": [self._instance_json(i) for i in range(len(self.references))],
         }
+
+    def _heuristic_json(self, position: int) -> dict[str, Any]:
+        name = self.heuristics[position]
+        by_size = [{"subsystems": size} | _figures(self.standing(position, at)) for size, at in self.by_size.items()]
+        overall = _figures(self.standing(position)) | {"mean_rank": self.ranking.mean_ranks[position]}
+        return {"name": name, **self.plan["heuristics"][name], **overall, "by_size": by_size}
+
+    def _instance_json(self, position: int) -> dict[str, Any]:
+        reference = self.references[position]
+        standings = [{"name": name} | _figures(self.standing(h, [position])) for h, name in enumerate(self.heuristics)]
+        return {
+            "name": reference.name,
+            "subsystems": reference.instance.size,
+            "proved": reference.proved,
+            "notes": reference.instance.notes(),
+            "reading": reading_json(reference.instance.reading),
+            "unavailability": reference.best,
+            "unavailability_bound": reference.bound,
+            "heuristics": standings,
+        }
+
+
+def _pair_json(pair: Pair, names: list[str]) -> dict[str, Any]:
+    better = None if pair.better is None else names[pair.better]
+    return pair._asdict() | {"first": names[pair.first], "second": names[pair.second], "better": better}
 
 
 def quartiles(values: Floats) -> tuple[float, ...]:

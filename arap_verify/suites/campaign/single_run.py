@@ -22,7 +22,7 @@ from arap_verify.suites.campaign.packing import PackedHeuristic
 from arap_verify.suites.campaign.references import Reference
 from arap_verify.suites.options import SAME_DESIGN
 
-_STEPS = (10, 12, 15, 20, 25, 30, 40, 50, 60, 80)
+_STEPS = (10, 12, 15, 20, 25, 30, 40, 50, 60, 80)  # round numbers, about evenly spaced in the logarithm
 _CHECKPOINTS = sorted({step * 10**k // 10 for step in _STEPS for k in range(len(str(caps.EVALUATIONS)))})
 _WARM_UP = 300  # evaluations: three default populations, so that the steps after the first one are loaded too
 

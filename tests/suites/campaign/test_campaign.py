@@ -18,6 +18,7 @@ from arap_verify.heuristics.loading import load_heuristic
 from arap_verify.heuristics.run import run_heuristic
 from arap_verify.report.campaign.folder import write_campaign
 from arap_verify.report.campaign.latex import campaign_latex
+from arap_verify.report.campaign.tables import gaps_by_instance
 from arap_verify.report.campaign.text import campaign_text
 from arap_verify.solvers.api import solve
 from arap_verify.suites.campaign import experiment, packing
@@ -145,6 +146,14 @@ def test_overrides_get_their_own_optima_and_own_budgets_are_called_unequal(done,
     shorter = replace(done[0].references[0].instance, mission_time=50)
     assert float(ga["optimum"]) == pytest.approx(solve(shorter).unavailability)
     assert all(words in outcome.out for words in ("unequal evaluations", "mission_time=50", "listed as assumed: i0"))
+
+
+def test_brackets_are_rounded_outward(done):
+    reference = done[0].references[0]._replace(bound=1.236e-3, best=2.004e-3)
+    found = np.full((1, len(done[0].heuristics), 1), 2.004e-3 * 1.12389)
+    campaign = replace(done[0], references=[reference], unavailabilities=found)
+    assert "1.23e-03 to 2.01e-03" in gaps_by_instance(campaign).rows[0]
+    assert "12.3% to 82.3%" in gaps_by_instance(campaign).rows[0]  # 12.389% to 82.223%
 
 
 @pytest.mark.slow
