@@ -12,7 +12,7 @@ from arap_verify.auditing.figures import Figures
 from arap_verify.auditing.our_pyomo import view_of
 from arap_verify.auditing.points import Points, space_of
 from arap_verify.auditing.result import AuditCheck, verdict
-from arap_verify.auditing.rounding import (
+from arap_verify.auditing.tolerances import (
     careful_tolerance,
     excess,
     worst_relative,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arap_verify.auditing.points import Points, space_of
-from arap_verify.auditing.rounding import EPSILON, careful_tolerance, chance_tolerance
+from arap_verify.auditing.tolerances import EPSILON, careful_tolerance, chance_tolerance
 from arap_verify.problem.arrays import Bools, Floats
 from arap_verify.problem.batches import evaluate_designs, system_unavailability
 from arap_verify.problem.evaluation import subsystem_terms

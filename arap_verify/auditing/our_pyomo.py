@@ -9,8 +9,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from arap_verify.auditing.points import Points
-from arap_verify.auditing.rounding import EPSILON, RELATIVE, careful_tolerance, chance_tolerance
 from arap_verify.auditing.sampling import EXTREMES
+from arap_verify.auditing.tolerances import EPSILON, RELATIVE, careful_tolerance, chance_tolerance
 from arap_verify.formulation.model import build_model, origin_of, set_design, unavailability_of
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.evaluation import component_down

@@ -12,7 +12,7 @@ from arap_verify.auditing.figures import Figures
 from arap_verify.auditing.points import Points
 from arap_verify.auditing.principles.fitting import Fitting, pinned, varied_fittings
 from arap_verify.auditing.result import AuditCheck, verdict
-from arap_verify.auditing.rounding import RELATIVE, UNDERFLOW, worst_relative
+from arap_verify.auditing.tolerances import RELATIVE, UNDERFLOW, worst_relative
 from arap_verify.errors import listed
 from arap_verify.problem.batches import system_unavailability
 from arap_verify.problem.instance import Instance

@@ -10,7 +10,7 @@ from typing import Any
 from arap_verify.auditing.figures import Figures
 from arap_verify.auditing.points import Points
 from arap_verify.auditing.result import AuditCheck, verdict
-from arap_verify.auditing.rounding import RELATIVE
+from arap_verify.auditing.tolerances import RELATIVE
 from arap_verify.errors import InputError, SolverError, shown, suggestion
 from arap_verify.problem.instance import Instance
 from arap_verify.proof import check_certificate_text

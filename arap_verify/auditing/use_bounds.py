@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from arap_verify.auditing.rounding import RELATIVE
+from arap_verify.auditing.tolerances import RELATIVE
 from arap_verify.problem.arrays import Bools, Floats, Ints
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import SubsystemModel

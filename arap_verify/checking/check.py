@@ -11,7 +11,7 @@ from typing import Any
 
 from arap_verify.checking.gap_split import with_splits
 from arap_verify.checking.judgement import Judgement
-from arap_verify.checking.judging import Judging, Progress, Settings
+from arap_verify.checking.pipeline import Judging, Progress, Settings
 from arap_verify.checking.result import CheckResult
 from arap_verify.checking.sweep import Sweep, SweepResult
 from arap_verify.errors import InputError

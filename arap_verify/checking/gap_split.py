@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from arap_verify.checking.availability_judge import AvailabilityJudge
 from arap_verify.checking.best_rates import RateQuestion, RateSolver
 from arap_verify.checking.findings import Finding, percent
-from arap_verify.checking.judge import Judge
 from arap_verify.checking.judgement import Gap, Judgement
+from arap_verify.checking.judges.availability import AvailabilityJudge
+from arap_verify.checking.judges.base import Judge
 from arap_verify.problem.instance import Instance
 
 

@@ -12,7 +12,7 @@ from arap_verify.auditing.principles.fitting import Fitting, half_down, varied_f
 from arap_verify.auditing.principles.markov import MOST_STATES, TooManyStates
 from arap_verify.auditing.principles.schemes import STORIES, story_of
 from arap_verify.auditing.result import AuditCheck, verdict
-from arap_verify.auditing.rounding import RELATIVE, worst_relative
+from arap_verify.auditing.tolerances import RELATIVE, worst_relative
 from arap_verify.problem.evaluation import component_down
 from arap_verify.problem.instance import Instance
 

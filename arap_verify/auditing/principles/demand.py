@@ -13,7 +13,7 @@ from arap_verify.auditing.figures import Figures
 from arap_verify.auditing.points import Points
 from arap_verify.auditing.principles.fitting import Fitting
 from arap_verify.auditing.result import AuditCheck, verdict
-from arap_verify.auditing.rounding import RELATIVE, worst_relative
+from arap_verify.auditing.tolerances import RELATIVE, worst_relative
 from arap_verify.problem.arrays import Bools, Floats, Ints
 from arap_verify.problem.block_diagram import Block
 from arap_verify.problem.instance import Instance

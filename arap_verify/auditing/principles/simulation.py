@@ -14,7 +14,7 @@ from arap_verify.auditing.principles.fitting import Fitting, half_down, varied_f
 from arap_verify.auditing.principles.schemes import STORIES, story_of
 from arap_verify.auditing.principles.states import system_down
 from arap_verify.auditing.result import AuditCheck, verdict
-from arap_verify.auditing.rounding import RELATIVE
+from arap_verify.auditing.tolerances import RELATIVE
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance

@@ -9,8 +9,8 @@ from arap_verify.auditing.points import Points
 from arap_verify.auditing.principles.connectivity import is_cut, some_trees
 from arap_verify.auditing.principles.demand import check_flow_states
 from arap_verify.auditing.result import AuditCheck, verdict
-from arap_verify.auditing.rounding import RELATIVE, worst_relative
 from arap_verify.auditing.sampling import affordable
+from arap_verify.auditing.tolerances import RELATIVE, worst_relative
 from arap_verify.errors import listed
 from arap_verify.problem.arrays import Bools
 from arap_verify.problem.block_diagram import Block

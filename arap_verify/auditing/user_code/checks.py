@@ -11,7 +11,7 @@ import numpy as np
 
 from arap_verify.auditing.points import Points, space_of
 from arap_verify.auditing.result import AuditCheck, verdict
-from arap_verify.auditing.rounding import excess, worst_relative
+from arap_verify.auditing.tolerances import excess, worst_relative
 from arap_verify.auditing.user_code import running
 from arap_verify.auditing.user_code.comparison import Comparison, breach_in_words
 from arap_verify.auditing.user_code.counterexample import differing_example, failing_example

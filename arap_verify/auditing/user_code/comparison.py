@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from arap_verify.auditing.figures import TARGET, Figures, Target
 from arap_verify.auditing.points import Points
-from arap_verify.auditing.rounding import EPSILON, UNDERFLOW, excess
+from arap_verify.auditing.tolerances import EPSILON, UNDERFLOW, excess
 from arap_verify.auditing.user_code.meanings import EVERY_LIMIT, VERDICTS, Meaning
 from arap_verify.auditing.user_code.running import Answer, CodeFailure
 from arap_verify.problem.arrays import Bools, Floats

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arap_verify.auditing.figures import CHANCES
-from arap_verify.auditing.rounding import UNDERFLOW
+from arap_verify.auditing.tolerances import UNDERFLOW
 from arap_verify.auditing.user_code.comparison import Comparison, Penalty
 from arap_verify.auditing.user_code.meanings import Meaning
 from arap_verify.auditing.user_code.noise import with_noise

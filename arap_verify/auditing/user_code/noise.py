@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from arap_verify.auditing.rounding import EPSILON
 from arap_verify.auditing.sampling import nearby
+from arap_verify.auditing.tolerances import EPSILON
 from arap_verify.auditing.user_code.comparison import Comparison, Noise
 from arap_verify.auditing.user_code.running import Formulation
 from arap_verify.problem.arrays import Floats

@@ -13,7 +13,7 @@ from arap_verify.checking.fronts.points import is_standing, require_point, total
 from arap_verify.checking.fronts.scores import ScoredSurfacePoint, score_points
 from arap_verify.checking.gap_split import with_splits
 from arap_verify.checking.judgement import Judgement
-from arap_verify.checking.judging import Judging, Progress, Settings
+from arap_verify.checking.pipeline import Judging, Progress, Settings
 from arap_verify.checking.result import CheckResult
 from arap_verify.checking.rounding import ULPS, Rounding
 from arap_verify.errors import InputError, in_full

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from arap_verify.auditing.points import Points, space_of
-from arap_verify.auditing.rounding import RELATIVE, excess
+from arap_verify.auditing.tolerances import RELATIVE, excess
 from arap_verify.auditing.user_code.comparison import Comparison, Numbers
 from arap_verify.auditing.user_code.misreadings import paper, schemes
 from arap_verify.auditing.user_code.misreadings.record import Misreading, Misreadings

@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 
 from arap_verify.auditing.points import TYPE
 from arap_verify.auditing.result import AuditCheck
-from arap_verify.auditing.rounding import EPSILON, RELATIVE
+from arap_verify.auditing.tolerances import EPSILON, RELATIVE
 from arap_verify.auditing.use_bounds import UseBounds
 from arap_verify.auditing.user_code.comparison import Comparison
 from arap_verify.auditing.user_code.model.auxiliaries import Step

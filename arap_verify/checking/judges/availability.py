@@ -15,8 +15,8 @@ from arap_verify.checking.designs.rate_box import BEST, PRINTED, WORST
 from arap_verify.checking.designs.recomputed import RecomputedDesign
 from arap_verify.checking.findings import Finding, availability_text, highest_availability_text
 from arap_verify.checking.first_pass import ExaminedClaim
-from arap_verify.checking.judge import Judge, Standing, left_open
 from arap_verify.checking.judgement import Gap
+from arap_verify.checking.judges.base import Judge, Standing, left_open
 from arap_verify.checking.rounding import Rounding, rational
 from arap_verify.checking.statistics import named
 from arap_verify.solvers.solution import Solution

@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from arap_verify import caps
-from arap_verify.checking.availability_judge import AvailabilityJudge
 from arap_verify.checking.best_rates import RateSolver
 from arap_verify.checking.conditions import Conditions
 from arap_verify.checking.doubts import held_back
 from arap_verify.checking.findings import REFUTATIONS, VERDICTS, Finding
 from arap_verify.checking.first_pass import ClaimExaminer, ExaminedClaim
-from arap_verify.checking.judge import Judge
 from arap_verify.checking.judgement import Judgement
-from arap_verify.checking.least_use_judge import LeastUseJudge
+from arap_verify.checking.judges.availability import AvailabilityJudge
+from arap_verify.checking.judges.base import Judge
+from arap_verify.checking.judges.least_use import LeastUseJudge
 from arap_verify.checking.rounding import Rounding
 from arap_verify.errors import InputError, shown
 from arap_verify.files.claims import Claim, Unreadable
