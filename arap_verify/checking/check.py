@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from decimal import Decimal
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from arap_verify.checking.gap_split import with_splits
 from arap_verify.checking.judgement import Judgement
-from arap_verify.checking.pipeline import Judging, Progress, Settings
+from arap_verify.checking.pipeline import Pipeline, Progress, Settings, judge_claims
 from arap_verify.checking.result import CheckResult
 from arap_verify.checking.sweep import Sweep, SweepResult
 from arap_verify.errors import InputError
 from arap_verify.files.claims import Claim, Skipped, Unreadable, read_claims
-from arap_verify.problem import values
 from arap_verify.problem.instance import Instance
 from arap_verify.reading import Reading
-from arap_verify.solvers import api
 
-DEFAULT_EXTRA_TIME = 10.0
+Given = TypeVar("Given")
 
 
 def check_claims(
@@ -61,72 +57,59 @@ def check_claims(
     Raises:
         InputError: If an argument is out of range, or the file can't be read at all.
     """
-    settings = settings_of(instance, exact, gap, time_limit, extra_time, over, target)
-    for sweep in sweeps:
+    settings = Settings.of(instance, exact, gap, time_limit, extra_time, over, target)
+    for sweep in sweeps:  # a bad one is refused before any work is done
         for value in sweep.samples:
             sweep.instance_at(instance, value)
-    source, notes, skipped, readings = "", list[str](), list[Skipped](), list[Reading]()
-    if isinstance(claims, str | os.PathLike):
-        source = os.fspath(claims)
-        claims = read_claims(
-            claims,
-            instance,
-            note=notes.append,
-            skipped=skipped.append,
-            columns=columns,
-            rows=rows,
-            reading=readings.append,
-            over=over,
-            target=target and float(target),
-        )
-    elif columns or rows:
-        raise InputError("columns and rows say how to read a file; leave them out with Claim objects")
-    given = list(claims) if sweeps else claims
-    judging = Judging(instance, given, settings, progress)
+    source = ClaimSource(claims, instance, columns, rows, over, None if target is None else float(target))
+    given = list(source.claims) if sweeps else source.claims
+    result = judge_claims(instance, given, settings, progress)
 
     def rounds(sweep: Sweep) -> Iterator[list[Judgement]]:
         for done, value in enumerate(sweep.samples, 1):
-            yield [claim for claim, _ in Judging(sweep.instance_at(instance, value), given, settings, None).judged]
+            judged = Pipeline(sweep.instance_at(instance, value), settings, None).run(given)
+            yield [judgement for judgement, _ in judged]
             if progress:
                 progress(f"sweep of {sweep.key}", done, len(sweep.samples))
 
-    return CheckResult(
-        instance=instance,
-        source=source,
-        exact=exact,
-        target_gap=settings.gap,
-        claims=tuple(with_splits(judging.judged, judging.rates)),
-        unreadable=tuple(judging.unreadable),
-        optima=tuple(judging.optima),
-        notes=tuple(notes),
-        sweeps=tuple(SweepResult.of(sweep, rounds(sweep)) for sweep in sweeps),
-        skipped=tuple(skipped),
-        reading=next(iter(readings), None),
-        least_uses=tuple(judging.least_uses),
-        over=instance.budget_resource(over),
-    )
+    swept = tuple(SweepResult.of(sweep, rounds(sweep)) for sweep in sweeps)
+    return replace(source.recorded_in(result), sweeps=swept)
 
 
-def settings_of(
-    instance: Instance,
-    exact: bool,
-    gap: float | None,
-    time_limit: float | None,
-    extra_time: float | None,
-    over: str | None,
-    target: float | None = None,
-) -> Settings:
-    """Raises InputError for an argument that is out of range."""
-    if extra_time is not None and not 0 <= extra_time < math.inf:
-        raise InputError(f"the extra time is {extra_time}; it must be a number of seconds, 0 or more")
-    if target is not None and not 0 < values.number("the target", target) < 1:
-        raise InputError(f"the target is {target}; it is an availability, so it must be above 0 and below 1")
-    api.sweep(instance, [], gap=gap, time_limit=time_limit)  # refuses bad options before any work is done
-    return Settings(
-        exact=exact,
-        gap=gap or api.DEFAULT_GAP,
-        time_limit=time_limit,
-        extra_time=DEFAULT_EXTRA_TIME if extra_time is None else extra_time,
-        over=instance.budget_resource(over),
-        target=None if target is None else Decimal(repr(float(target))),
-    )
+class ClaimSource(Generic[Given]):
+    """``claims`` are the objects that were given, or those of a file, which is read as they are taken."""
+
+    def __init__(
+        self,
+        given: str | Path | Iterable[Given],
+        instance: Instance,
+        columns: Mapping[str, str] | None,
+        rows: Mapping[Any, str] | None,
+        over: str | None,
+        target: float | None = None,
+    ) -> None:
+        self.path = ""
+        self.claims: Iterable[Given | Claim | Unreadable]
+        self._notes, self._skipped, self._readings = list[str](), list[Skipped](), list[Reading]()
+        if isinstance(given, str | os.PathLike):
+            self.path = os.fspath(given)
+            self.claims = read_claims(
+                given,
+                instance,
+                note=self._notes.append,
+                skipped=self._skipped.append,
+                reading=self._readings.append,
+                columns=columns,
+                rows=rows,
+                over=over,
+                target=target,
+            )
+        elif columns or rows:
+            raise InputError("columns and rows say how to read a file; leave them out with Claim objects")
+        else:
+            self.claims = given
+
+    def recorded_in(self, result: CheckResult) -> CheckResult:
+        """With what the reader said of the file. That is whole only once the last claim has been taken."""
+        notes, reading = (*result.notes, *self._notes), next(iter(self._readings), None)
+        return replace(result, source=self.path, notes=notes, skipped=tuple(self._skipped), reading=reading)

@@ -1,11 +1,13 @@
-"""One judging of all claims against one instance: the first pass, a solve for each set of limits, and the verdicts."""
+"""From claims to verdicts: the first pass, a solve for each set of limits, any further solves, and the judges."""
 
 from __future__ import annotations
 
+import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import islice
 
 from arap_verify import caps
 from arap_verify.checking.best_rates import RateSolver
@@ -13,13 +15,16 @@ from arap_verify.checking.conditions import Conditions
 from arap_verify.checking.doubts import held_back
 from arap_verify.checking.findings import REFUTATIONS, VERDICTS, Finding
 from arap_verify.checking.first_pass import ClaimExaminer, ExaminedClaim
+from arap_verify.checking.gap_split import with_splits
 from arap_verify.checking.judgement import Judgement
 from arap_verify.checking.judges.availability import AvailabilityJudge
 from arap_verify.checking.judges.base import Judge
 from arap_verify.checking.judges.least_use import LeastUseJudge
+from arap_verify.checking.result import CheckResult
 from arap_verify.checking.rounding import Rounding
 from arap_verify.errors import InputError, shown
 from arap_verify.files.claims import Claim, Unreadable
+from arap_verify.problem import values
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers import api
 from arap_verify.solvers.solution import Solution
@@ -27,6 +32,7 @@ from arap_verify.solvers.tradeoff.least_use import LeastUse
 from arap_verify.solvers.tradeoff.target import least_use
 
 Progress = Callable[[str, int, int], None]
+DEFAULT_EXTRA_TIME = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,17 +43,60 @@ class Settings:
     gap: float
     time_limit: float | None
     extra_time: float
-    over: str | None
+    over: str
     target: Decimal | None
     known_optimum: Callable[[Instance], Solution | None] = lambda instance: None
 
+    @classmethod
+    def of(
+        cls,
+        instance: Instance,
+        exact: bool,
+        gap: float | None,
+        time_limit: float | None,
+        extra_time: float | None,
+        over: str | None,
+        target: float | None = None,
+    ) -> Settings:
+        """Raises InputError for an argument that is out of range."""
+        if extra_time is not None and not 0 <= extra_time < math.inf:
+            raise InputError(f"the extra time is {extra_time}; it must be a number of seconds, 0 or more")
+        if target is not None and not 0 < values.number("the target", target) < 1:
+            raise InputError(f"the target is {target}; it is an availability, so it must be above 0 and below 1")
+        api.require_valid(gap, time_limit)
+        return cls(
+            exact=exact,
+            gap=gap or api.DEFAULT_GAP,
+            time_limit=time_limit,
+            extra_time=DEFAULT_EXTRA_TIME if extra_time is None else extra_time,
+            over=instance.budget_resource(over),
+            target=None if target is None else Decimal(repr(float(target))),
+        )
 
-class Judging:
-    """``judged`` has each claim's judgement, with the judge that gave it. ``rates`` has the extra time that is left."""
 
-    def __init__(
-        self, instance: Instance, claims: Iterable[Claim | Unreadable], settings: Settings, progress: Progress | None
-    ) -> None:
+def judge_claims(
+    instance: Instance, claims: Iterable[Claim | Unreadable], settings: Settings, progress: Progress | None
+) -> CheckResult:
+    """The verdicts, with each gap split into its parts. It knows of no file."""
+    pipeline = Pipeline(instance, settings, progress)
+    judgements = with_splits(pipeline.run(claims), pipeline.rates)
+    return CheckResult(
+        instance=instance,
+        source="",
+        exact=settings.exact,
+        target_gap=settings.gap,
+        claims=tuple(judgements),
+        unreadable=tuple(pipeline.unreadable),
+        optima=tuple(pipeline.optima),
+        least_uses=tuple(pipeline.least_uses),
+        over=settings.over,
+    )
+
+
+class Pipeline:
+    """It runs once, and keeps its solves and the claims that it couldn't read. ``rates`` has the extra time left."""
+
+    def __init__(self, instance: Instance, settings: Settings, progress: Progress | None) -> None:
         self.settings, self.progress = settings, progress
         self.rounding = Rounding.of(instance.size, settings.exact)
         self.examiner = ClaimExaminer(instance, self.rounding, settings.over, settings.target)
@@ -57,19 +106,27 @@ class Judging:
         self.optima: list[Solution] = []
         self.least_uses: list[LeastUse] = []
         self.judges: dict[tuple[object, ...], Judge] = {}
-        readings = self._examine(claims)
-        examined = [claim for own in readings for claim in own]
-        self._solve([claim.conditions for claim in examined])
-        self._hold_against_totals(examined)
-        judges = [self.judges[claim.conditions.key] for claim in examined]
-        questions = {at: asked for at, claim in enumerate(examined) if (asked := judges[at].question(claim))}
+
+    def run(self, claims: Iterable[Claim | Unreadable]) -> list[tuple[Judgement, Judge]]:
+        """The judgement of each claim that can be read, with the judge that gave it."""
+        readings_by_claim = self._examine(claims)
+        readings = [reading for of_one_claim in readings_by_claim for reading in of_one_claim]
+        self._solve([reading.conditions for reading in readings])
+        self._hold_against_totals(readings)
+        judged = self._judge(readings)
+        kindest = []
+        for of_one_claim in readings_by_claim:
+            kindest.append(max(islice(judged, len(of_one_claim)), key=_mildness))
+        return kindest
+
+    def _judge(self, readings: Sequence[ExaminedClaim]) -> Iterator[tuple[Judgement, Judge]]:
+        """The questions about rates are put together, since many rows ask the same one."""
+        judges = [self.judges[reading.conditions.key] for reading in readings]
+        questions = {at: asked for at, reading in enumerate(readings) if (asked := judges[at].question(reading))}
         found = self.rates.decide(list(questions.values()), "best rates within each design's digits")
         answers = dict(zip(questions, found, strict=True))
-        judged = (
-            (held_back(judges[at].judge(claim, answers.get(at)), claim), judges[at])
-            for at, claim in enumerate(examined)
-        )
-        self.judged = [max((next(judged) for _ in own), key=_mildness) for own in readings]
+        for at, (reading, judge) in enumerate(zip(readings, judges, strict=True)):
+            yield held_back(judge.judge(reading, answers.get(at)), reading), judge
 
     def _examine(self, claims: Iterable[Claim | Unreadable]) -> list[list[ExaminedClaim]]:
         """The readings of each claim that can be read."""
@@ -126,21 +183,25 @@ class Judging:
             if (within := claim.within) is None or not self._needs_solve(claim, within):
                 continue
             if within.key not in judges and self.rates.seconds > 0:
-                started = time.monotonic()
-                seconds = min(self.rates.seconds, self.settings.time_limit or api.DEFAULT_TIME_LIMIT)
-                (optimum,) = api.sweep(
-                    within.instance, [within.instance.budget()], gap=self.settings.gap, time_limit=seconds
-                )
-                self.rates.seconds -= time.monotonic() - started
-                self.optima.append(optimum)
-                judges[within.key] = AvailabilityJudge(within, optimum, self.rounding, self.evaluator)
-            leading = dict([next(iter(claim.values.items()))])
-            judge, alone = judges.get(within.key), replace(claim, conditions=within, values=leading, summary=None)
-            if judge is not None and (faults := [found for found in judge.against_bound(alone) if found.refutes]):
+                judges[within.key] = self._judge_in_extra_time(within)
+            name, value = next(iter(claim.values.items()))
+            if (judge := judges.get(within.key)) is not None:
+                alone = replace(claim, conditions=within, values={name: value}, summary=None)
+                faults = [found for found in judge.against_bound(alone) if found.refutes]
                 claim.findings.extend(faults)
-            elif judge is None or not (judge.closed or judge.best <= float(1 - next(iter(leading.values())).value)):
-                fact = "the time for extra solves ran out before the value was held against its printed totals"
-                claim.findings.append(Finding("unsettled", f"{fact}; raise --extra-time"))
+                is_reached = judge.best <= float(1 - value.value)
+                if faults or is_reached or judge.closed:
+                    continue
+            fact = "the time for extra solves ran out before the value was held against its printed totals"
+            claim.findings.append(Finding("unsettled", f"{fact}; raise --extra-time"))
+
+    def _judge_in_extra_time(self, conditions: Conditions) -> AvailabilityJudge:
+        started, instance = time.monotonic(), conditions.instance
+        seconds = min(self.rates.seconds, self.settings.time_limit or api.DEFAULT_TIME_LIMIT)
+        (optimum,) = api.sweep(instance, [instance.budget()], gap=self.settings.gap, time_limit=seconds)
+        self.rates.seconds -= time.monotonic() - started
+        self.optima.append(optimum)
+        return AvailabilityJudge(conditions, optimum, self.rounding, self.evaluator)
 
     def _needs_solve(self, claim: ExaminedClaim, within: Conditions) -> bool:
         """Not if the claim is refuted already, or the optimum that it is judged by keeps to its totals."""

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, Protocol
+from typing import Any
 
 from arap_verify.checking.findings import VERDICTS, Verdict
+from arap_verify.checking.fronts.scores import FrontScores
 from arap_verify.checking.judgement import Judgement
 from arap_verify.checking.sweep import SweepResult
 from arap_verify.files.claims import Skipped, Unreadable
@@ -18,15 +18,6 @@ from arap_verify.solvers.solution import Solution
 from arap_verify.solvers.tradeoff.least_use import LeastUse
 
 FORMAT = 1
-
-
-class FrontScore(Protocol):
-    """How a published front measures up to the proven one."""
-
-    def to_json(self) -> dict[str, Any]: ...
-
-    def sections(self) -> Sequence[tuple[str, str, Sequence[str], Sequence[Sequence[object]]]]:
-        """For the reports: a title, a sentence, and a table's header and rows."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +51,7 @@ class CheckResult:
     notes: tuple[str, ...] = ()
     sweeps: tuple[SweepResult, ...] = ()
     skipped: tuple[Skipped, ...] = ()
-    front: FrontScore | None = None
+    front: FrontScores | None = None
     over: str = "cost"
     least_uses: tuple[LeastUse, ...] = ()
     reading: Reading | None = None

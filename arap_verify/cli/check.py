@@ -84,7 +84,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _check(args: argparse.Namespace, instance: Instance) -> CheckResult:
     from arap_verify.checking import check_claims
-    from arap_verify.checking.fronts.points import front_resource
+    from arap_verify.checking.fronts.detection import front_resource
     from arap_verify.report.terminal import Progress
     from arap_verify.solvers.tradeoff.surface import traded_pair
 

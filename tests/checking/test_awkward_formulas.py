@@ -58,7 +58,7 @@ def assert_verdict(judged, least_gap, most_gap):
 
 @pytest.mark.parametrize("seed", [1, 3, 9, 11, 20, 26])
 def test_designs_within_a_budget(seed, monkeypatch):
-    monkeypatch.setattr("arap_verify.checking.check.with_splits", lambda judged, _: [own for own, _ in judged])
+    monkeypatch.setattr("arap_verify.checking.pipeline.with_splits", lambda judged, _: [own for own, _ in judged])
     awkward = Awkward(seed)
     best = {counts: awkward.best_r(counts, LOW, HIGH) for counts in COUNTS}
     optimum = min((awkward.down(counts, r) for counts, r in best.items() if r), default=None)

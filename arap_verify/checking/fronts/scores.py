@@ -13,6 +13,7 @@ from arap_verify.problem.arrays import Floats
 from arap_verify.solvers.tradeoff.proven_front import Front
 
 REFERENCE = 1.1  # each objective is scaled so that the proven front runs from 0 to 1
+SAME_USE = 1e-12  # relatively: two sums of the same terms in doubles differ by less
 
 
 @dataclass(frozen=True)
@@ -80,18 +81,18 @@ class FrontScores:
         }
 
     def sections(self) -> list[tuple[str, str, list[str], list[list[object]]]]:
+        """For the reports: a title, a sentence, and a table's header and rows."""
         proven, header = self.proven, ["against", "objective", "hypervolume ratio", "IGD+"]
         if not self.indicators:
             return [("As a front", f"No front was proved to score it against: {proven.message}.", header, [])]
         how = "complete" if proven.complete else f"certified to {100 * (proven.gap or 0):.2g}%"
         begins = "the cheapest design" if proven.start is None else f"{proven.start:.6g}"
         ends = " and ".join(f"{name} {in_full(proven.instance.budget(name))}" for name in proven.traded)
+        left_out = f", and {self.left_out:,} are left out as refuted or undecided" if self.left_out else ""
         sentence = (
             f"The proven front has {len(proven.points):,} points, from {begins} up to {ends}, "
-            f"and is {how}. {len(self.points):,} points are scored against it"
-            + f", and {self.left_out:,} are left out as refuted or undecided"
-            * bool(self.left_out)
-            + ". The proven front itself has a ratio of 1 and an IGD+ of 0. Each objective is scaled so that it runs "
+            f"and is {how}. {len(self.points):,} points are scored against it{left_out}. "
+            "The proven front itself has a ratio of 1 and an IGD+ of 0. Each objective is scaled so that it runs "
             f"from 0 to 1, and the reference point is {tuple(self._corner)}."
         )
         rows: list[list[object]] = [
@@ -133,9 +134,9 @@ def _within_range(reference: Floats, given: Floats) -> Floats:
     """The proven points between the least and the greatest uses of the given ones."""
     uses, least, most = reference[:, :-1], given[:, :-1].min(axis=0), given[:, :-1].max(axis=0)
     if uses.shape[1] > 1:
-        return np.asarray(reference[((uses >= least * (1 - 1e-12)) & (uses <= most * (1 + 1e-12))).all(axis=1)])
+        return np.asarray(reference[((uses >= least * (1 - SAME_USE)) & (uses <= most * (1 + SAME_USE))).all(axis=1)])
     # Over one resource, the point before the range is the best at its start.
-    first, last = np.searchsorted(uses[:, 0], np.array([least[0], most[0]]) * (1 + 1e-12), "right")
+    first, last = np.searchsorted(uses[:, 0], np.array([least[0], most[0]]) * (1 + SAME_USE), "right")
     return reference[max(first - 1, 0) : last]
 
 

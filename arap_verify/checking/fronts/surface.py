@@ -8,15 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from arap_verify import caps
-from arap_verify.checking.fronts.points import is_standing, require_point, total_of, total_span, with_limit
+from arap_verify.checking.fronts.points import is_standing, required_total, scored_unavailability, total_span
+from arap_verify.checking.fronts.rounds import Limits, Rounds
 from arap_verify.checking.fronts.scores import ScoredSurfacePoint, score_points
-from arap_verify.checking.gap_split import with_splits
 from arap_verify.checking.judgement import Judgement
-from arap_verify.checking.pipeline import Judging, Progress, Settings
+from arap_verify.checking.pipeline import Progress, Settings
 from arap_verify.checking.result import CheckResult
-from arap_verify.checking.rounding import ULPS, Rounding
-from arap_verify.errors import InputError, in_full
+from arap_verify.checking.rounding import ULPS
+from arap_verify.errors import InputError
 from arap_verify.files.claims import Claim, Unreadable
 from arap_verify.problem.instance import Instance
 from arap_verify.solvers.api import DEFAULT_TIME_LIMIT
@@ -43,28 +42,14 @@ def check_surface(
             raise KeyboardInterrupt
         return found
 
-    judge = _SurfaceJudge(instance, proven or prove(instance), settings, progress)
-    judged = judge.kindest([judge.checked(point) for point in given])
-    scored = [judge.scored(claim, own) for claim, own in judged if is_standing(own)]
-    notes = [f"these claims are read as a front, so each is judged at the {' and '.join(resources)} that it uses"]
-    widest = instance
-    for k, name in enumerate(resources):
-        if beyond := [point[k] for point in scored if point[k] > instance.budget(name) * (1 + 1e-12)]:
-            limit, widest = in_full(instance.budget(name)), widest.with_budget(max(beyond), name)
-            notes.append(f"{len(beyond):,} of the points use more {name} than its limit, {limit}, which is set aside")
-    reference = judge.proven if proven or widest is instance else prove(widest)
-    return CheckResult(
-        instance=instance,
-        source="",
-        exact=settings.exact,
-        target_gap=settings.gap,
-        claims=tuple(own for _, own in judged),
-        unreadable=tuple(judge.unreadable),
-        optima=tuple(judge.optima),
-        notes=tuple(notes),
-        front=score_points(reference, scored, len(judged) - len(scored)),
-        over=resources[0],
-    )
+    rounds = _SurfaceRounds(instance, proven or prove(instance), settings, progress)
+    judged = rounds.first_round(given, rounds.as_printed)
+    short = [k for k, (_, judgement) in enumerate(judged) if judgement.verdict != "optimal"]
+    judged = rounds.kindest(judged, {k: rounds.other_budgets(*judged[k]) for k in short})
+    scored = [rounds.scored(claim, own) for claim, own in judged if is_standing(own)]
+    widest = rounds.widened_to(scored)
+    reference = rounds.proven if proven or widest is instance else prove(widest)
+    return rounds.result(judged, score_points(reference, scored, len(judged) - len(scored)))
 
 
 def _optimum_on(proven: Surface, gap: float, instance: Instance) -> Solution | None:
@@ -81,71 +66,21 @@ def _optimum_on(proven: Surface, gap: float, instance: Instance) -> Solution | N
     return found(design=point.design, unavailability_bound=bound) if bound >= point.unavailability * (1 - gap) else None
 
 
-class _SurfaceJudge:
+class _SurfaceRounds(Rounds):
     def __init__(self, instance: Instance, proven: Surface, settings: Settings, progress: Progress | None) -> None:
-        self.instance, self.proven, self.progress = instance, proven, progress
-        self.settings = replace(settings, known_optimum=partial(_optimum_on, proven, settings.gap))
-        self.rounding = Rounding.of(instance.size, settings.exact)
-        self.unreadable: list[Unreadable] = []
-        self.optima: list[Solution] = []
+        settings = replace(settings, known_optimum=partial(_optimum_on, proven, settings.gap))
+        super().__init__(instance, proven.resources, settings, progress)
+        self.proven = proven
 
-    def checked(self, claim: Claim | Unreadable) -> Claim | Unreadable:
-        require_point(claim)
-        if isinstance(claim, Unreadable):
-            return claim
-        fault = None
-        for name in self.proven.resources:
-            if (total := total_of(claim, name)) is None:
-                fault = f"a point of this front needs its {name}; add a column of that name"
-            elif total.value < 0:
-                fault = f"its {name} is {total}; it must be 0 or more"
+    def as_printed(self, claim: Claim) -> Limits:
+        """Raises InputError for a claim that is no point."""
         if claim.target or claim.limits or claim.budget is not None or claim.statistics_of:
-            fault = "a front's points share the instance's limits, and have no target; judge it with --no-front"
-        return Unreadable(label=claim.label, place=claim.place, message=fault) if fault else claim
+            raise InputError(
+                "a front's points share the instance's limits, and have no target; judge it with --no-front"
+            )
+        return {name: float(required_total(claim, name)) for name in self.traded}
 
-    def kindest(self, points: Sequence[Claim | Unreadable]) -> list[tuple[Claim, Judgement]]:
-        """Each point at its totals as printed; and, until it is optimal, at others that their digits allow."""
-        self.unreadable += [point for point in points if isinstance(point, Unreadable)]
-        claims = [point for point in points if isinstance(point, Claim)]
-        if len({(claim.label, claim.place) for claim in claims}) < len(claims):
-            raise InputError("two points have the same label and place; give each its own")
-        first = self._judged([(claim, self._as_printed(claim)) for claim in claims])
-        judged = [(claim, first[key]) for claim in claims if (key := (claim.label, claim.place)) in first]
-        waiting = {k: self._other_budgets(*pair) for k, pair in enumerate(judged) if pair[1].verdict != "optimal"}
-        while turn := {k: budgets for k, rest in waiting.items() if (budgets := next(rest, None))}:
-            again = self._judged([(judged[k][0], budgets) for k, budgets in turn.items()])
-            for k in turn:
-                claim, before = judged[k]
-                judged[k] = claim, max(before, again[claim.label, claim.place], key=_kindness)
-            waiting = {k: waiting[k] for k in turn if judged[k][1].verdict != "optimal"}
-        return judged
-
-    def scored(self, claim: Claim, judgement: Judgement) -> ScoredSurfacePoint:
-        """Rounding may print a point a little beyond what is possible, which earns it nothing."""
-        first, second = budgets = judgement.budget, judgement.limits[self.proven.resources[1]]
-        down = judgement.unavailability
-        if down is None:
-            assert judgement.claimed is not None
-            down = float(1 - judgement.claimed.value)
-        down = max(down, min(self.proven.bound_at(first, second), 1 - 1e-16))
-        first, second = self._used(claim, judgement) or budgets
-        return ScoredSurfacePoint(first, second, down)
-
-    def _spans(self, claim: Claim) -> list[tuple[float, float]]:
-        totals = filter(None, (total_of(claim, name) for name in self.proven.resources))
-        return [total_span(total, self.rounding) for total in totals]
-
-    def _as_printed(self, claim: Claim) -> Budgets:
-        return tuple(map(float, filter(None, (total_of(claim, name) for name in self.proven.resources))))
-
-    def _used(self, claim: Claim, judgement: Judgement) -> Budgets | None:
-        """Recomputed from the design, as far as the printed totals allow."""
-        uses = [judgement.design.use[name] for name in self.proven.resources] if judgement.design else [None]
-        if None in uses:
-            return None
-        return tuple(min(max(use or 0.0, low), high) for use, (low, high) in zip(uses, self._spans(claim), strict=True))
-
-    def _other_budgets(self, claim: Claim, judgement: Judgement) -> Iterator[Budgets]:
+    def other_budgets(self, claim: Claim, judgement: Judgement) -> Iterator[Limits]:
         """The optimum only improves with the budgets. So a point does best at the least with which it is reached."""
         lows, highs = zip(*self._spans(claim), strict=True)
         likely: list[Budgets] = []
@@ -153,30 +88,27 @@ class _SurfaceJudge:
             likely = [used, tuple(min(use * (1 + 2 * ULPS), high) for use, high in zip(used, highs, strict=True))]
         elif judgement.claimed is not None:
             most_down, figures = self.rounding.downs(judgement.claimed)[1], self.proven.figures
-            reaching = figures[(figures <= (*highs, most_down)).all(axis=1), :2] * (
-                1 + 2 * ULPS * bool(self.proven.use_gap)
-            )
-            corners: list[Budgets] = list(map(tuple, np.maximum(reaching, lows).tolist()))
+            reaching = figures[(figures <= (*highs, most_down)).all(axis=1), :2]
+            last_bits = 2 * ULPS if self.proven.use_gap else 0
+            corners: list[Budgets] = list(map(tuple, np.maximum(reaching * (1 + last_bits), lows).tolist()))
             likely = [max(corners, key=lambda corner: self.proven.bound_at(*corner), default=lows)]
-        likely += [highs] * (not is_standing(judgement))
-        yield from (budgets for budgets in dict.fromkeys(likely) if budgets != self._as_printed(claim))
+        if not is_standing(judgement):
+            likely.append(highs)
+        for budgets in dict.fromkeys(likely):
+            if (limits := dict(zip(self.traded, budgets, strict=True))) != self.as_printed(claim):
+                yield limits
 
-    def _judged(self, placed: Sequence[tuple[Claim, Budgets]]) -> dict[tuple[str, str], Judgement]:
-        """By label and place. One judging takes only so many budgets."""
-        claims = []
-        for claim, budgets in placed:
-            for name, budget in zip(self.proven.resources, budgets, strict=True):
-                claim = with_limit(claim, self.instance, name, budget)
-            claims.append(claim)
-        judgements: list[Judgement] = []
-        for start in range(0, len(claims), caps.BUDGETS):
-            judging = Judging(self.instance, claims[start : start + caps.BUDGETS], self.settings, self.progress)
-            judgements += with_splits(judging.judged, judging.rates)
-            self.unreadable += judging.unreadable
-            self.optima += judging.optima
-        return {(own.label, own.place): own for own in judgements}
+    def scored(self, claim: Claim, judgement: Judgement) -> ScoredSurfacePoint:
+        budgets = judgement.budget, judgement.limits[self.traded[1]]
+        first, second = self._used(claim, judgement) or budgets
+        return ScoredSurfacePoint(first, second, scored_unavailability(judgement, self.proven.bound_at(*budgets)))
 
+    def _spans(self, claim: Claim) -> list[tuple[float, float]]:
+        return [total_span(required_total(claim, name), self.rounding) for name in self.traded]
 
-def _kindness(judgement: Judgement) -> int:
-    """A point that may be optimal is undecided, and not suboptimal. Of refutations, that of the first judging stays."""
-    return ("suboptimal", "undecided", "optimal").index(judgement.verdict) if not judgement.refuted else -1
+    def _used(self, claim: Claim, judgement: Judgement) -> Budgets | None:
+        """Recomputed from the design, as far as the printed totals allow."""
+        uses = [judgement.design.use[name] for name in self.traded] if judgement.design else [None]
+        if None in uses:
+            return None
+        return tuple(min(max(use or 0.0, low), high) for use, (low, high) in zip(uses, self._spans(claim), strict=True))

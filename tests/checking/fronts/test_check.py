@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from arap_verify import InputError, check_front, front, load_instance, run_pymoo_front, save_instance, solve
-from arap_verify.checking.fronts.points import front_resource
+from arap_verify.checking.fronts.detection import front_resource
 from tests.tradeoffs import catalogue
 
 # Its front is (1, 0.5), (2, 0.25) and (3, 0.125), which scale to (0, 1), (1/2, 1/3) and (1, 0).
