@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal, localcontext
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal, localcontext
 from typing import Any, Literal, get_args
 
 from arap_verify.problem.instance import Instance
@@ -90,8 +90,18 @@ def highest_availability_text(least_unavailability: float) -> str:
 
 
 def amount_text(amount: float, rounding: str, digits: int = 10) -> str:
-    """For a bound on a use."""
+    """For a bound: ROUND_FLOOR keeps a lower one true, and ROUND_CEILING an upper one."""
     return f"{float(Context(prec=digits, rounding=rounding).plus(Decimal(repr(amount)))):.{digits}g}"
+
+
+def bound_text(bound: float, beyond: float, fewest_digits: int) -> str:
+    """A bound that the number ``beyond`` breaks: rounded toward that, so that it holds, but not as far as that."""
+    is_lower = beyond < bound
+    for digits in range(fewest_digits, 16):
+        text = amount_text(bound, ROUND_FLOOR if is_lower else ROUND_CEILING, digits)
+        if float(text) > beyond if is_lower else float(text) < beyond:
+            break
+    return text
 
 
 def percent(gap: float) -> str:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from decimal import ROUND_CEILING, ROUND_FLOOR
+
 from flint import fmpq
 
-from arap_verify.checking.findings import Finding
+from arap_verify.checking.findings import Finding, amount_text
 from arap_verify.checking.rounding import Interval, Rounding
 from arap_verify.files.claims import Comparison, Improvement
 
@@ -27,9 +29,10 @@ def examine_improvement(improvement: Improvement, rounding: Rounding) -> list[Fi
     fact = f"{it} doesn't follow from the availabilities in the table{rounding.however}"
     low, high = _possible(improvement.formulas[0], likeliest, rounding)[:2]
     if low > -_UNBOUNDED and max(-low, high) < 10**100:
+        least, most = amount_text(float(100 * low), ROUND_FLOOR, 5), amount_text(float(100 * high), ROUND_CEILING, 5)
         fact += (
             f": {likeliest.new_label} ({likeliest.new}) improves on {likeliest.old_label} ({likeliest.old}) "
-            f"by {100 * float(low):.5g}% to {100 * float(high):.5g}%"
+            f"by {least}% to {most}%"
         )
     return [Finding("wrong-improvement", fact, improvement.heading)]
 

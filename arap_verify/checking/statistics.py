@@ -14,7 +14,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from arap_verify import caps
-from arap_verify.checking.findings import Finding
+from arap_verify.checking.findings import Finding, bound_text
 from arap_verify.checking.rounding import ULPS, Interval, Rounding, rational
 from arap_verify.checking.samples import PossibleSamples
 from arap_verify.files.claims import Claim, Printed
@@ -196,10 +196,10 @@ class _Sample:
         if self.runs == 1 or not mean.misses(possible := self._samples(self.runs).means):
             return None
         too_good = possible.below(mean)
-        end = float(self.sign * (possible.high if too_good else possible.low))
+        end = self.sign * (possible.high if too_good else possible.low)
         side, extreme = ("above", "most") if too_good == (self.sign > 0) else ("below", "least")
         allowed = f"the {extreme} that the other statistics allow for {self.size}"
-        return f"{self._named('mean')} is {side} {end:.12g}, {allowed}"
+        return f"{self._named('mean')} is {side} {bound_text(float(end), float(self.printed['mean']), 12)}, {allowed}"
 
     def _sd(self) -> str | None:
         sd, it = self.spans["sd"], self._named("sd")
@@ -210,13 +210,13 @@ class _Sample:
             return None
         given = f"{self.size} with these statistics"
         if squared.below(possible[0]):
-            return f"{it} is below {math.sqrt(possible[0].low):.4g}, the least possible for {given}"
+            return f"{it} is below {self._sd_bound(possible[0].low)}, the least possible for {given}"
         if self.runs is None:
             return self._sd_of_few_runs(squared, possible[0].high)
         if possible[1].below(squared):
-            return f"{it} is above {math.sqrt(possible[1].high):.4g}, the most possible for {given}"
-        population, sample = math.sqrt(possible[0].high), math.sqrt(possible[1].low)
-        return f"{it} is above any population SD ({population:.4g}) and below any sample SD ({sample:.4g}) of {given}"
+            return f"{it} is above {self._sd_bound(possible[1].high)}, the most possible for {given}"
+        population, sample = self._sd_bound(possible[0].high), self._sd_bound(possible[1].low)
+        return f"{it} is above any population SD ({population}) and below any sample SD ({sample}) of {given}"
 
     def _sd_of_few_runs(self, squared: Interval, most: fmpq) -> str | None:
         """A variance above ``most``, any population's, must be a sample's of so few runs that k/(k − 1) makes it up."""
@@ -226,9 +226,12 @@ class _Sample:
         if not all(squared.misses(span) for runs in range(2, most_runs + 1) for span in self._variances(runs)):
             return None
         return (
-            f"{self._named('sd')} is above any population SD ({math.sqrt(most):.4g}) with these statistics, and is the "
-            "sample SD of no number of runs"
+            f"{self._named('sd')} is above any population SD ({self._sd_bound(most)}) with these statistics, and is "
+            "the sample SD of no number of runs"
         )
+
+    def _sd_bound(self, variance: fmpq) -> str:
+        return bound_text(math.sqrt(variance), float(self.printed["sd"]), 4)
 
     def _variances(self, runs: int | None) -> list[Interval]:
         """The population's, and for k runs the sample's, which is k/(k − 1) times that. Empty if no mean fits."""

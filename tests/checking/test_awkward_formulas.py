@@ -9,6 +9,7 @@ import pytest
 from arap_verify import (
     Component,
     Instance,
+    Solution,
     Subsystem,
     check_certificate_text,
     check_claims,
@@ -24,7 +25,7 @@ from arap_verify.checking.rounding import rational
 from arap_verify.problem.options import Option
 from arap_verify.proof.arithmetic import precision
 from tests.awkward_formulas import CANCELLING, COUNTS, HIGH, LOW, Awkward, mp
-from tests.claims import claim, faults, first_pass, judge, printer
+from tests.claims import claim, faults, first_pass, judge, model, printer
 from tests.places import DATA
 from tests.tradeoffs import catalogue
 
@@ -131,6 +132,19 @@ def test_a_design_that_beats_the_optimum_by_the_allowance_for_doubles_is_infeasi
     nines = catalogue([[(0.9, 1, 1)]], (9, 9), most=4)
     results = judge(nines, claim(n="2"), claim(n="3"), target=0.990000000000001)
     assert [each.verdict for each in results] == ["infeasible", "optimal"]
+
+
+def test_a_design_within_the_allowance_is_not_refuted_by_an_unfinished_solve(monkeypatch):
+    def out_of_time(instance, budgets, **options):
+        return [Solution(instance=instance, solver="none", seconds=0, target_gap=GAP) for _ in budgets]
+
+    instance, best = model("series"), solve(model("series"))
+    tight = instance.with_budget(best.evaluation.cost * (1 - 4e-15))
+    design = claim(n=best.design.counts, lam=[repr(rate) for rate in best.design.failure_rates])
+    assert judge(tight, design).verdict == "optimal"
+    monkeypatch.setattr("arap_verify.solvers.api.sweep", out_of_time)
+    judged = judge(tight, design)
+    assert (judged.verdict, judged.findings[0].code) == ("undecided", "unsettled")
 
 
 def test_a_use_that_balls_cannot_settle_is_undecided():

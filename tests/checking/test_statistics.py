@@ -1,6 +1,7 @@
 """Summary rows: what no sample can have is found, each fault under its own code."""
 
 import math
+import re
 
 import pytest
 
@@ -22,6 +23,18 @@ def test_the_limits_of_the_sd_are_sharp(runs):
     sds = (least * 0.9999, least, most, most * 1.0001)
     refuted = ["sd" in codes(**ENDS, runs=runs, sd=f"{sd:.12f}") for sd in sds]
     assert refuted == [True, False, False, True]
+
+
+@pytest.mark.parametrize("runs", range(3, 12))
+@pytest.mark.parametrize("miss", [1e-5, 0.1])
+def test_a_printed_limit_of_the_sd_holds_and_excludes_the_claim(runs, miss):
+    def limit_printed_for(sd):
+        (found,) = examine_statistics(claim(**ENDS, runs=runs, sd=f"{sd:.12f}"), Rounding.of(5, False))
+        return float(re.search(r"is (?:above|below) ([\d.]+),", found.message)[1])
+
+    least, most = 0.1 / math.sqrt(2 * runs), 0.1 * math.sqrt((runs // 2) * (runs - runs // 2) / (runs * (runs - 1)))
+    assert least * (1 - miss) < limit_printed_for(least * (1 - miss)) <= least
+    assert most <= limit_printed_for(most * (1 + miss)) < most * (1 + miss)
 
 
 @pytest.mark.parametrize(

@@ -142,7 +142,8 @@ class _CurveRounds(Rounds):
             with precision():
                 use = self.evaluator.use(design.options or (), design.box, self.over)
                 low, high = max(low, use.least()), min(high, use.most())
-        if (rival := proven.best_within(low)) is not None and rival.unavailability * (1 + ULPS) < least_down:
+        rival = proven.best_within(low)
+        if rival is not None and rival.unavailability < least_down * (1 - self.settings.gap):
             return
         if design is not None and (used := self.use_of(claim, judgement) * (1 + 2 * ULPS)) < judgement.budget:
             yield {self.over: max(used, low)}

@@ -45,7 +45,9 @@ class Standing(NamedTuple):
 
 
 class Judge(ABC):
-    """Judges the claims that share one optimum."""
+    """Judges the claims that share one optimum. ``closed`` tells that this is proved to within ``target_gap``."""
+
+    closed: bool
 
     def __init__(
         self, conditions: Conditions, rounding: Rounding, target_gap: float, evaluator: OptionEvaluator
@@ -139,6 +141,9 @@ class Judge(ABC):
         if breach is None and not beats_bound:
             return []
         fact = f"{breach or 'it breaks a constraint'}{self.rounding.however}"
+        if not (beats_bound or self.closed):
+            fact += "; that is only in the last digits, and no optimum was proved to tell whether it gains by it"
+            return [Finding("unsettled", fact)]
         fact += "; that is only in the last digits, but it is better than the optimum by it"
         return [Finding("hairline", fact, assumed=self.rests_on(claim))]
 

@@ -4,6 +4,7 @@ import pytest
 
 from arap_verify import InputError, check_front, front, load_instance, run_pymoo_front, save_instance, solve
 from arap_verify.checking.fronts.detection import front_resource
+from tests.claims import claim
 from tests.tradeoffs import catalogue
 
 # Its front is (1, 0.5), (2, 0.25) and (3, 0.125), which scale to (0, 1), (1/2, 1/3) and (1, 0).
@@ -58,6 +59,13 @@ def test_an_optimum_whose_cost_is_rounded_either_way_is_optimal(tmp_path, budget
     path.write_text(f"cost,availability\n{budget:.0f},{best.availability:.7f}\n", encoding="utf-8")
     result = check_front(instance, path, proven=front(instance.with_budget(125), start=115, gap=0.1))
     assert [claim.verdict for claim in result.claims] == ["optimal"]
+
+
+@pytest.mark.parametrize("cost", ["1.97", "2.0", "2"])
+def test_a_point_within_the_gap_of_a_cheaper_one_is_optimal_however_its_cost_is_rounded(cost):
+    instance = catalogue([[(0.9, 1.96, 1), (0.89999999, 1.97, 1), (0.95, 2, 1)]], (3, 9), most=1)
+    (point,) = check_front(instance, [claim(x=[[0, 1, 0]], totals={"cost": cost})]).claims
+    assert point.verdict == "optimal"
 
 
 def test_a_row_with_no_total_is_not_passed_over(judged):
