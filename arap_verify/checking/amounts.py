@@ -11,21 +11,20 @@ from flint import fmpq
 
 from arap_verify.checking.conditions import Conditions
 from arap_verify.checking.findings import Finding, limit_code
-from arap_verify.checking.rounding import Interval, Rounding
+from arap_verify.checking.rounding import FORMULA_NOISE, Interval, Rounding
 from arap_verify.files.claims import Claim, Printed
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof import Model, precision
 
-_FINEST_STEP = 10**9
-_NOISE_OF_A_TOTAL = 10  # in units of the rounding's own, as for a design's formulas
+_MOST_STEPS = 10**9  # in one unit of a resource; finer steps than that tell nothing about a printed total
 
 
 class Amounts:
     """Where every total is a whole number of some step, as with whole prices, a printed 82 is 82 and not 82.9."""
 
     def __init__(self, instance: Instance, rounding: Rounding) -> None:
-        self.instance, self.rounding, self.noise = instance, rounding, rounding.noise * _NOISE_OF_A_TOTAL
+        self.instance, self.rounding, self.noise = instance, rounding, rounding.noise * FORMULA_NOISE
 
     def span(self, name: str, number: Printed, *, summed: bool = False) -> Interval:
         """The totals of a resource that may have been printed as this number. A ``summed`` one is of several runs."""
@@ -35,7 +34,8 @@ class Amounts:
             return noisy
         usable = span if step == 1 else noisy  # doubles add whole numbers exactly
         low, high = (usable.low / step).ceil() * step, (usable.high / step).floor() * step
-        high -= step * int(usable.open_high and high == usable.high)
+        if usable.open_high and high == usable.high:
+            high -= step
         return Interval(low, high) if low <= high else noisy
 
     def examine(self, claim: Claim, conditions: Conditions) -> tuple[dict[str, Decimal], list[Finding]]:
@@ -50,9 +50,8 @@ class Amounts:
                     f"{heading} = {number} is above the limit {conditions.limits[name]:.10g}{self.rounding.however}; "
                     f'if it is the limit that was set, add --column "{heading}={name} limit", or --front for a front'
                 )
-                assumed = (
-                    (key,) if (key := f"limits.{name}") in self.instance.assumed and name not in conditions.own else ()
-                )
+                key = f"limits.{name}"
+                assumed = (key,) if key in self.instance.assumed and name not in conditions.own else ()
                 findings.append(Finding(limit_code(name), fact, name, slack=float(limit - span.low), assumed=assumed))
             elif span.high < limit or not binding:
                 most[name] = min(most.get(name, Decimal("Infinity")), _decimal_above(span.high))
@@ -92,7 +91,7 @@ class Amounts:
 def _common_divisor(divisor: int | None, use: object) -> int | None:
     if divisor is None or not isinstance(use, fmpq):
         return None
-    return joint if (joint := math.lcm(divisor, int(use.q))) <= _FINEST_STEP else None
+    return joint if (joint := math.lcm(divisor, int(use.q))) <= _MOST_STEPS else None
 
 
 def _decimal_above(amount: fmpq) -> Decimal:

@@ -69,21 +69,28 @@ class Assumptions:
         keys = ["demand", "paths", "structure", "terminals"]
         keys += [key for key in self.instance.assumed if key.endswith(".joins")]
         for i, option in enumerate(options if self.instance.assumed else ()):
-            model = self.instance.models[i]
             keys += self.setting(i, *_SCHEME_KEYS, *(_SPARES_KEYS if option.spares else ()))
             for j in option.fitted:
-                part = model.types[j]
-                chosen = all(part.free[: 1 + part.repairable]) and not clipped[i]
-                keys += self._of_types(i, [j], ["shape"] if chosen else _RATE_KEYS)
-                keys += self._of_types(i, [j], _SCHEME_KEYS)
-                by_reliability = as_reliability[i] if part.free[0] else part.reliabilities is not None
-                timeless = part.steady_state and not by_reliability if part.repairable else by_reliability
-                keys += ["availability"] * part.repairable + ["mission_time"] * (not timeless or bool(clipped[i]))
+                keys += self._life(i, j, bool(as_reliability[i]), bool(clipped[i]))
         return self.among(keys)
 
     def optimum(self, own: Collection[str]) -> Keys:
         idle = {f"limits.{name}" for name in own} | self._idle()
         return tuple(key for key in self.instance.assumed if key not in idle and not key.endswith(".name"))
+
+    def _life(self, i: int, kind: int, as_reliability: bool, clipped: bool) -> list[str]:
+        """What one fitted type's chance of being down rests on."""
+        part = self.instance.models[i].types[kind]
+        failure_is_free, repair_is_free = part.free
+        rates_are_printed = failure_is_free and (repair_is_free or not part.repairable) and not clipped
+        keys = self._of_types(i, [kind], [*(["shape"] if rates_are_printed else _RATE_KEYS), *_SCHEME_KEYS])
+        by_reliability = as_reliability if failure_is_free else part.reliabilities is not None
+        if part.repairable:
+            keys.append("availability")
+            takes_time = by_reliability or not part.steady_state
+        else:
+            takes_time = not by_reliability
+        return [*keys, "mission_time"] if takes_time or clipped else keys
 
     def _idle(self) -> set[str]:
         """The values that drop out of the equations."""

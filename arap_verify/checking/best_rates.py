@@ -20,8 +20,8 @@ from arap_verify.problem.subsystem import NonRepairable, Repairable, Subsystem
 from arap_verify.proof import precision
 from arap_verify.solvers.api import optimise_rates
 
-_CELLS = 100_000  # subsystems' problems in hand at once
-_FINEST = 1e-10
+_CELLS = 100_000  # subsystems' problems in hand at once, which bounds the memory of a large table
+_FINEST = 1e-10  # the least gap that a further solve is asked for, so that it stays well above the error of doubles
 
 
 class RateQuestion(NamedTuple):
@@ -59,7 +59,7 @@ class RateSolver:
         self, evaluator: OptionEvaluator, gap: float, seconds: float, progress: Callable[[str, int, int], None] | None
     ) -> None:
         self.evaluator, self.instance, self.seconds, self.progress = evaluator, evaluator.instance, seconds, progress
-        self.accuracy = max(gap / 10, _FINEST)
+        self.accuracy = max(gap / 10, _FINEST)  # so that few answers straddle the edge of the gap
 
     def decide(self, questions: Sequence[RateQuestion], stage: str) -> list[RateBounds]:
         """For the boxes of printed digits. Every bound is proved."""
@@ -103,9 +103,8 @@ class RateSolver:
             regions = np.concatenate([counts.transpose(0, 2, 1), [question.rates for question in batch]], axis=1)
             budgets, typical = np.array([(own.instance.limits["cost"], own.typical) for own in batch]).T
             lower, upper = bracket(self.instance, regions, budgets, typical, self.accuracy)
-            answers += map(
-                RateBounds, lower.tolist(), upper.tolist(), (upper - lower <= self.accuracy * upper).tolist()
-            )
+            settled = upper - lower <= self.accuracy * upper
+            answers += map(RateBounds, lower.tolist(), upper.tolist(), settled.tolist())
         return answers
 
     def _certify(self, question: RateQuestion, known: RateBounds) -> RateBounds:

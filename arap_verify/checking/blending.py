@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from arap_verify.proof import Box
 
-_MOST_PRICES = 40
+_MOST_PRICES = 40  # a guard against cycling in doubles; any price gives a true bound
 
 
 class Corner(NamedTuple):

@@ -44,7 +44,7 @@ class BoxSearch:
         rated = {i: self._pieces(i, options[i]) for i, choice in enumerate(choices) if choice.has_free_rate}
         corners = {i: list(pieces.around(ends[i])) for i, pieces in rated.items()}
         room = limit - self.evaluator.fixed_rate_use([choice for choice in choices if not choice.has_free_rate])
-        lower, upper, least_dropped = 0.0, 1.0, 1.0
+        lower, upper, least_dropped = 0.0, 1.0, 1.0  # the last is the least bound of any piece that was dropped
         for _ in range(_ROUNDS):
             if sum((min(corner.use for corner in own) for own in corners.values()), arb(0)) > room:
                 return least_dropped, upper
@@ -53,12 +53,13 @@ class BoxSearch:
             blend = best_blend(*programme, float(room))
             scores = {i: _scores(own, weights[i], arb(blend.price)) for i, own in corners.items()}
             floor = offset - room * arb(blend.price) + sum(min(own.values()) for own in scores.values())
-            if (lower := max(lower, min(float_below(floor), least_dropped))) > enough:
+            lower = max(lower, min(float_below(floor), least_dropped))
+            if lower > enough:
                 break
-            if (
-                upper := min(upper, self._reached(choices, rated, ends, programme, blend, limit, float(room)))
-            ) <= enough:
+            upper = min(upper, self._reached(choices, rated, ends, programme, blend, limit, float(room)))
+            if upper <= enough:
                 break
+            # Drop each piece that can't hold a good enough design, and halve those that the blend picked.
             for k, (i, own) in enumerate(scores.items()):
                 others = floor - min(own.values())
                 floors = {piece: float_below(others + score) for piece, score in own.items()}

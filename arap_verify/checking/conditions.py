@@ -51,13 +51,10 @@ class Conditions:
     def exact_limit(self, name: str) -> fmpq:
         return rational(self.own.get(name, self.limits[name]))
 
-    def narrowed(self, limits: Mapping[str, Decimal]) -> Conditions:
-        return Conditions(self.base, self.over, {**self.own, **limits}, self.target)
-
     def __str__(self) -> str:
         """As in "at budget 175", to end a sentence about a bound."""
-        first = f"at budget {in_full(self.budget)}" if self.over == "cost" else f"at {self.over} {in_full(self.budget)}"
-        first = first if self.target is None else f"for the target {self.target}"
+        limit = "budget" if self.over == "cost" else self.over
+        first = f"at {limit} {in_full(self.budget)}" if self.target is None else f"for the target {self.target}"
         changed = [name for name in self.others if self.limits[name] != self.base.limits[name]]
         return ", ".join([first, *(f"with {name} up to {in_full(self.limits[name])}" for name in changed)])
 

@@ -74,13 +74,13 @@ def cited(equation: int | None, slack: float | None = None) -> str:
 
 
 def finite(value: float) -> float | None:
-    """RecomputedDesign of an absurd design can overflow, and JSON has no word for that."""
+    """The figures of an absurd design can overflow, and JSON has no word for that."""
     return float(value) if math.isfinite(value) else None
 
 
 def availability_text(unavailability: float, digits: int = 9, rounding: str = ROUND_HALF_EVEN) -> str:
     """The availability, with ``digits`` digits after its leading nines. A bound is rounded so that it still holds."""
-    nines = min(17, max(0, math.floor(-math.log10(max(unavailability, 1e-17)))))
+    nines = max(0, math.floor(-math.log10(max(unavailability, 1e-17))))  # so 17 at the most, even for 0
     with localcontext(prec=60, rounding=rounding):
         return f"{1 - Decimal(repr(float(unavailability))):.{nines + digits}f}"
 

@@ -88,23 +88,22 @@ class ClaimExaminer:
             return Unreadable(label=claim.label, place=claim.place, message=str(error))
         summary = Summary.of(claim)
         statistics = {name: number for name, number in summary.printed.items() if name != "sd"}
-        values = _leading_first(claim.claimed, statistics if summary.resource is None else {}, -1)
+        values = _leading_first(claim.claimed, {} if summary.resource else statistics, more_is_better=True)
         amounts = {}
         if conditions.target is not None:
             total = next((own.value for own in claim.totals if own.resources == (conditions.over,)), None)
-            amounts = _leading_first(total, statistics if summary.resource else {}, 1)
+            amounts = _leading_first(total, statistics if summary.resource else {}, more_is_better=False)
         if design is not None:
             findings += examine_totals(claim, design, conditions, self.designs)
         elif claim.totals or claim.slacks:
             most, findings = self.amounts.examine(claim, conditions)
-            if most and values.keys() & {
-                "claimed",
-                "best",
-            }:  # totals are those of the claimed or best run, and say nothing of the others
+            # Totals are those of the claimed or best run, and say nothing of the others.
+            if most and ("claimed" in values or "best" in values):
                 within = self._conditions(conditions.over, tuple({**conditions.own, **most}.items()), None)
         if design is None and claim.claimed is not None and conditions.target is not None:
             findings += self._short_of_target(claim.claimed, conditions.target)
-        findings += (statistical := examine_statistics(claim, self.rounding))
+        statistical = examine_statistics(claim, self.rounding)
+        findings += statistical
         for improvement in claim.improvements:
             findings += examine_improvement(improvement, self.rounding)
         sound = summary if summary.printed and not any(found.refutes for found in statistical) else None
@@ -142,11 +141,13 @@ class ClaimExaminer:
         self.instance.budget_resource(claim.statistics_of)
 
 
-def _leading_first(claimed: Printed | None, statistics: dict[str, Printed], sign: int) -> dict[str, Printed]:
-    """The claimed figure leads, or else the best, or else the nearest to a best: the least, times ``sign``."""
+def _leading_first(claimed: Printed | None, statistics: dict[str, Printed], more_is_better: bool) -> dict[str, Printed]:
+    """The claimed figure leads, or else the best, or else the statistic that is nearest to being a best."""
     if claimed is not None:
         return {"claimed": claimed, **statistics}
-    return statistics if "best" in statistics else dict(sorted(statistics.items(), key=lambda own: sign * own[1].value))
+    if "best" in statistics:
+        return statistics
+    return dict(sorted(statistics.items(), key=lambda entry: entry[1].value, reverse=more_is_better))
 
 
 def _numbers(claim: Claim) -> Iterator[Printed]:

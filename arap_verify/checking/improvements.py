@@ -10,7 +10,7 @@ from arap_verify.checking.findings import Finding, amount_text
 from arap_verify.checking.rounding import Interval, Rounding
 from arap_verify.files.claims import Comparison, Improvement
 
-_UNBOUNDED = fmpq(10**600)
+_UNBOUNDED = fmpq(10**600)  # above any ratio of printed numbers, which are below 1e100 and have up to 400 decimals
 
 
 def examine_improvement(improvement: Improvement, rounding: Rounding) -> list[Finding]:

@@ -16,10 +16,11 @@ from arap_verify.solvers.decomposition.count_options import CountOptions, log_bo
 from arap_verify.solvers.decomposition.cuts import COST, FLOOR, X, Y
 from arap_verify.solvers.decomposition.subproblems import NO_REPAIR, Loss, Subproblems, log_down, minimise
 
-_BISECTIONS = 40
+_BISECTIONS = 40  # of the price; a region that is still open then goes to the certifying solver
 _REACH = 5.5  # prices run over a typical one times exp(sinh(±this)), which puts most probes near the typical one
-_BLOCK = 4096
-_SLOW_REPAIR = 12  # below this μt a subsystem's problem may have several minima
+_BLOCK = 4096  # subproblems in one call, which bounds its memory
+_SLOW_REPAIR = 12  # below this μt a subsystem's problem may have several minima, so it gets a 3 × 3 grid of starts
+_RATE_ENDS = slice(Subproblems._fields.index("x_low"), None)
 
 
 def bracket(
@@ -32,11 +33,11 @@ def bracket(
     """
     menu = CountOptions(instance)
     data = menu.subproblems[:, menu.origin + regions[:, 0].astype(np.int64)]
-    data[6:] = log_box(regions[:, 1:]).transpose(1, 0, 2)
+    data[_RATE_ENDS] = log_box(regions[:, 1:]).transpose(1, 0, 2)
     with np.errstate(all="ignore"):
         whole = Subproblems(*data)
         over, under = np.array([whole.x_low, whole.y_high]), np.array([whole.x_high, whole.y_low])
-        table = data.reshape(10, -1).T.copy()
+        table = data.reshape(len(data), -1).T.copy()  # a row for each subproblem, whose bytes tell it from the others
         _, first, cells = np.unique(table.view(f"V{table.strides[0]}"), return_index=True, return_inverse=True)
         distinct, cells = table[first].T, cells.reshape(data.shape[1:])
         floor = -np.log1p(-_down(whole, over)).sum(axis=1)

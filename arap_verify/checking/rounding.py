@@ -13,6 +13,8 @@ from arap_verify.files.printed import Printed
 
 ULPS = 1e-15
 """The relative error allowed to a number that has been through a few operations on doubles."""
+FORMULA_NOISE = 10
+"""Times the noise of a plain sum, for a total of formulas. It is a choice: a formula may magnify its errors."""
 _NONE = Decimal(0)
 _FULL_DIGITS = Decimal("1e-13")  # a last digit worth this share of the value, or less, shows a double's own error
 
@@ -71,6 +73,7 @@ class Rounding:
 
     @classmethod
     def of(cls, size: int, exact: bool) -> Rounding:
+        """Each subsystem adds a few roundings, and ten more shares leave room for the rest of an author's program."""
         return cls(exact, (10 + size) * rational(ULPS))
 
     @property
@@ -86,8 +89,10 @@ class Rounding:
     def span(self, number: Printed) -> Interval:
         """Rounding reaches half a digit either way, and cutting a whole digit away from zero."""
         value, unit = rational(number.value), rational(0 if self.exact else number.unit)
-        down, up = unit > 0 and value <= 0, unit > 0 and value >= 0
-        span = Interval(value - (unit if down else unit / 2), value + (unit if up else unit / 2), down, up)
+        cut_from_below, cut_from_above = unit > 0 and value <= 0, unit > 0 and value >= 0
+        low = value - (unit if cut_from_below else unit / 2)
+        high = value + (unit if cut_from_above else unit / 2)
+        span = Interval(low, high, open_low=cut_from_below, open_high=cut_from_above)
         in_full = self.exact or number.unit <= _FULL_DIGITS * abs(number.value)
         return span.widened(abs(value) * rational(ULPS) / 2) if in_full else span
 

@@ -22,9 +22,10 @@ from arap_verify.files.claims import Claim, Printed
 STATISTICS = ("best", "median", "mean", "worst")
 _WORDS = {"sd": "SD", "claimed": "claimed value"}
 _ZERO, _ONE, _ULPS = fmpq(0), fmpq(1), rational(ULPS)
-_BEYOND_ANY_PRINTED = fmpq(10**110)
-_MOST_RUNS_TRIED = 50
-_BISECTIONS = 18
+_BEYOND_ANY_PRINTED = fmpq(10**110)  # a number from 1e100 up is refused
+_RUNS_IF_UNSTATED = 1_000  # for the error of summing them: a generous guess, since more only widens the allowance
+_MOST_RUNS_TRIED = 50  # one by one, for a sample SD; if more might fit, the claim is given the benefit of the doubt
+_BISECTIONS = 18  # they only sharpen the figure in a message, to 4e-6 of its range
 _SCIENTIFIC_ZERO = re.compile(r"0[.,]0+\s*[eE][-+−]?0+\b")
 
 
@@ -123,7 +124,8 @@ class _Sample:
         self.sign = 1 if summary.resource is None else -1
         self.scale = _ONE if self.sign > 0 else rational(max(abs(own.value) for own in self.printed.values()))
         # The best, worst and median are picked from the runs, and the others are summed over them.
-        summing = (rounding.noise + min(self.runs or 1_000, caps.RUNS) * _ULPS / 8) * self.scale
+        per_run = _ULPS / 8  # a little over the 1.1e-16 that one addition can lose
+        summing = (rounding.noise + min(self.runs or _RUNS_IF_UNSTATED, caps.RUNS) * per_run) * self.scale
         self._built: dict[tuple[object, ...], PossibleSamples] = {}
         self.spans: dict[str, Interval] = {}
         for name, number in self.printed.items():

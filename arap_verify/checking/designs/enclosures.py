@@ -18,7 +18,7 @@ from arap_verify.checking.designs.terms import Cell, Point, UseTerm, life_at
 from arap_verify.checking.rounding import float_above, float_below
 from arap_verify.proof import Number, Undefined, total
 
-_HALVINGS = 500
+_HALVINGS = 500  # for one question: a choice, which trades the time for a claim against leaving it undecided
 _ACCURACY = 1e-11  # of a span's ends, relatively: they are printed to ten digits
 _UNBOUNDED = arb(-math.inf)
 

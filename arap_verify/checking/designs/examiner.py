@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from decimal import ROUND_FLOOR
 
+import numpy as np
 from flint import arb, fmpq
 
 from arap_verify.checking.assumptions import assumptions_of
@@ -26,7 +27,7 @@ from arap_verify.checking.findings import (
     highest_availability_text,
     limit_code,
 )
-from arap_verify.checking.rounding import ULPS, Rounding, rational
+from arap_verify.checking.rounding import FORMULA_NOISE, ULPS, Rounding, rational
 from arap_verify.errors import in_full
 from arap_verify.files.claims import Printed, PrintedDesign
 from arap_verify.problem.formula import linear_formula
@@ -34,7 +35,6 @@ from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 from arap_verify.proof import Number, Undefined
 
-_FORMULA_NOISE = 10  # a formula has several operations, and may magnify their errors
 # The most of a total that the last bits of r excuse. It is their worth in 1 − r at six nines, the top of the ranges in
 # the classic benchmarks. A formula that magnifies them further would excuse any breach.
 _MOST_FROM_R = 1e-9
@@ -69,8 +69,10 @@ class DesignExaminer:
         evaluated = self._evaluated(design.numbers, design.options)
         if evaluated and design.box is not None and design.unavailability is not None:
             is_enclosed = not findings or all(choice.is_enclosed for choice in self.evaluator.choices(evaluated))
-            findings += self._value(design, claimed) if claimed is not None and is_enclosed else []
-            findings += self._target(design, conditions) if conditions.target is not None and is_enclosed else []
+            if is_enclosed and claimed is not None:
+                findings += self._value(design, claimed)
+            if is_enclosed and conditions.target is not None:
+                findings += self._target(design, conditions)
         elif not any(found.refutes for found in findings):
             findings.append(Finding("unsettled", "the design's availability could not be computed"))
         return design, findings
@@ -82,7 +84,7 @@ class DesignExaminer:
         return self.evaluator.use(evaluated, design.box, name)
 
     def use_rests_on(self, design: RecomputedDesign, name: str) -> tuple[str, ...]:
-        clipped = design.numbers.as_reliability & False if design.box is None else design.box.clipped[WORST]
+        clipped = np.zeros(self.instance.size, bool) if design.box is None else design.box.clipped[WORST]
         return self.assumptions.use(name, design.options or (), design.numbers.as_reliability, clipped)
 
     def _allowance(self, name: str) -> fmpq:
@@ -92,7 +94,7 @@ class DesignExaminer:
         """
         if all(model.formulas[name] == linear_formula(name) for model in self.instance.models):
             return fmpq(0)
-        return self.rounding.noise * (1 if self.instance.format == 1 else _FORMULA_NOISE)
+        return self.rounding.noise * (1 if self.instance.format == 1 else FORMULA_NOISE)
 
     def _evaluated(self, numbers: DesignNumbers, options: Sequence[Option] | None) -> Sequence[Option] | None:
         """The options, or in format 1 the counts that stand in for them, such as 2.4."""
@@ -132,11 +134,8 @@ class DesignExaminer:
     ) -> tuple[bool, ...]:
         """At each row of the box. A use that no rate affects is the same at all, and ``_limit`` decides it."""
         name = self.instance.rate_resource
-        if (
-            name is None
-            or name not in conditions.binding
-            or not any(own.term for own in self.evaluator.choices(options))
-        ):
+        varies = any(choice.term for choice in self.evaluator.choices(options))
+        if name is None or name not in conditions.binding or not varies:
             return (True,) * 3
         limit = conditions.limits[name]
         most = limit * self._plain_rooms[name]
@@ -148,40 +147,45 @@ class DesignExaminer:
         """How far from ``amount`` the last bits of r may have taken an author's total."""
         return min(self.evaluator.error_from_r(options, box, name), rational(amount * _MOST_FROM_R))
 
-    def _limit(self, design: RecomputedDesign, limit: Constraint, conditions: Conditions, lost: bool) -> list[Finding]:
-        """``lost`` tells that the design is refuted already, so that a use with no value needs no word."""
+    def _limit(
+        self, design: RecomputedDesign, limit: Constraint, conditions: Conditions, is_refuted: bool
+    ) -> list[Finding]:
+        """For a use that is not plainly within its limit. One with no value needs no word if the design is refuted."""
         name, amounts = limit.name, design.uses[limit.name]
-        if lost and math.isnan(amounts[PRINTED]):
+        if is_refuted and math.isnan(amounts[PRINTED]):
             return []
         slack, what = limit.limit - amounts[PRINTED], "budget" if name == "cost" else "limit"
         fact = f"the {name} {amounts[PRINTED]:.10g} is above the {what} {in_full(limit.limit)}"
         fact += cited(limit.equation, slack)
         if math.isnan(amounts[PRINTED]):
             fact = f"the {name} can't be computed closely, and may be above the {what} {in_full(limit.limit)}"
-        keys = [*self.use_rests_on(design, name), *[f"limits.{name}"] * (name not in conditions.own)]
+        keys = list(self.use_rests_on(design, name))
+        if name not in conditions.own:
+            keys.append(f"limits.{name}")
+
+        def finding(code: str, message: str) -> list[Finding]:
+            return [Finding(code, message, name, limit.equation, finite(slack), self.assumptions.among(keys))]
+
         varies = amounts[WORST] != amounts[BEST] and not self.rounding.exact
         fitting = [amount for amount in amounts if amount <= limit.limit * self._plain_rooms[name]]
         try:
             above, least = (False, 0.0) if fitting else self._is_always_above(design, limit, conditions)
         except Undefined:
-            return [] if lost else [Finding("unsettled", fact, name, limit.equation)]
-        if above and (doubtful := self._assumed_uses(design, name)):
-            most = conditions.exact_limit(name) * (1 + self.allowances[name])
-            if self.use_over_box(design, name).always_above(most + sum(doubtful.values())):
-                known = amounts[PRINTED] - float(sum(doubtful.values()))
-                fact += f"; it is {known:.10g} even with the assumed {', '.join(doubtful)} at 0"
-                keys = [key for key in keys if key not in doubtful]
-        if above and varies:
-            fact += f"; it is at least {amount_text(least, ROUND_FLOOR)}{self.rounding.however}"
-        about = (name, limit.equation, finite(slack), self.assumptions.among(keys))
+            return [] if is_refuted else [Finding("unsettled", fact, name, limit.equation)]
         if above is None:
-            return [Finding("unsettled", f"{fact}, and whether other rates within its digits fit is unsettled", *about)]
+            return finding("unsettled", f"{fact}, and whether other rates within its digits fit is unsettled")
         if above:
-            return [Finding(limit_code(name), fact, *about)]
+            if needless := self._needless_assumptions(design, name, conditions):
+                known = amounts[PRINTED] - float(sum(needless.values()))
+                fact += f"; it is {known:.10g} even with the assumed {', '.join(needless)} at 0"
+                keys = [key for key in keys if key not in needless]
+            if varies:
+                fact += f"; it is at least {amount_text(least, ROUND_FLOOR)}{self.rounding.however}"
+            return finding(limit_code(name), fact)
         if not (varies and design.numbers.units.any() and slack < 0):  # over by no more than the error of doubles
             return []
         allowed = f": the digits allow {min(fitting):.10g}" if fitting and min(fitting) <= limit.limit else ""
-        return [Finding("within-rounding", f"{fact}, but within rounding{allowed}", *about)]
+        return finding("within-rounding", f"{fact}, but within rounding{allowed}")
 
     def _is_always_above(
         self, design: RecomputedDesign, limit: Constraint, conditions: Conditions
@@ -195,11 +199,13 @@ class DesignExaminer:
         above = use.always_above(most + self.excused_by_r(design.options, design.box, name, limit.limit))
         return above, use.least() if above else 0.0
 
-    def _assumed_uses(self, design: RecomputedDesign, name: str) -> dict[str, Number]:
-        """The terms of the use that would be 0 if an assumed value were, by that value's key."""
+    def _needless_assumptions(self, design: RecomputedDesign, name: str, conditions: Conditions) -> dict[str, Number]:
+        """The terms of the use that come from assumed values, by key, if the limit is broken even without them."""
         choices = self.evaluator.choices(self._evaluated(design.numbers, design.options) or ())
         k = self.instance.resources.index(name)
-        return {key: choices[i].fixed_uses[k] for key, i in self._assumed_terms.get(name, ())}
+        terms = {key: choices[i].fixed_uses[k] for key, i in self._assumed_terms.get(name, ())}
+        most = conditions.exact_limit(name) * (1 + self.allowances[name])
+        return terms if terms and self.use_over_box(design, name).always_above(most + sum(terms.values())) else {}
 
     def _value(self, design: RecomputedDesign, claimed: Printed) -> list[Finding]:
         low, high = self.rounding.downs(claimed)

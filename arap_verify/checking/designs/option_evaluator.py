@@ -32,7 +32,7 @@ from arap_verify.proof import (
     substitute,
 )
 
-_LAST_BIT = 1e-17
+_LAST_BIT = 1e-17  # a ball this narrow, relatively, is a tenth of one rounding of a double
 
 
 class Figures(NamedTuple):

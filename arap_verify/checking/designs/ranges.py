@@ -22,7 +22,7 @@ from arap_verify.proof import precision
 
 COUNT, QUALITY, REPAIR = range(3)
 RULES = {COUNT: "count", QUALITY: "failure-rate", REPAIR: "repair-rate"}
-_EVERY_DIGIT = 15
+_EVERY_DIGIT = 15  # significant ones: as many as a double always keeps
 _GAMMA_ULPS = 64  # rounding 1 + 1/shape moves Γ by up to 200 ulps at the least shape, and ULPS is several
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from arap_verify.checking.designs.ranges import COUNT, QUALITY, REPAIR, DesignNumbers, RateRanges
+from arap_verify.checking.designs.ranges import QUALITY, REPAIR, DesignNumbers, RateRanges
 from arap_verify.checking.rounding import ULPS
 from arap_verify.problem.arrays import Bools, Floats
 from arap_verify.proof import precision
@@ -21,7 +21,7 @@ from arap_verify.proof import precision
 WORST, PRINTED, BEST = range(3)
 # Moves each corner outward by more than the error of the few operations that compute it.
 _OUTWARD = np.array([[1 + ULPS], [1], [1 - ULPS]])
-_WORSE_FIRST = np.array([[1], [0], [-0.5]])
+_WORSE_FIRST = np.array([[1], [0], [-0.5]])  # in last digits of λ: it may have been cut by one, or rounded up by half
 _ONLY_PRINTED = np.array([[False], [True], [False]])
 _INVERSION_ERROR = 1e-13  # the first margin that is tried
 
@@ -32,7 +32,6 @@ class RateBox(NamedTuple):
     A rate that is fixed and wasn't printed has its value. A subsystem that fits no single type has NaN.
     """
 
-    counts: Floats
     failure_rates: Floats
     repair_rates: Floats
     clipped: Bools
@@ -60,13 +59,16 @@ def rate_box(numbers: DesignNumbers, mission_time: float, in_ranges: bool) -> Ra
         failure = np.where(as_reliability, _exposures(failure[::-1], ranges.shapes) / mission_time * _OUTWARD, failure)
     (low, high), unprinted = ranges.widened, np.isnan(values[1:, None])
     rates = np.where(unprinted, ranges.rates[0, :, None], [failure, repair])
+    # A rate that is not kept is clipped to its range.
     kept = ((rates > 0) & (rates < np.inf)) | unprinted
     if in_ranges:
         kept &= _ONLY_PRINTED | unprinted
-    elif (~kept.all(axis=1) & ((rates < low).all(axis=1) | (rates > high).all(axis=1))).any():
-        return None
+    else:
+        wholly_outside = (rates < low).all(axis=1) | (rates > high).all(axis=1)
+        if (wholly_outside & ~kept.all(axis=1)).any():
+            return None
     inside = np.where(kept, rates, np.minimum(np.maximum(rates, low), high))
-    return RateBox(values[COUNT], inside[0], inside[1], ((inside != rates) & ~unprinted).any(axis=0))
+    return RateBox(inside[0], inside[1], ((inside != rates) & ~unprinted).any(axis=0))
 
 
 def _exposures(reliabilities: Floats, shapes: Floats) -> Floats:

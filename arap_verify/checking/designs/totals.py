@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache
 
 from arap_verify.checking.conditions import Conditions
@@ -15,6 +15,7 @@ from arap_verify.checking.rounding import Interval, rational
 from arap_verify.files.claims import Claim, ResourceFigure
 from arap_verify.proof import Undefined
 
+_MARGIN = 1e-12  # far above the error of doubles; a closer call is left to the balls
 _Fits = Callable[[ResourceFigure, str], bool | None]
 
 
@@ -62,7 +63,7 @@ class _Figures:
     def _plainly_fits(self, figure: ResourceFigure, name: str) -> bool:
         """A use is continuous, so it takes every value between those at the three rows of the box."""
         amounts = [amount for amount in self.design.uses[name] if not math.isnan(amount)]
-        least, most = min(amounts) * (1 + 1e-12), max(amounts) * (1 - 1e-12)
+        least, most = min(amounts) * (1 + _MARGIN), max(amounts) * (1 - _MARGIN)
         return any(float(span.low) < most and least < float(span.high) for span in self._uses(figure, name))
 
     def _fits(self, figure: ResourceFigure, name: str) -> bool | None:
@@ -80,9 +81,9 @@ class _Figures:
             if use.whole is not None and (self.kind == "total" or self.conditions.exact_limit(name).q == 1):
                 answers.add(not span.misses(Interval(use.whole, use.whole)))
                 continue
-            misses = use.always_above(span.high + noise), use.always_below(span.low - noise)
-            answers.add(False if True in misses else None if None in misses else True)
-        return True if True in answers else None if None in answers else False
+            misses = _any_of([use.always_above(span.high + noise), use.always_below(span.low - noise)])
+            answers.add(None if misses is None else not misses)
+        return _any_of(answers)
 
     def _wrong(self, figure: ResourceFigure, taken: bool) -> Finding:
         """``taken`` tells that it fits a resource, but one that another figure needs."""
@@ -104,6 +105,13 @@ class _Figures:
             keys += [f"limits.{name}" for name in figure.resources if name not in self.conditions.own]
         fact += "" if self.rounding.exact else "; no rounding of the digits makes up the difference"
         return Finding(f"wrong-{self.kind}", fact, figure.heading, assumed=self.examiner.assumptions.among(keys))
+
+
+def _any_of(answers: Collection[bool | None]) -> bool | None:
+    """None stands for unknown."""
+    if True in answers:
+        return True
+    return None if None in answers else False
 
 
 def _unmatched(figures: Sequence[ResourceFigure], fits: _Fits) -> list[ResourceFigure]:

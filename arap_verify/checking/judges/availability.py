@@ -50,7 +50,6 @@ class AvailabilityJudge(Judge):
         self.rates = None if optimum.design is None else np.array(optimum.design.to_arrays()[1:])
         self.exact_bound = rational(self.bound)
         self._bound_in_words = f"{highest_availability_text(self.bound)}, the proven bound {conditions}"
-        self.room = float(1 + rounding.noise)
 
     def question(self, claim: ExaminedClaim) -> RateQuestion | None:
         design = claim.design
@@ -100,19 +99,22 @@ class AvailabilityJudge(Judge):
     def standing(self, claim: ExaminedClaim, answer: RateBounds | None) -> Standing:
         if (reach := self._reach(claim, answer)) is None:
             fact = "it gives no availability to hold against the optimum"
-            fact += "; if it claims the least cost for an availability, give that with --target" * (not claim.design)
+            if claim.design is None:
+                fact += "; if it claims the least cost for an availability, give that with --target"
             return Standing("undecided", None, [Finding("no-value", fact)])
         if reach.attained <= self.threshold:
-            if reach.most < self.best * (1 - 1e-12):
+            if reach.most < self.best * (1 - 1e-12):  # by more than the error of doubles
                 fact = f"it is {self.best - reach.most:.3g} above the best design found, and not above the proven bound"
                 remark = Finding("above-best-found", f"{fact}; a smaller --gap may tell whether it can be reached")
                 return Standing("optimal", self._gap(reach, optimal=True), [remark])
             return self.allowing_optimum(self.relative(reach.most), self._gap(reach, optimal=True), self._gap(reach))
-        beaten = reach.least > self.best / (1 - self.target_gap)
-        if beaten or (self.closed and (reach.least > self.threshold or (reach.settled and reach.least > self.best))):
+        beaten_by_the_gap = reach.least > self.best / (1 - self.target_gap)
+        cannot_be_optimal = reach.least > self.threshold or (reach.settled and reach.least > self.best)
+        if beaten_by_the_gap or (self.closed and cannot_be_optimal):
             # Many authors compute their value from the rounded design, so this is no refutation.
             fact = "the design has its claimed value only over the budget, though within rounding of it"
-            remarks = [Finding("within-rounding", fact, "claimed")] if reach.least > reach.most * self.room else []
+            noisy = float(1 + self.rounding.noise)
+            remarks = [Finding("within-rounding", fact, "claimed")] if reach.least > reach.most * noisy else []
             return Standing("suboptimal", self._gap(reach), remarks)
         if self.closed:
             return Standing("undecided", self._gap(reach), [left_open(answer)])
@@ -135,7 +137,8 @@ class AvailabilityJudge(Judge):
         attained = min((down[row] for row in design.feasible_rows()), default=math.inf)
         if down[BEST] <= self.best < attained and self.rates is not None and design.options == self.options:
             allowed = design.rates_allowed()
-            if ((allowed[::2] <= self.rates) & (self.rates <= allowed[1::2]))[design.numbers.ranges.free].all():
+            in_the_box = (allowed[::2] <= self.rates) & (self.rates <= allowed[1::2])
+            if in_the_box[design.numbers.ranges.free].all():  # the optimum itself is among the designs that it allows
                 attained = self.best
         answer = answer or RateBounds(down[BEST], attained, False)
         least, attained = max(down[BEST], answer.lower), min(attained, answer.upper)
@@ -160,5 +163,7 @@ class AvailabilityJudge(Judge):
             return None
         judged = max(min(reach.printed, reach.attained if optimal else reach.most), reach.least)
         most = max(judged, reach.most)
-        widest = None if not self.bound else self.relative(most) if self.closed else most / self.bound - 1
+        widest = None
+        if self.bound:
+            widest = self.relative(most) if self.closed else most / self.bound - 1
         return Gap(self.relative(judged), self.relative(reach.least), widest)

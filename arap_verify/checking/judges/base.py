@@ -20,7 +20,10 @@ from arap_verify.checking.rounding import Rounding, rational
 from arap_verify.proof import precision
 
 PINNED_GAP = 0.01
-"""A claim is optimal only if its digits allow no greater gap than this, or than the target gap if that is more."""
+"""A claim is optimal only if its digits allow no greater gap than this, or than the target gap if that is more.
+
+It is a choice: a looser one would let a paper reach "optimal" by printing fewer digits.
+"""
 OUT_OF_TIME = Finding(
     "no-proof",
     "the time for extra solves ran out before it was settled whether these digits allow an optimal design; "
@@ -92,6 +95,7 @@ class Judge(ABC):
             findings += remarks
             assumed = self.assumptions.among({*self.rests_on(claim), *(claim.design.assumed if claim.design else ())})
         else:
+            # A refutation rests on nothing if one of its findings does.
             grounds = [found.assumed for found in findings if found.refutes == verdict]
             assumed = self.assumptions.among({key for keys in grounds for key in keys}) if all(grounds) else ()
             gap = None if verdict == "infeasible" else self.gap_of_refuted(claim)
@@ -153,9 +157,8 @@ class Judge(ABC):
             if conditions.target is not None and arb(design.unavailabilities[BEST]) > 1 - rational(conditions.target):
                 return "it is below the target"
             for name in conditions.binding if design.options and design.box else ():
-                if self.evaluator.use(design.options or (), design.box, name).always_above(
-                    conditions.exact_limit(name)
-                ):
+                use = self.evaluator.use(design.options or (), design.box, name)
+                if use.always_above(conditions.exact_limit(name)):
                     return f"its {name} is above the limit"
         return None
 

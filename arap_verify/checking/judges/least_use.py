@@ -127,10 +127,16 @@ class LeastUseJudge(Judge):
 
     def _relative(self, amount: float) -> float:
         excess = max(amount - self.best, 0.0)
-        return excess / self.best if self.best else math.inf if excess else 0.0
+        if not self.best:
+            return math.inf if excess else 0.0
+        return excess / self.best
 
     def _gap(self, reach: _Reach) -> Gap | None:
         if self.best == math.inf:
             return None
-        widest = self._relative(reach.most) if self.closed else reach.most / self.bound - 1 if self.bound else None
+        widest = None
+        if self.closed:
+            widest = self._relative(reach.most)
+        elif self.bound:
+            widest = reach.most / self.bound - 1
         return Gap(self._relative(reach.printed), self._relative(reach.least), widest)
