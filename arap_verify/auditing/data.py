@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from arap_verify.auditing.result import AuditCheck
@@ -49,13 +51,15 @@ def _limits(bounds: UseBounds) -> AuditCheck:
     limits = bounds.instance.limits
     most = dict(zip(limits, bounds.most.sum(axis=0).tolist(), strict=True))
     idle = [key for key in limits if most[key] <= limits[key]]
-    reach = [f"{key} reaches {most[key]:.4g} against {limits[key]:.6g}" for key in idle or limits]
-    return AuditCheck(
-        "instance.limits",
-        "note" if idle else "passed",
-        ("never binding: at the most, " if idle else "each limit can bind: ") + ", ".join(reach),
-        {"most": most, "never_binding": idle},
-    )
+    unknown = [key for key in limits if math.isinf(most[key])]
+    known = idle or [key for key in limits if key not in unknown]
+    reach = [f"{key} reaches {most[key]:.4g} against {limits[key]:.6g}" for key in known]
+    reach += [f"the most {key} is not known, since it peaks within a range of rates" for key in unknown]
+    heading = "" if unknown else "each limit can bind: "
+    if idle:
+        heading = "never binding: at the most, "
+    evidence = {"most": most, "never_binding": idle}
+    return AuditCheck("instance.limits", "note" if idle or unknown else "passed", heading + ", ".join(reach), evidence)
 
 
 def _counts(bounds: UseBounds) -> AuditCheck:

@@ -87,6 +87,11 @@ def verdict(holds: object) -> Outcome:
     return "passed" if holds else "failed"
 
 
+def first_faults(faults: Sequence[str], most: int = 8) -> list[str]:
+    """A line for each of the first few, and one that counts the rest."""
+    return [*faults[:most], f"and {len(faults) - most:,} more"] if len(faults) > most else list(faults)
+
+
 def _strict(value: object) -> object:
     """JSON has no NaN, infinity or complex number, and a faulty formulation yields all three: they become text."""
     if isinstance(value, Mapping):

@@ -1,4 +1,8 @@
-"""The least and the most that each subsystem can use, which tell what no feasible design can have."""
+"""The least and the most that each subsystem can use, which tell what no feasible design can have.
+
+A range of rates is sampled. Only a use whose samples have their extreme at a corner of the ranges is taken to have it
+there. Any other may be anything from 0 up between two samples.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,8 @@ from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import SubsystemModel
 from arap_verify.problem.values import Range
 
-_STEPS = 17  # along a range of rates, with both ends: a formula need not be monotone
+# Along the logarithm of a range. A sample just inside each end shows which way the use goes from there.
+_SHARES = np.array([0, 1e-4, *np.arange(1, 16) / 16, 1 - 1e-4, 1])
 RateRanges = tuple[Range | None, Range | None]
 
 
@@ -61,9 +66,14 @@ def _of_type(model: SubsystemModel, kind: int, counts: Ints, sign: int, rates: R
     part = model.types[kind]
     ranges = (rates[0] or part.failure_rates, rates[1] or part.repair_rates)
     failure, repair = (
-        np.geomspace(*r, _STEPS) if free else np.ones(1) for r, free in zip(ranges, part.free, strict=True)
+        low ** (1 - _SHARES) * high**_SHARES if free else np.ones(1)
+        for (low, high), free in zip(ranges, part.free, strict=True)
     )
     n = counts[:, None, None].astype(float)
     with np.errstate(all="ignore"):
         uses = np.broadcast_arrays(n, *model.type_use(kind, n, failure[:, None], repair))[1:]
-    return np.where(counts[:, None] > 0, (sign * np.array(uses)).min(axis=(2, 3)).T, 0.0)
+    signed = sign * np.array(uses)  # of shape (resources, counts, λ, μ)
+    at_corners = signed[:, :, [0, -1]][..., [0, -1]].min(axis=(2, 3))
+    turns_inside = signed.min(axis=(2, 3)) < at_corners - RELATIVE * np.abs(at_corners)
+    extremes = np.where(turns_inside, 0.0 if sign > 0 else -np.inf, at_corners)
+    return np.where(counts[:, None] > 0, extremes.T, 0.0)

@@ -263,6 +263,17 @@ def test_idle_data_are_notes():
     assert paths.evidence["on_no_path"] == ["S10"]
 
 
+@pytest.mark.parametrize("turn", [0.53, 0.6, 0.77, 0.9])
+def test_a_use_that_turns_between_two_samples_gives_no_false_note(turn):
+    def notes(cost, limit):
+        subsystem = Subsystem(name="A", count=(1, 3), components=[Component(reliability=(0.5, 0.99))])
+        checks = check_data(Instance(name="turns", limits={"cost": limit}, use={"cost": cost}, subsystems=[subsystem]))
+        return checks[1].evidence["never_binding"], checks[2].evidence["unusable"]
+
+    assert notes(f"n * (1 + 100 * (r - {turn})^2)", 3.00001) == ([], {})  # three fit at the turn
+    assert notes(f"n * (2 - (r - {turn})^2)", 5.9999999) == ([], {})  # and here they don't
+
+
 def misreading(scheme, change):
     """The scheme's closed form, with its rules, components or spares changed."""
     (kind,) = (type(known) for known in SCHEMES if known.name == scheme)

@@ -15,7 +15,7 @@ from arap_verify.auditing.tolerances import excess, worst_relative
 from arap_verify.auditing.user_code import running
 from arap_verify.auditing.user_code.comparison import Comparison, breach_in_words
 from arap_verify.auditing.user_code.counterexample import differing_example, failing_example
-from arap_verify.auditing.user_code.meanings import EVERY_LIMIT
+from arap_verify.auditing.user_code.meanings import EVERY_LIMIT, VERDICTS
 from arap_verify.auditing.user_code.misreadings import paper
 from arap_verify.auditing.user_code.misreadings.blind_spots import Diagnosis, check_blind_spots
 from arap_verify.auditing.user_code.misreadings.diagnosis import distant_points, explanations
@@ -185,7 +185,8 @@ def _about_penalties(comparison: Comparison) -> str:
     agreeing = f"it agrees at all {comparison.figures.feasible.sum():,} feasible points"
     breach = "break a limit" if comparison.figures.target is None else "miss the target or break a limit"
     if comparison.meaning.is_verdict:
-        return f"{agreeing}, and accepts designs that {breach}"
+        accepts = (comparison.theirs[comparison.excess > 1] == VERDICTS[comparison.meaning.form]).any()
+        return f"{agreeing}, and {'accepts' if accepts else 'gives neither a yes nor a no for'} designs that {breach}"
     is_unpenalised = excess(comparison.theirs, comparison.expected, comparison.tolerance) <= 1
     if (is_unpenalised & (comparison.excess > 1)).any():
         return f"{agreeing}, but its penalty spares designs that {breach}"

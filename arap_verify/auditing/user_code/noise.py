@@ -64,7 +64,7 @@ def _cancellation(comparison: Comparison) -> Noise | None:
     if not (errors <= comparison.tolerance + reach).all():
         return None
     worst = float(errors[comparison.excess > 1].max())
-    return Noise(worst, 0.0, f"rounding noise of up to {worst:.1e}, as terms of both signs leave when they cancel")
+    return Noise(worst, 0.0, f"they reach {worst:.1e}, which is no more than multiplying out 1 − (1 − r)ⁿ can leave")
 
 
 def _scatter(comparison: Comparison, formulation: Formulation) -> Noise | None:

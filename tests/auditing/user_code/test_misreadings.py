@@ -225,3 +225,13 @@ def test_signatures_that_are_understood(function):
 def test_what_cannot_be_called_is_bad_input(function):
     with pytest.raises(InputError, match=r"^function: "):
         audited(MIXED, function)
+
+
+def test_a_constant_is_blamed_on_no_misreading_where_nothing_else_can_be_tried():
+    def nothing(n, lam, mu):
+        if ((lam < PAPER.arrays.failure_low * 0.99) | (lam > PAPER.arrays.failure_high * 1.01)).any():
+            raise ValueError("out of range")
+        return {"availability": 0.0}
+
+    result = audited(PAPER, nothing)
+    assert (failures(result), result.causes) == (["availability"], ())

@@ -264,6 +264,24 @@ def test_what_is_not_compared_is_named():
     assert reading.summary == "compared: availability; NOT compared: cost, weight, volume"
 
 
+def test_an_ignored_key_is_told_what_it_equals():
+    result = audited(SERIES, lambda r, n: {"R": up(r, n), "headroom": -g(r, n)[1]})
+    assert "it equals the slack of the weight limit" in result["function.reading"].evidence["ignored"]["headroom"]
+
+
+def test_a_verdict_that_is_neither_is_not_said_to_accept():
+    result = audited(SERIES, lambda r, n: 1 if max(g(r, n)) <= 0 else -1, returns="feasible")
+    assert (failures(result), "accepts" in said(result)) == (["feasibility"], False)
+
+
+def test_what_is_stated_beside_a_spread_is_passed_too():
+    def function(*x, scale=1):
+        return scale * up(np.array(x[:5]), np.array(x[5:]))
+
+    passes = [audited(SERIES, function, arguments=f"scale={k}, args[0]=spread r+n").passed for k in (1, 2)]
+    assert passes == [True, False]
+
+
 def test_keys_that_are_ignored_do_not_sway_how_it_is_called():
     def evaluate(x):
         return {"R": round(up(x[:5], x[5:]), 8), "spread": np.std(x), "first": x[0], "last": x[-1], "method": 3}
@@ -307,6 +325,7 @@ def test_the_user_overrules(function, stated, passes):
         ({"arguments": "r, m"}, "'m' is no variable"),
         ({"arguments": "r, n, mu"}, "the function takes 2"),
         ({"arguments": "x=r"}, "is no parameter"),
+        ({"arguments": "r, paired 5"}, "has no layout"),
         ({"returns": "availabilty"}, "did you mean 'availability'"),
         ({"returns": "0*availability"}, "a factor that can't apply"),
         ({"returns": "availability, cost"}, "the function returns 1"),

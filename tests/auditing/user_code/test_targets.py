@@ -100,6 +100,19 @@ def test_a_mapped_target_constraint_is_compared():
     assert (failures(result), result["model.availability"].outcome) == ([], "passed")
 
 
+@pytest.mark.parametrize(
+    ("constraint", "words"),
+    [(lambda up: up >= 0.9, "lets designs through that break it"), (lambda up: up <= 0.99, "has the wrong sense")],
+)
+def test_a_constraint_is_blamed_on_its_sense_only_if_that_is_wrong(constraint, words):
+    m, mapping = bridge_model(0.99)
+    m.reached.set_value(constraint(m.reached.body + 0.99))
+    result = audited(
+        model("bridge-least-cost"), model=(m, mapping | {"availability": m.reached}), target=Target(0.99, "cost")
+    )
+    assert f"reached {words}" in said(result)
+
+
 def three_numbers(r):
     return sum(math.exp(0.0003 / (1 - x)) for x in r), 7.5, 2 * r[0]
 

@@ -65,6 +65,8 @@ def _stated(name: str, contents: str, layout: str) -> Argument:
                 raise InputError(f"{shown(word)} is no variable of a design; {suggestion(word, VARIABLES)}") from None
             variables.append(word if word in VARIABLES else names.variables_named(word, exactly=True)[0])
         return Argument(name, tuple(variables), layout)
+    if layout != "joined":
+        raise InputError(f"{shown(name)} is one number, which has no layout; leave out {layout}")
     return Argument(name, datum=int(number) if number.is_integer() else number, source=f"{number:g}, as stated")
 
 
@@ -73,8 +75,8 @@ def candidates(
 ) -> Iterator[Arguments]:
     """Each gives the function a design. There are none if it has no parameter that could take one."""
     parameters = parameters_of(function)
-    if spread := [argument for argument in stated.values() if argument.layout.startswith("spread")]:
-        yield (spread[0],)
+    if any(argument.is_spread for argument in stated.values()):
+        yield _around_a_spread(stated, parameters)
         return
     yield from _spread(parameters, space) if not stated else ()
     fixed = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
@@ -82,7 +84,7 @@ def candidates(
         any(p.kind is kind for p in parameters) for kind in (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
     )
     module = getattr(inspect.unwrap(getattr(function, "func", function)), "__globals__", {})
-    least = sum(name.startswith("args[") for name in stated)
+    least = max((k + 1 for k in range(_MOST_PARTS) if f"args[{k}]" in stated), default=0)
     for extra in range(least, _MOST_PARTS + 1 if has_args else 1):
         every = [*fixed, *(Parameter(f"args{k}", Parameter.POSITIONAL_ONLY) for k in range(extra))]
         labels = [*(p.name for p in fixed), *(f"args[{k}]" for k in range(extra))]
@@ -92,6 +94,14 @@ def candidates(
             choices.append([choice._replace(by_keyword=parameter.kind is parameter.KEYWORD_ONLY) for choice in own])
         for chosen in product(*choices):
             yield from _completed(chosen, space, has_keywords)
+
+
+def _around_a_spread(stated: Mapping[str, Argument], parameters: Sequence[Parameter]) -> Arguments:
+    """A spread fills parameters by position, so whatever is stated for a later one has to go by keyword."""
+    positions = {"args[0]" if p.kind is p.VAR_POSITIONAL else p.name: k for k, p in enumerate(parameters)}
+    in_order = sorted(stated.values(), key=lambda argument: positions.get(argument.name, len(parameters)))
+    first = next(k for k, argument in enumerate(in_order) if argument.is_spread)
+    return tuple(argument._replace(by_keyword=k > first) for k, argument in enumerate(in_order))
 
 
 def _choices(

@@ -41,6 +41,11 @@ class Argument(NamedTuple):
     by_keyword: bool = False
 
     @property
+    def is_spread(self) -> bool:
+        """Whether it fills several parameters, from the one of its name on."""
+        return self.layout.startswith("spread")
+
+    @property
     def text(self) -> str:
         """As ``--arguments`` takes it."""
         return f"{self.name}={'' if self.layout == 'joined' else f'{self.layout} '}{'+'.join(self.variables)}"
@@ -75,7 +80,7 @@ class Call:
         """What the function returns for one design. It gets new containers, since it may write to them."""
         by_position, by_keyword, out = list[object](), dict[str, object](), dict[str, object]()
         for argument in self.arguments:
-            if argument.layout.startswith("spread"):
+            if argument.is_spread:
                 by_position += self._entries(argument, point)
                 continue
             value = out if argument.source == OUT else self._value(argument, point)

@@ -33,17 +33,24 @@ class Reading:
 
     def hints(self, comparison: Comparison) -> list[str]:
         """For a number that differs: what else it equals, which only the user can say was meant."""
-        label, instance = comparison.label, comparison.instance
-        for meaning in every_meaning(instance.limits, comparison.figures.target):
-            other = replace(comparison, meaning=meaning, penalty=None)
-            if not meaning.is_verdict and np.ptp(comparison.theirs.real) > 0 and other.agrees:
-                option = self._stated_with(label, meaning.text)
-                return [f"it equals {meaning.words}; if that is what you meant, say so with {option}"]
+        label = comparison.label
+        if other := self.other_meaning(comparison):
+            return [other]
         if hint := _threshold_hint(comparison):
             return [hint]
         if len(self.compared) > 1 and label.endswith("]") and (comparison.excess > 1).mean() > 0.9:
             return [f"if {label} is no figure of the problem, say so with {self._stated_with(label, SKIP)}"]
         return []
+
+    def other_meaning(self, comparison: Comparison) -> str | None:
+        """Any meaning that the values bear out, even one that is never guessed."""
+        if not np.ptp(comparison.theirs.real) > 0:
+            return None
+        for meaning in every_meaning(comparison.instance.limits, comparison.figures.target):
+            if not meaning.is_verdict and replace(comparison, meaning=meaning, penalty=None).agrees:
+                option = self._stated_with(comparison.label, meaning.text)
+                return f"it equals {meaning.words}; if that is what you meant, say so with {option}"
+        return None
 
     def _stated_with(self, label: str, text: str) -> str:
         """The user's own --returns, with one entry changed."""
@@ -128,7 +135,8 @@ def read_numbers(
             chances = [meaning for meaning in name_reader.of_unnamed() if meaning.is_chance]
             reading.compared.append(best_match(values, Candidates(chances), formulation))
         else:
-            reading.ignored[values.label] = "its name is not known, and its values are no figure of ours"
+            about_values = reading.other_meaning(values) or "its values match no figure of ours"
+            reading.ignored[values.label] = f"its name is not known, and {about_values}"
     return reading
 
 

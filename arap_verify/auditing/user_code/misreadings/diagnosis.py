@@ -51,10 +51,12 @@ def explanations(within: Comparison, distant: Comparison) -> list[Misreadings]:
             break
         if follows(leading, reading) and follows(within, reading):
             fitting.append(reading)
-    if distant.points.number:
-        # Many a mistake gives an availability of 0 throughout, so a constant alone is no evidence for any of them.
-        constant = np.ptp(within.theirs.real) <= within.tolerance.max() and not within.agrees
-        fitting = [reading for reading in fitting if follows(distant, reading)] or ([] if constant else fitting)
+    confirmed = [reading for reading in fitting if distant.points.number and follows(distant, reading)]
+    # Many a mistake gives an availability of 0 throughout, so a constant alone is no evidence for any of them.
+    reproduced = np.append(within.theirs, distant.theirs) if confirmed else within.theirs
+    if not within.agrees and np.ptp(reproduced.real) <= within.tolerance.max():
+        return []
+    fitting = confirmed or fitting
     by_codes: dict[tuple[str, ...], Misreadings] = {}
     for reading in fitting:
         if len(reading) == len(fitting[0]):

@@ -83,7 +83,7 @@ def _checks(model: Evaluator, points: Points, rng: np.random.Generator) -> list[
     numbers = check_numbers("model", model.formulation, comparisons)
     domains = check_domains(model, comparisons)
     if "failed" in (runs.outcome, domains.outcome) or not all(c.agrees or c.meaning.is_chance for c in comparisons):
-        region = AuditCheck(feasible_set.NAME, "skipped", "a range, a limit or a total differs; mend that first")
+        region = AuditCheck(feasible_set.NAME, "skipped", "another check of the model failed; mend that first")
     else:
         region = feasible_set.FeasibleSet(model, points, rng).check()
     return [runs, domains, region, *numbers]

@@ -10,7 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from arap_verify.auditing.points import TYPE
-from arap_verify.auditing.result import AuditCheck
+from arap_verify.auditing.result import AuditCheck, first_faults
 from arap_verify.auditing.tolerances import EPSILON, RELATIVE
 from arap_verify.auditing.use_bounds import UseBounds
 from arap_verify.auditing.user_code.comparison import Comparison
@@ -23,7 +23,6 @@ from arap_verify.errors import listed
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.values import Range
 
-_MOST_SHOWN = 8
 _NO_LIMIT = 1e99
 Difference = tuple[str, bool]
 """In words, and whether the limits make it harmless."""
@@ -46,7 +45,7 @@ def check_domains(model: Evaluator, comparisons: Sequence[Comparison]) -> AuditC
         f"{number:,} variables, {len(limits)} limits and the objective's sense compared; "
         f"differences: {len(faults) + len(loose):,}",
         {"variables": number, "limits": limits, "faults": faults, "loose": loose},
-        faults[:_MOST_SHOWN] + ([f"harmless, since the limits rule out the rest: {listed(loose, 3)}"] if loose else []),
+        first_faults(faults) + ([f"harmless, since the limits rule out the rest: {listed(loose, 3)}"] if loose else []),
     )
 
 

@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 
 from arap_verify.auditing.figures import TARGET, Figures
 from arap_verify.auditing.points import Points, joined
-from arap_verify.auditing.result import AuditCheck, verdict
+from arap_verify.auditing.result import AuditCheck, first_faults, verdict
 from arap_verify.auditing.user_code import running
 from arap_verify.auditing.user_code.counterexample import described, totals_in_words
 from arap_verify.auditing.user_code.model.auxiliaries import Definition, Selector
@@ -49,7 +49,7 @@ class FeasibleSet:
         ]
         faults = [self._unenforced_words(name) for name in unenforced]
         culprits = np.flatnonzero(broken[figures.feasible].any(axis=0))
-        faults += [f"{self._model.conditions[k].words} cuts off feasible designs" for k in culprits[:8]]
+        faults += first_faults([f"{self._model.conditions[k].words} cuts off feasible designs" for k in culprits])
         faults += self._gains_from_loosening()
         evidence: dict[str, Any] = {
             "feasible": int(figures.feasible.sum()),
@@ -114,9 +114,21 @@ class FeasibleSet:
             words = f"no active constraint holds the {resource} to its limit of {self._instance.limits[resource]:.15g}"
         for meaning, entry in self._model.mapped.figures.values():
             if meaning.figure == resource and is_constraint(entry):
-                is_active = any(condition.source is entry for condition in self._model.conditions)
-                words += f": {entry.name} " + ("has the wrong sense" if is_active else "is not active")
+                words += f": {entry.name} {self._why_not(entry, resource)}"
         return words
+
+    def _why_not(self, constraint: Any, resource: str) -> str:
+        """Its sense is wrong if every design over the limit suits it better than every design within it."""
+        if not constraint.active:
+            return "is not active"
+        sides = [k for k, condition in enumerate(self._model.conditions) if condition.source is constraint]
+        if not sides:
+            return "only defines a variable"
+        residuals = self._residuals[:, sides]
+        over, within = residuals[self._is_over(self._figures, resource)], residuals[self._figures.meets[resource]]
+        if len(within) and (over.max(axis=0) < within.min(axis=0)).all():
+            return "has the wrong sense"
+        return "lets designs through that break it"
 
     def _gains_from_loosening(self) -> Iterator[str]:
         """A variable that was set at its inequality must have nothing to gain by leaving it."""
