@@ -46,7 +46,16 @@ def _pyomo(instance: Instance, formulation: str, points: Points, exact: Floats) 
     except InputError as error:
         return AuditCheck(f"agreement.{formulation}", "skipped", str(error))
     tried = np.arange(view.found.shape[1])
-    return _compared(formulation, instance, points.take(tried), view.found, exact[:, tried], *view[1:])
+    return _compared(
+        formulation,
+        instance,
+        points.take(tried),
+        view.found,
+        exact[:, tried],
+        view.tolerance,
+        view.is_absolute,
+        view.range_faults,
+    )
 
 
 def _in_balls(instance: Instance, points: Points) -> Floats:

@@ -19,7 +19,7 @@ from arap_verify.problem.instance import Instance
 CHANCES = ("availability", "unavailability")
 TARGET = "availability"
 """The name of a target among the constraints."""
-_STEP = 1e-6
+_STEP = 1e-6  # of λ, relatively, for the slope of a use
 _WHOLE_SHORTFALL = 100  # times a target's U: so a share of 5e-6 never hides more than 0.05% of that U
 
 

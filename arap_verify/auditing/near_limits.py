@@ -1,6 +1,7 @@
-"""Feasible designs, and designs just either side of each limit. Few random designs are either.
+"""Feasible designs, and designs just either side of each limit or of a target. Few random designs are either.
 
-They are what shows whether a penalty, or a constraint, draws the line where the instance does.
+They are what shows whether a penalty, or a constraint, draws the line where the instance does. The numbers of
+designs, steps and generations here are choices: more would find a finer fault, and take longer.
 """
 
 from __future__ import annotations
@@ -18,12 +19,21 @@ from arap_verify.problem.instance import Instance
 
 OVERSHOOTS = (-1e-9, 1e-5, -1e-4, 1e-3, -1e-2, 3e-2)  # as shares of the limit
 _WALKERS, _MOST_STEPS = 120, 2000
+_GENERATIONS, _FEWEST_CHILDREN = 8, 200
+CHANGED = 1.5  # subsystems of a parent that a child changes, on average
+_BISECTIONS = 36  # they leave 1.5e-11 of a range of rates, which is below the least of the overshoots
 
 
-def sample_with_limits(instance: Instance, rng: np.random.Generator, number: int, optimum: Design | None) -> Points:
+def sample_with_limits(
+    instance: Instance, target: Target | None, rng: np.random.Generator, number: int, optimum: Design | None
+) -> Points:
     """About ``number`` points: a plain sample, mixed with some that are feasible or nearly so."""
-    plain = sample(instance, rng, number * 3 // 4, optimum)
-    near = near_limits(instance, rng, max(number // 4, min(number, 100)), plain, optimum)
+    if target is None:
+        plain = sample(instance, rng, number * 3 // 4, optimum)
+        near = near_limits(instance, rng, max(number // 4, min(number, 100)), plain, optimum)
+    else:
+        plain = sample(instance, rng, number * 2 // 3, optimum)
+        near = _near_target(instance, target, rng, plain, max(number // 6, 20))
     # Each goes in at a random place, so that code too slow for them all still meets both sorts.
     places = np.concatenate([np.arange(plain.number) / plain.number, rng.random(near.number)])
     return joined(plain, near).take(np.argsort(places, kind="stable")).distinct()
@@ -41,7 +51,9 @@ def near_limits(
     use = np.stack(list(Figures(instance, pool).shares.values()), axis=-1) / limits
     room = np.array(list(instance.limits.values())) / limits * (1 + 1e-13)
     thriftiest = use.sum(axis=-1).argmin(axis=0)
-    starts = [thriftiest, *([np.full(instance.size, pool.number - 1)] if optimum else [])]
+    starts = [thriftiest]
+    if optimum:  # which is the last of the pool
+        starts.append(np.full(instance.size, pool.number - 1))
     inside, edges = _walked(use, room, np.resize(starts, (_WALKERS, instance.size)), poor.number, rng)
     each = max(3, number // (4 * len(edges)))
     lopsided = _lopsided(pool, use, room, thriftiest)
@@ -51,11 +63,11 @@ def near_limits(
     if instance.rate_resource is None:
         return found.distinct()
     # A lopsided design spends all that is left on its one subsystem, which makes that as good as it can be.
-    utmost = at_the_limit(instance, pool.spliced(lopsided), lopsided != thriftiest, OVERSHOOTS[:1])
+    utmost = _at_the_limit(instance, pool.spliced(lopsided), lopsided != thriftiest, OVERSHOOTS[:1])
     pushed = pool.spliced(np.resize(rng.permutation(np.concatenate([lopsided, inside])), (number // 3, instance.size)))
     moves = rng.integers(instance.size, size=(pushed.number, 1)) == np.arange(instance.size)
     moves |= rng.random((pushed.number, 1)) < 0.3
-    return joined(found, utmost, at_the_limit(instance, pushed, moves, OVERSHOOTS)).distinct()
+    return joined(found, utmost, _at_the_limit(instance, pushed, moves, OVERSHOOTS)).distinct()
 
 
 def _fewest(instance: Instance) -> Points:
@@ -76,7 +88,7 @@ def _walked(use: Floats, room: Floats, rows: Ints, poor: int, rng: np.random.Gen
     """
     (walkers, size), resources = rows.shape, len(room)
     everyone, totals = np.arange(walkers), use[rows, np.arange(size)].sum(axis=1)
-    choices = np.where(everyone % 4 < 2, poor, len(use))
+    choices = np.where(everyone % 4 < 2, poor, len(use))  # half keep to the first ``poor`` rows, at the poorest rates
     gaps = np.full((3, resources, walkers), np.inf)
     nearest = np.zeros((3, resources, walkers, size), dtype=np.int64)
     steps, passed = min(_MOST_STEPS, 100 + 40 * size), []
@@ -114,7 +126,7 @@ def _lopsided(pool: Points, use: Floats, room: Floats, thriftiest: Ints) -> Ints
     return np.array(found)
 
 
-def at_the_limit(
+def _at_the_limit(
     instance: Instance, points: Points, moves: Bools, overshoots: tuple[float, ...], target: Target | None = None
 ) -> Points:
     """Improve the rates that ``moves`` marks, until the resource that pays for them is just at its limit.
@@ -130,10 +142,48 @@ def at_the_limit(
         return points.with_rates(np.clip(points.rates * ratios ** shares[:, None], low, high))
 
     below, above = np.zeros(points.number), np.ones(points.number)
-    for _ in range(36):
+    for _ in range(_BISECTIONS):
         middle = (below + above) / 2
         overshoot = Figures(instance, moved(middle), target).overshoot
         is_past = overshoot[TARGET] < targets if target else overshoot[instance.rate_resource or ""] > targets
         below, above = np.where(is_past, below, middle), np.where(is_past, middle, above)
     inside, outside = (above, below) if target else (below, above)
     return moved(np.where(targets < 0, inside, outside))
+
+
+def _near_target(instance: Instance, target: Target, rng: np.random.Generator, plain: Points, number: int) -> Points:
+    near = _bred(instance, target, rng, plain, number)
+    if instance.is_discrete:
+        return near
+    # From its poorest rates, each is improved until it just reaches the target, or just fails to.
+    low, high = space_of(instance).rate_ends(near.types)
+    moves = rng.random(near.counts.shape) < rng.uniform(0.2, 1.5, (near.number, 1))
+    poor = near.with_rates(np.where(moves, np.array([high[0], low[1]]), near.rates))
+    return joined(near, _at_the_limit(instance, poor, moves, OVERSHOOTS, target))
+
+
+def _bred(instance: Instance, target: Target, rng: np.random.Generator, plain: Points, number: int) -> Points:
+    """Swap subsystems of the most telling designs for those of random ones, and keep the most telling again."""
+    kept = _most_telling(Figures(instance, plain, target), rng, number)
+    for _ in range(_GENERATIONS):
+        shape = (max(4 * number, _FEWEST_CHILDREN), instance.size)
+        parents = rng.integers(kept.number, size=(shape[0], 1))
+        donors = kept.number + rng.integers(plain.number, size=shape)
+        children = joined(kept, plain).spliced(np.where(rng.random(shape) < CHANGED / instance.size, donors, parents))
+        kept = _most_telling(Figures(instance, joined(kept, children).distinct(), target), rng, number)
+    return kept
+
+
+def _most_telling(figures: Figures, rng: np.random.Generator, number: int) -> Points:
+    """For each constraint, the nearest feasible designs, and the nearest and farthest that break it alone.
+
+    Some other feasible ones go with them or, while there are none, those that are least far from being so.
+    """
+    each = max(number // (3 * len(figures.overshoot) + 1), 2)
+    distance = np.sum([np.maximum(share, 0) for share in figures.overshoot.values()], axis=0)
+    rows = [np.lexsort((rng.random(len(distance)), distance))[:each]]
+    for name, share in figures.overshoot.items():
+        alone = figures.breaks_only(name)
+        for side, order in ((figures.feasible, -share), (alone, share), (alone, -share)):
+            rows.append(np.flatnonzero(side)[np.argsort(order[side])[:each]])
+    return figures.points.take(np.unique(np.concatenate(rows)))

@@ -18,6 +18,7 @@ from arap_verify.problem.instance import Instance
 
 _WORK = 40_000  # variables times points, where there is a variable for every option
 _IN_LOGARITHMS = 1e-10  # a free rate's figures are the exponential of a sum over every option's logarithm
+_FEWEST_POINTS = EXTREMES + 4  # the extreme corners, and a few others
 _LONG_TAIL = 30  # above this mean, the model writes a Poisson tail as 1 − a sum
 
 
@@ -35,7 +36,7 @@ def view_of(instance: Instance, formulation: str, points: Points, exact: Floats)
     model = build_model(instance, formulation)
     has_options = origin_of(model).chooses_options
     if has_options:
-        points = points.take(np.arange(min(points.number, max(EXTREMES + 4, _WORK // len(model.chosen)))))
+        points = points.take(np.arange(min(points.number, max(_FEWEST_POINTS, _WORK // len(model.chosen)))))
         exact = exact[:, : points.number]
     limits = model.within_limit.values() if has_options else (model.eq10_cost, model.eq11_weight, model.eq12_volume)
     constraints, columns, faults = list(limits), [], list(_range_faults(model, instance, points))
@@ -47,7 +48,7 @@ def view_of(instance: Instance, formulation: str, points: Points, exact: Floats)
             for c, limit in zip(constraints, instance.limits.values(), strict=True)
         ]
         columns.append([unavailability_of(model), *totals])
-        faults += _refusals(model, constraints) if has_options and row <= EXTREMES + 4 else ()
+        faults += _refusals(model, constraints) if has_options and row <= _FEWEST_POINTS else ()
     tolerance, is_absolute = careful_tolerance(points, exact), formulation == "literal" or origin_of(model).logarithmic
     is_absolute |= instance.flow is not None
     if has_options and not instance.is_discrete:
@@ -65,9 +66,10 @@ def view_of(instance: Instance, formulation: str, points: Points, exact: Floats)
 
 def _range_faults(model: Any, instance: Instance, points: Points) -> Iterator[str]:
     yield from (count.name for count in model.count.values() if not count.is_integer())
-    yield from (
-        _option_faults(model, instance) if origin_of(model).chooses_options else _bound_faults(model, instance, points)
-    )
+    if origin_of(model).chooses_options:
+        yield from _option_faults(model, instance)
+    else:
+        yield from _bound_faults(model, instance, points)
 
 
 def _bound_faults(model: Any, instance: Instance, points: Points) -> list[str]:
@@ -102,8 +104,7 @@ def _refusals(model: Any, limits: list[Any]) -> Iterator[str]:
     for component in model.component_data_objects((pyo.Var, pyo.Constraint), active=True):
         if not any(component is limit for limit in limits):
             value = pyo.value(getattr(component, "body", component))
-            low, high = (
-                bound if bound is not None else side * np.inf for bound, side in ((component.lb, -1), (component.ub, 1))
-            )
+            low = -np.inf if component.lb is None else component.lb
+            high = np.inf if component.ub is None else component.ub
             if not low - 1e-9 * (1 + abs(low)) <= value <= high + 1e-9 * (1 + abs(high)):
                 yield component.name

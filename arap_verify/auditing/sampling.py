@@ -16,7 +16,7 @@ _FEWEST_POINTS = 40
 
 
 def affordable(instance: Instance, most: int, work: int) -> int:
-    """How many points to try, where the effort for each grows with the subsystems and with the structure."""
+    """How many points to try, at ``most``. Each takes as much of ``work`` as there are subsystems, or nodes."""
     nodes = len(instance.flow.demand.levels) * instance.size if instance.flow else len(instance.structure.nodes)
     return max(_FEWEST_POINTS, min(most, work // max(instance.size, nodes)))
 
@@ -27,6 +27,7 @@ def sample(instance: Instance, rng: np.random.Generator, number: int, optimum: D
     The extreme corners and the optimum come first, and the rest are shuffled, so any leading part is a fair sample.
     """
     space = space_of(instance)
+    # The type goes to the same end as λ, and the spares to the same end as μ.
     extremes = np.repeat(_binary(3)[:, [COUNT, FAILURE, REPAIR, FAILURE, REPAIR], None], instance.size, axis=2)
     first = joined(space.at(extremes), *([space.of_design(optimum)] if optimum else []))
     shares = np.concatenate([_corners(instance, rng, number // 3), _probes(instance, rng, number // 3)])
@@ -71,6 +72,7 @@ def _probes(instance: Instance, rng: np.random.Generator, most: int) -> Floats:
     turns = rng.integers(4, size=(len(groups), len(steps)))
     backgrounds = (_BEST, 1 - _BEST) if instance.is_series else (1 - _BEST, _BEST)
     rows = []
+    # Eight visits to each group and count: the four corners of the rates, against each background.
     for visit, g, s in list(np.ndindex(8, *turns.shape))[:most]:
         shares = np.repeat(backgrounds[visit // 4], instance.size, axis=1)
         shares[COUNT, groups[g]] = np.minimum((steps[s] + 0.5) / spans[groups[g]], 1)

@@ -19,6 +19,7 @@ from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 
 _FITTINGS = 60
+_LONG_RUN = 500  # mean lives for each component, after which exp(−500) is left of the start
 Step = tuple[str, int, float, float]
 """What is moved by what, whether it should rise (+1) or fall (−1), and its values before and after."""
 
@@ -34,7 +35,7 @@ def check_sanity(instance: Instance, points: Points, rng: np.random.Generator) -
 
 def _range(figures: Figures, fittings: Sequence[Fitting]) -> AuditCheck:
     system = figures.values["unavailability"]
-    lives = [chance for fitting in fittings for part in fitting.types for chance in part.life()[3:5]]
+    lives = [chance for fitting in fittings for part in fitting.types for chance in (part.life().up, part.life().down)]
     chances = np.concatenate([system, figures.down.ravel(), lives, [fitting.closed_form for fitting in fittings]])
     outside = int((~((chances >= 0) & (chances <= 1 + RELATIVE))).sum())
     return AuditCheck(
@@ -57,10 +58,11 @@ def _time_limits(fittings: Sequence[Fitting]) -> AuditCheck:
     """All is up at t = 0, unless in the steady state. In the long run, what is never repaired is down."""
     worst = {"start": 0.0, "long_run": 0.0}
     for fitting in (own for own in fittings if own.is_enough([group.number for group in own.groups])):
-        end = 500 * (fitting.count + 1) * max(group.shape / group.failure_rate for group in fitting.groups)
+        mean_lives = _LONG_RUN * (fitting.count + 1)
+        end = mean_lives * max(group.shape / group.failure_rate for group in fitting.groups)
         start = UNDERFLOW * 1e-12 * end
         if (slowest := min(part.weibull_shape for part in fitting.types)) < 1:  # such a hazard rises steeply from 0
-            start, end = 0.0, end * (500 * (fitting.count + 1)) ** (1 / slowest - 1)
+            start, end = 0.0, end * mean_lives ** (1 / slowest - 1)
         end /= 1 - fitting.rules.common_cause
         is_repaired = [part.repairable for part in fitting.types]
         if all(part.repairable and part.steady_state for part in fitting.types):

@@ -90,7 +90,7 @@ def _judged(name: str, attempt: Attempt, witnesses: Mapping[str, float]) -> Audi
         summary, *details = str(attempt).splitlines()
         return AuditCheck(f"solvers.{name}", "failed", summary, {"error": str(attempt)}, details)
     bound, found = attempt.unavailability_bound, attempt.unavailability
-    floor = 2.0 if attempt.infeasible else (bound or 0.0) * (1 - RELATIVE)
+    floor = math.inf if attempt.infeasible else (bound or 0.0) * (1 - RELATIVE)
     faults = [f"{whose} is feasible, with U = {value:.9e}" for whose, value in witnesses.items() if value < floor]
     if name == _CERTIFICATE and attempt.evidence != "none":
         faults += _certificate_faults(attempt)

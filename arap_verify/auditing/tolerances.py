@@ -10,10 +10,10 @@ from arap_verify.problem.arrays import Floats
 from arap_verify.problem.instance import Instance
 
 EPSILON = float(np.finfo(float).eps)
-UNDERFLOW = 1e-290
+UNDERFLOW = 1e-290  # doubles lose digits below 2e-308, and a product on the way may be smaller than its result
 RELATIVE = 1e-12
 """For a formula in which nothing cancels. exp(x) is off by about |x| roundings, and |x| stays below 750."""
-_MOST_PATHS = 20
+_MOST_PATHS = 20  # a choice: beyond it, inclusion-exclusion has over a million terms for each design
 
 
 def careful_tolerance(points: Points, expected: Floats) -> Floats:

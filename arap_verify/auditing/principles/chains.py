@@ -16,7 +16,7 @@ from arap_verify.auditing.tolerances import RELATIVE, worst_relative
 from arap_verify.problem.evaluation import component_down
 from arap_verify.problem.instance import Instance
 
-_COMPONENTS, _FITTINGS = 60, 80
+_COMPONENTS, _FITTINGS = 60, 80  # that are tried: a choice, for time
 Case = tuple[Fitting, float]
 """A fitting, and what the code under test makes of it."""
 

@@ -18,7 +18,7 @@ from arap_verify.problem.arrays import Bools, Floats, Ints
 from arap_verify.problem.block_diagram import Block
 from arap_verify.problem.instance import Instance
 
-_MOST_STATES, _ALL_STATES, _MOST_POINTS = 300_000, 3_000_000, 64
+_MOST_STATES, _ALL_STATES, _MOST_POINTS = 300_000, 3_000_000, 64  # of one design, and of all: for memory and time
 
 
 class Plant:

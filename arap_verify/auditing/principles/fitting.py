@@ -20,7 +20,8 @@ from arap_verify.problem.values import Range
 
 FORGOTTEN = 40.0
 """After this many times 1/(λ+μ), a repaired component's first state counts for less than 1e-17."""
-_WEAK_SWITCH = 0.7
+_WEAK_SWITCH = 0.7  # far enough from 1 for ρ, ρ² and 1 to differ plainly
+_UNLIKE = 1.3  # between the rates of two types in a mix, so that taking one for the other shows
 
 
 class Group(NamedTuple):
@@ -93,9 +94,8 @@ class Fitting:
             + (f", μ = {group.repair_rate:.6g}" if group.repair_rate else "")
             for group in self.groups
         ]
-        return f"{self.model.name} with {' and '.join(parts)}" + (
-            f", {self.spares} of them waiting" if self.spares else ""
-        )
+        waiting = f", {self.spares} of them waiting" if self.spares else ""
+        return f"{self.model.name} with {' and '.join(parts)}{waiting}"
 
     def is_enough(self, up: Sequence[Any]) -> Any:
         """Whether it is up while so many parts of each fitted type are. The numbers may be arrays."""
@@ -119,7 +119,7 @@ class Fitting:
         t = self.rules.mission_time
 
         def change(part: ComponentType) -> ComponentType:
-            unlike = 1.3 ** self.model.types.index(part) if len(self.types) > 1 else 1
+            unlike = _UNLIKE ** self.model.types.index(part) if len(self.types) > 1 else 1
             return pinned(part, (exposure * unlike) ** (1 / part.weibull_shape) * part.shape / t, 1 / t)
 
         switch = self.rules.switch if self.rules.switch == 1 else _WEAK_SWITCH
@@ -137,7 +137,7 @@ def half_down(
 ) -> list[Fitting]:
     """The fittings, stressed until ``chance`` of their closed forms is about a half. Each has its own ``spread``."""
     low, high, found = math.log(1e-5), math.log(1e4), list(fittings)
-    for _ in range(10):
+    for _ in range(10):  # which finds the exposure to 2%
         middle = (low + high) / 2
         found = [fitting.stressed(math.exp(middle) * own) for fitting, own in zip(fittings, spread, strict=True)]
         low, high = (middle, high) if chance([fitting.closed_form for fitting in found]) < 0.5 else (low, middle)

@@ -15,8 +15,8 @@ import numpy as np
 from arap_verify.problem.arrays import Floats
 
 State = TypeVar("State", bound=Hashable)
-MOST_STATES = 160
-_TAYLOR_TERMS = 14
+MOST_STATES = 160  # a choice, for time: each squaring of a dense matrix takes its cube
+_TAYLOR_TERMS = 14  # a step holds at most 1/8 of a move, so the first term left out is 8⁻¹⁵/15!, or 2e-26
 
 
 class TooManyStates(Exception):

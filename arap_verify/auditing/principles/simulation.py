@@ -21,6 +21,8 @@ from arap_verify.problem.instance import Instance
 
 FALSE_ALARM = 1e-9
 """The chance that a correct closed form falls outside any one of a simulation's intervals."""
+# These trade time against the size of error that is resolved, which the report gives. A simulation draws _LIVES
+# lives, or _LIVES_ALONE for one subsystem; and up to _MOST_LIVES where that takes it to _USUAL_MISSIONS.
 _LIVES, _MOST_LIVES, _LIVES_ALONE = 600_000, 10_000_000, 150_000
 _FEWEST_MISSIONS, _USUAL_MISSIONS = 100, 2_000
 _FLOW_EXPOSURE = 0.4  # λt, over the root of the size, at which a system with a demand is short of it every few missions
@@ -142,9 +144,8 @@ def _judged(name: str, overall: list[_Tally], each: list[_Tally], evidence: dict
     def sentence(k: int) -> str:
         reach = max(high[k] - expected[k], expected[k] - low[k])
         power = f"resolves errors of {reach / expected[k]:.1%}" if reach < expected[k] else "too rare to resolve"
-        return f"{tallies[k].what} down in {down[k]:,} of {trials[k]:,}: [{low[k]:.4g}, {high[k]:.4g}] " + (
-            f"excludes {expected[k]:.4g}" if k in outside else f"contains {expected[k]:.4g} ({power})"
-        )
+        finding = f"excludes {expected[k]:.4g}" if k in outside else f"contains {expected[k]:.4g} ({power})"
+        return f"{tallies[k].what} down in {down[k]:,} of {trials[k]:,}: [{low[k]:.4g}, {high[k]:.4g}] {finding}"
 
     headline = range(len(overall))
     return AuditCheck(

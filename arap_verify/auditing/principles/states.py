@@ -17,7 +17,7 @@ from arap_verify.problem.block_diagram import Block
 from arap_verify.problem.instance import Instance
 
 _NAME = "principles.states"
-_MOST_ENUMERATED = 16
+_MOST_ENUMERATED = 16  # subsystems: 64 points of 2¹⁶ states each take 34 MB
 
 
 def given_paths(instance: Instance) -> list[list[int]]:

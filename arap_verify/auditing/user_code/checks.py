@@ -18,7 +18,7 @@ from arap_verify.auditing.user_code.counterexample import differing_example, fai
 from arap_verify.auditing.user_code.meanings import EVERY_LIMIT, VERDICTS
 from arap_verify.auditing.user_code.misreadings import paper
 from arap_verify.auditing.user_code.misreadings.blind_spots import Diagnosis, check_blind_spots
-from arap_verify.auditing.user_code.misreadings.diagnosis import distant_points, explanations
+from arap_verify.auditing.user_code.misreadings.diagnosis import catalogue_of, explanations
 from arap_verify.auditing.user_code.misreadings.record import Misreadings
 from arap_verify.auditing.user_code.running import Answer, CodeFailure, Formulation
 from arap_verify.auditing.user_code.scaling import constant_scaling
@@ -26,6 +26,8 @@ from arap_verify.problem.instance import Instance
 
 Hints = Callable[[Comparison], list[str]]
 _NO_MATCH = "no known misreading matches"
+_SMALL = 1e-6  # of a relative difference. It only chooses a remark, as does the next
+_ENOUGH_FEASIBLE = 10  # points that agree, to suggest that only a penalty is at fault
 _OTHER_CHECKS = ("runs", "reading", "domains", "feasible-set", "blind-spots", "output")
 
 
@@ -64,9 +66,10 @@ def check_numbers(
     if not comparisons:
         return []
     instance = comparisons[0].instance
-    distant = distant_points(instance)
+    distant = catalogue_of(instance).distant_points(instance)
     distant_answers = formulation.answers(distant)
-    checks, diagnoses, uses = [], [], Counter(_OTHER_CHECKS)
+    checks, diagnoses = [], []
+    uses = Counter(_OTHER_CHECKS)  # of each name, since two numbers may mean one figure, and a resource may be "output"
     for comparison in comparisons:
         figure = "feasibility" if comparison.meaning.figure == EVERY_LIMIT else comparison.meaning.figure
         uses[figure] += 1
@@ -97,9 +100,9 @@ def _diagnosis(comparison: Comparison, beyond: Comparison) -> Diagnosis | None:
 def _measured(comparison: Comparison) -> tuple[dict[str, Any], str]:
     """The differences where no penalty is."""
     plain = comparison.take(~comparison.penalised & np.isfinite(comparison.tolerance))
-    theirs = (
-        plain.theirs if not plain.meaning.is_verdict else np.where(plain.excess > 1, 1 - plain.expected, plain.expected)
-    )
+    theirs = plain.theirs
+    if plain.meaning.is_verdict:  # any wrong answer counts as the opposite one
+        theirs = np.where(plain.excess > 1, 1 - plain.expected, plain.expected).astype(complex)
     relative = worst_relative(theirs, plain.expected) if theirs.size else 0.0
     absolute = float(excess(theirs, plain.expected, 1).max(initial=0))
     evidence = {
@@ -120,13 +123,12 @@ def _measured(comparison: Comparison) -> tuple[dict[str, Any], str]:
 def _agreement(name: str, comparison: Comparison) -> AuditCheck:
     (evidence, worst), details = _measured(comparison), []
     plain = comparison.take(~comparison.penalised)
-    summary = f"agrees at all {plain.points.number:,} points; {worst}"
+    summary = f"agrees at all {plain.points.number:,} points"
     if comparison.meaning.is_chance:
         resolution = plain.figures.tolerances["unavailability"] + comparison.noise.absolute
         unresolved = int((plain.figures.values["unavailability"] < resolution).sum())
-        if unresolved and not (
-            plain.meaning.figure == "unavailability" and evidence["worst_relative_difference"] < 1e-6
-        ):
+        keeps_digits = plain.meaning.figure == "unavailability" and evidence["worst_relative_difference"] < _SMALL
+        if unresolved and not keeps_digits:
             details.append(
                 f"at {unresolved:,} of them U is below what 1 − A resolves, and yours could be off by any factor there"
             )
@@ -135,11 +137,9 @@ def _agreement(name: str, comparison: Comparison) -> AuditCheck:
         details.insert(0, f"the differences are rounding, and no fault: {comparison.noise.words}")
     if penalty := comparison.penalty:
         evidence["penalised"] = list(penalty.resources)
-        summary = summary.replace(
-            "points;", f"points with no penalty, and is penalised at {comparison.penalised.sum():,} more;"
-        )
+        summary += f" with no penalty, and is penalised at {comparison.penalised.sum():,} more"
         details += _penalty_remarks(comparison, penalty.resources, penalty.best)
-    return AuditCheck(name, "passed", summary, evidence, details)
+    return AuditCheck(name, "passed", f"{summary}; {worst}", evidence, details)
 
 
 def _penalty_remarks(comparison: Comparison, resources: Sequence[str], best: float) -> list[str]:
@@ -172,9 +172,9 @@ def _difference(
         cause, words = cause | {"causes": scaling.codes, "explanations": [scaling.codes]}, []
     if scaling and not found:
         cause, words = cause | scaling.evidence, [scaling.words, *words]
-    elif not found and feasible.sum() >= 10 and not (differs & feasible).any():
+    elif not found and feasible.sum() >= _ENOUGH_FEASIBLE and not (differs & feasible).any():
         words.append(_about_penalties(comparison))
-    elif not found and 0 < evidence["worst_relative_difference"] < 1e-6:
+    elif not found and 0 < evidence["worst_relative_difference"] < _SMALL:
         words.append("the difference is small, but none of the kinds of rounding that are known accounts for it")
     summary = f"differs at {differs.sum():,} of {comparison.points.number:,} points; {worst}"
     evidence |= cause | {"counterexample": example.evidence}
@@ -197,10 +197,9 @@ def _cause(found: Sequence[Misreadings], is_confirmed: bool = True) -> tuple[dic
     """A cause is confirmed if it reproduces their numbers. Where there are none, it only fits the way they fail."""
     first = "likely cause" if is_confirmed else "possible cause, not confirmed"
     codes = [[known.code for known in reading] for reading in found]
-    details = [
-        f"{'together with' if position else 'or, giving the same numbers' if choice else first}: " + known.description
-        for choice, reading in enumerate(found)
-        for position, known in enumerate(reading)
-    ]
+    details: list[str] = []
+    for leading, *others in found:
+        details.append(f"{'or, giving the same numbers' if details else first}: {leading.description}")
+        details += [f"together with: {known.description}" for known in others]
     causes = list(dict.fromkeys(code for reading in codes for code in reading))
     return {"causes": causes, "explanations": codes}, details or [_NO_MATCH]

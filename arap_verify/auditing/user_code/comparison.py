@@ -21,6 +21,7 @@ from arap_verify.problem.instance import Instance
 Numbers = NDArray[np.complex128]
 CLEARLY_OVER = 5e-6
 """Code often forgives a smaller share of a limit than this, and a squared penalty for it is lost in rounding."""
+_PLAIN = 1000  # times a number's tolerance, a penalty is plainly there. It is a choice: less would ask more of users
 
 
 class Penalty(NamedTuple):
@@ -33,8 +34,13 @@ class Penalty(NamedTuple):
 def breach_in_words(constraints: Sequence[str]) -> str:
     """As in "too much cost or weight"."""
     resources = [name for name in constraints if name != TARGET]
-    listed = " or ".join(filter(None, [", ".join(resources[:-1]), *resources[-1:]]))
-    return ", or for ".join([f"too much {listed}"] * bool(resources) + ["missing the target"] * (TARGET in constraints))
+    breaches = []
+    if resources:
+        *others, last = resources
+        breaches.append(f"too much {', '.join(others)} or {last}" if others else f"too much {last}")
+    if TARGET in constraints:
+        breaches.append("missing the target")
+    return ", or for ".join(breaches)
 
 
 class Noise(NamedTuple):
@@ -120,9 +126,10 @@ class Comparison:
     def would_show_penalty(self) -> dict[str, Bools]:
         """Where each limit is broken by enough, in a design that is up often enough, for a penalty to show."""
         values, tolerances = self.figures.values, self.figures.tolerances
-        room = values["availability"] / (1000 * tolerances["availability"] + 10 * self.noise.absolute)
+        # A penalty in proportion to the breach moves the number by about share × room, in units of what is plain.
+        room = values["availability"] / (_PLAIN * tolerances["availability"] + 10 * self.noise.absolute)
         if self.figures.target is not None and not self.meaning.is_chance:  # only a cost's own rounding can hide one
-            room = 1 / (1000 * self.tolerance)
+            room = 1 / (_PLAIN * self.tolerance)
         overshoot = self.figures.overshoot
         return {
             name: (share > CLEARLY_OVER) & (np.clip(share, CLEARLY_OVER, 1) * room > 1)

@@ -1,6 +1,7 @@
 """Choosing, among the meanings that a number may have, the one that its values bear out.
 
-A guess only picks what to compare with. The number must then agree with that one meaning at every design.
+A guess only picks what to compare with. The number must then agree with that one meaning at every design. So the
+weights and thresholds here, which are choices, only pick that meaning, and how a fault is reported.
 """
 
 from __future__ import annotations
@@ -19,8 +20,9 @@ from arap_verify.auditing.user_code.noise import with_noise
 from arap_verify.auditing.user_code.running import Formulation
 from arap_verify.problem.arrays import Bools, Floats
 
-NEAR = 1e-3
-UNRELATED = 0.15
+NEAR = 1e-3  # a distance below this is a mean relative difference: the same figure, with rounding or a slight fault
+UNRELATED = 0.15  # above this, two sets of values don't even rank the designs alike
+_MOST_FITTED = 4  # of the near meanings, since looking for noise calls their code again
 
 
 class Candidates(NamedTuple):
@@ -38,7 +40,7 @@ def best_match(values: Comparison, candidates: Candidates, formulation: Formulat
         return agreeing
     gaps = distances(values.theirs.real, np.array([reading.expected for reading in readings]), values.figures.feasible)
     ranked = sorted(zip(map(float, gaps), readings, strict=True), key=lambda pair: pair[0])
-    fitted = [_fitted(reading, candidates, formulation) for gap, reading in ranked[:4] if gap < NEAR]
+    fitted = [_fitted(reading, candidates, formulation) for gap, reading in ranked[:_MOST_FITTED] if gap < NEAR]
     if fitted:
         closest = min(fitted, key=_faults)
         if closest.agrees or closest.meaning.is_linear:
@@ -62,9 +64,8 @@ def _likeliest(values: Comparison, ranked: list[tuple[float, Comparison]], defau
         if are_chances and not meaning.is_chance and (np.abs(expected) > 1).any():
             continue
         has_their_sign = (within.theirs.real * expected < 0).mean() < 0.5
-        is_likely_form = meaning.is_linear or not (
-            is_plain or gap > UNRELATED / 4 or (is_bounded and (np.abs(reading.expected) > 1.5).any())
-        )
+        outgrows_theirs = is_bounded and (np.abs(reading.expected) > 1.5).any()
+        is_likely_form = meaning.is_linear or not (is_plain or gap > UNRELATED / 4 or outgrows_theirs)
         if not meaning.is_chance or (has_their_sign and is_likely_form):
             return reading
     return default
@@ -137,7 +138,9 @@ def _penalised(reading: Comparison, feasible: Comparison) -> Comparison:
             return reading
     for name, would_show in reading.would_show_penalty.items():
         alone = figures.breaks_only(name) & would_show
-        if differs[alone].any() if alone.any() else would_show.any() and differs[would_show].all():
+        # Where no design breaks it alone, all that break it must differ.
+        is_penalised = differs[alone].any() if alone.any() else would_show.any() and differs[would_show].all()
+        if is_penalised:
             resources.append(name)
     best = reading.meaning.better * (reading.meaning.better * feasible.expected).max()
     return replace(reading, penalty=Penalty(tuple(resources), float(best))) if resources else reading

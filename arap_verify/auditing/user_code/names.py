@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
+from arap_verify.auditing.user_code.variables import CATALOGUE
+
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
@@ -30,7 +32,6 @@ _FILLERS = _words(
     "check func function fn probability prob mission steady state point penalised penalized"
 )
 _CONTAINERS = _words("i j vec vector list lst arr array values vals all of per each subsystem sub level levels")
-_CATALOGUE = ("components", "component-matrix", "parts", "parts-from-1", "slots")
 _VARIABLE_NAMES = {
     ("n",): "n ns count counts redundancy redundancies num nums n_components num_components n_comp units copies",
     ("r", "r-non-repairable"): "r rs rel reliability reliabilities component_reliability component_reliabilities",
@@ -40,7 +41,7 @@ _VARIABLE_NAMES = {
     ("mttf",): "mttf mtbf",
     ("mttr",): "mttr",
     ("types", "types-from-1"): "type types kind kinds choice choices component_type component_types",
-    (*_CATALOGUE, "n"): "components parts mix",
+    (*CATALOGUE, "n"): "components parts mix",
     ("spares",): "spare spares n_spares n_standby n_s n_cold",
     ("active",): "n_active n_a running",
     ("standby", "strategy", "strategy-words"): "strategy strategies is_standby",

@@ -13,9 +13,10 @@ from arap_verify.auditing.user_code.running import Formulation
 from arap_verify.problem.arrays import Floats
 
 _MOST_NOISE = 1e-6  # of a probability, or of a resource's total or limit: single precision just fits
-_MOST_CANCELLATION = 1e-9
+_MOST_CANCELLATION = 1e-9  # which 2ⁿ roundings reach at about 20 components
 _COARSEST_TOTAL = 1e-4  # of the limit: a cost of 175 may be given to the cent
 _NEIGHBOURS, _POINTS_TESTED = 16, 8
+_PEAK = 8  # the most that the worst error may be, in median steps between neighbours: a choice, as for an outlier
 
 
 def with_noise(comparison: Comparison, formulation: Formulation) -> Comparison | None:
@@ -79,7 +80,8 @@ def _scatter(comparison: Comparison, formulation: Formulation) -> Noise | None:
         errors = _errors(comparison.at(neighbours, formulation.answers(neighbours)))
         if len(errors) == _NEIGHBOURS:  # the median, since one jump could be the edge of a fault
             scatter = max(scatter, np.median(np.abs(np.diff(errors))) / np.broadcast_to(size, shares.shape)[row])
-    if not (worst := float(shares[differing].max()) * (1 + 1e-9)) <= 8 * scatter:
+    worst = float(shares[differing].max()) * (1 + 1e-9)  # so that the worst point itself is within it
+    if not worst <= _PEAK * scatter:
         return None
     words = f"rounding noise of up to {worst:.1e}, which changes at random between designs close by"
     return Noise(worst * _unit(comparison), 0.0 if comparison.meaning.is_chance else worst, words)

@@ -16,7 +16,7 @@ import numpy as np
 
 from arap_verify.auditing.points import Points
 
-SECONDS = 20.0
+SECONDS = 20.0  # for one pass over the points. It is a choice: a slow function gets fewer, and the report says so
 Values = dict[str, complex]
 """The numbers that a user's code gave at one design, each under the label that the report calls it by."""
 

@@ -10,8 +10,8 @@ from arap_verify.auditing.user_code.comparison import Comparison
 from arap_verify.errors import listed
 from arap_verify.problem.arrays import Floats
 
-_CLOSE = 1e-9
-_MOST_SHARES = 200
+_CLOSE = 1e-9  # relatively: a fit must leave no more than this, beyond the tolerance
+_MOST_SHARES = 200  # subsystems, each of which is a column of the least squares
 
 
 class Scaling(NamedTuple):

@@ -67,12 +67,12 @@ def _waits(space: DesignSpace, point: Points) -> Bools:
     return np.asarray((point.spares[0] > 0) | never_active)
 
 
-def _listed(values: Callable[[DesignSpace, Points], Any]) -> Callable[[DesignSpace, Points], list[Any]]:
+def _as_list(values: Callable[[DesignSpace, Points], Any]) -> Callable[[DesignSpace, Points], list[Any]]:
     return lambda space, point: list(values(space, point).tolist())
 
 
 def _per_subsystem(words: str, settles: int, values: Callable[[DesignSpace, Points], Any]) -> Variable:
-    return Variable(words, (settles,), _listed(values))
+    return Variable(words, (settles,), _as_list(values))
 
 
 VARIABLES = {
@@ -101,7 +101,7 @@ VARIABLES = {
     "types-from-1": _per_subsystem("the types, numbered from 1", TYPE, lambda s, p: p.types[0] + 1),
     "components": Variable("each subsystem's count of each of its types", (COUNT, TYPE), _components),
     "component-matrix": Variable(
-        "each subsystem's count of each type, filled out with 0", (COUNT, TYPE), _listed(lambda s, p: p.components[0])
+        "each subsystem's count of each type, filled out with 0", (COUNT, TYPE), _as_list(lambda s, p: p.components[0])
     ),
     "parts": Variable("the type of each part fitted, numbered from 0", (COUNT, TYPE), lambda s, p: _parts(s, p, 0)),
     "parts-from-1": Variable(

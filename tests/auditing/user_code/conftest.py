@@ -12,9 +12,11 @@ _SAMPLES = {}
 def _one_sample_for_each_instance(monkeypatch):
     """Drawing the designs takes as long as the rest of a small audit."""
 
-    def remembered(instance, rng, number, optimum):
+    def remembered(instance, target, rng, number, optimum):
+        if target is not None:
+            return sample_with_limits(instance, target, rng, number, optimum)
         if (instance, number) not in _SAMPLES:
-            _SAMPLES[instance, number] = sample_with_limits(instance, np.random.default_rng(0), number, optimum)
+            _SAMPLES[instance, number] = sample_with_limits(instance, None, np.random.default_rng(0), number, optimum)
         return _SAMPLES[instance, number]
 
     for module in (function_audit, model_audit):

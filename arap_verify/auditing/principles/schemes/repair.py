@@ -64,15 +64,15 @@ def simulate(fitting: Fitting, missions: int, rng: np.random.Generator) -> Missi
         is_spare = which == places + crews
         queuing[busy] += (which < places) | is_spare
         waiting[busy] += np.where(is_spare, -1, which >= places)
+        # An idle place takes a waiting spare, and an idle crew takes the next in the queue.
         for first, last, line, rate in (
             (0, places, waiting, group.failure_rate),
             (places, -1, queuing, group.repair_rate),
         ):
             idle = np.isinf(clocks[busy, first:last])
             starts = idle.any(axis=1) & (line[busy] > 0)
-            clocks[busy[starts], first + idle[starts].argmax(axis=1)] = now[starts] + rng.exponential(
-                1 / rate, starts.sum()
-            )
+            durations = rng.exponential(1 / rate, starts.sum())
+            clocks[busy[starts], first + idle[starts].argmax(axis=1)] = now[starts] + durations
             line[busy[starts]] -= 1
         draw_for_spares(now)
     return Missions(np.isfinite(clocks[:, :places]).sum(axis=1) < fitting.rules.needed)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 
 from arap_verify.auditing.figures import Target
 from arap_verify.auditing.near_limits import sample_with_limits
-from arap_verify.auditing.near_target import sample_with_target
 from arap_verify.auditing.points import Points, space_of
 from arap_verify.auditing.result import AuditCheck
 from arap_verify.auditing.sampling import affordable
@@ -22,6 +22,7 @@ from arap_verify.auditing.user_code.function.probing import EXACT, Prober, formu
 from arap_verify.auditing.user_code.function.reading import read_numbers
 from arap_verify.auditing.user_code.function.results import ResultReader
 from arap_verify.auditing.user_code.function.returns import by_label, parse_returns
+from arap_verify.auditing.user_code.matching import NEAR
 from arap_verify.auditing.user_code.printed_output import PrintedOutput, caught
 from arap_verify.auditing.user_code.running import CodeFailure, their_code
 from arap_verify.errors import InputError, located, shown
@@ -65,11 +66,8 @@ class FunctionAudit:
 
     def checks(self, optimum: Design | None, rng: np.random.Generator, most: int = 2000) -> list[AuditCheck]:
         """At ``most`` so many designs. Raises InputError if ``returns`` names a number that isn't returned."""
-        number = affordable(self._instance, most, 400_000)
-        if self._target is None:
-            points = sample_with_limits(self._instance, rng, number, optimum)
-        else:
-            points = sample_with_target(self._instance, self._target, rng, number, optimum)
+        number = affordable(self._instance, most, work=400_000)
+        points = sample_with_limits(self._instance, self._target, rng, number, optimum)
         with caught(self._printed):
             checks = self._checks(points)
         return checks + self._printed.as_checks("function")
@@ -87,9 +85,9 @@ class FunctionAudit:
         reading = read_numbers(call, formulation, numbers, reader, stated, self._target)
         checks = check_numbers("function", formulation, reading.compared, reading.hints)
         has_failed = any(check.outcome == "failed" for check in (runs, *checks))
-        account = reading.check(self._despite_names(prober) if has_failed and distance > 1e-3 else [])
+        account = reading.check(self._despite_names(prober) if has_failed and distance > NEAR else [])
         if not labels:  # which is already a failure, and one is enough
-            account = AuditCheck(account.name, "note", account.summary, account.evidence, account.details)
+            account = replace(account, outcome="note")
         return [runs, account, *checks]
 
     def _despite_names(self, prober: Prober) -> list[str]:

@@ -24,9 +24,11 @@ from arap_verify.auditing.user_code.matching import NEAR, UNRELATED, distances
 from arap_verify.auditing.user_code.meanings import every_meaning
 from arap_verify.auditing.user_code.running import CodeFailure, Formulation, Values
 
-EXACT = 1e-11
-_NO_NUMBERS = 10.0
+# These are choices. They only pick a way of calling, whose numbers must then agree at every design.
+EXACT = 1e-11  # a distance that is no more than rounding
+_NO_NUMBERS = 10.0  # the distance of a call that gives none; any numbers are nearer
 _PROBES = 16
+_GLANCE = 3  # of those, after which a call that is plainly wrong is given up
 _PATIENCE = 3.0  # seconds for one call
 
 
@@ -37,6 +39,7 @@ class _Score(NamedTuple):
     distance: float
 
     def beats(self, earlier: _Score) -> bool:
+        """Likelier calls are tried first, so a later one has to be clearly nearer."""
         if self.matches != earlier.matches:
             return self.matches > earlier.matches
         return self.distance < earlier.distance * (0.9 if earlier.distance > UNRELATED else 0.25)
@@ -91,9 +94,9 @@ class Prober:
             with _patience() as ran_out:
                 answer = formulation.answer(points.take(row))
             answers.append({} if isinstance(answer, CodeFailure) else answer)
-            if ran_out or (row == 2 and not any(answers)):
+            if ran_out or (len(answers) == _GLANCE and not any(answers)):
                 return []
-            if row == 2 and must_be_near and not self._is_near(answers):
+            if len(answers) == _GLANCE and must_be_near and not self._is_near(answers):
                 break
         return answers
 

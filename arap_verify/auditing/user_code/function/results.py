@@ -16,7 +16,7 @@ from arap_verify.problem.instance import Instance
 FIRST = "[0]"
 """The label of a lone number too, since code often returns a bare penalty in place of its usual tuple."""
 _PROPERTIES = ("availability", "reliability", "unavailability", "unreliability", "cost", "weight", "volume")
-_LONGEST, _DEEPEST = 64, 4
+_LONGEST, _DEEPEST = 64, 4  # of a container, and of their nesting: anything beyond is taken for data, and ignored
 _FIX = "return a number, or a tuple or dict of numbers"
 
 
@@ -56,8 +56,10 @@ class ResultReader:
     def _is_detail(self, items: Sequence[Any], keys: tuple[str, ...], depth: int) -> bool:
         """A list with an entry for each subsystem is the design, or its parts' reliabilities, and no figure."""
         words = set(names.words_in(keys[-1])) if keys else set()
-        if len(items) > _LONGEST or not depth or words & (names.CONSTRAINT | names.SLACK | names.OBJECTIVE):
-            return len(items) > _LONGEST
+        if len(items) > _LONGEST:
+            return True
+        if not depth or words & (names.CONSTRAINT | names.SLACK | names.OBJECTIVE):
+            return False
         is_per_subsystem = len(items) % self.instance.size == 0 and len(items) > 1
         return is_per_subsystem and (bool(keys) or len(items) != len(self.instance.limits))
 

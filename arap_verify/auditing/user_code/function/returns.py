@@ -61,7 +61,8 @@ class NameReader:
         if self.target is not None:
             found = resource_meanings({self.target.over: self.limits[self.target.over]}, ("{}", "-{}"))
         found += chance_meanings("availability")
-        if self.is_minimised or words & (names.MINIMISED | {word for word in names.UNAVAILABILITY if word[2:]}):
+        spelt_out = {word for word in names.UNAVAILABILITY if len(word) > 2}  # a u or q in a longer name says nothing
+        if self.is_minimised or words & (names.MINIMISED | spelt_out):
             found += chance_meanings("unavailability")
         return [meaning for meaning in found if meaning.better < 0] if self.is_minimised else found
 
@@ -72,8 +73,10 @@ class NameReader:
             return chance_meanings("availability") + target_meanings(self.target, _LIMIT_TESTS)
         if " ".join(words) in names.UNAVAILABILITY:
             return chance_meanings("unavailability")
-        if set(words) <= names.OBJECTIVE | {"cost"} or words == ["penalty"]:
-            return None if words != ["penalty"] else [Meaning(EVERY_LIMIT, "violation"), *self.of_unnamed()]
+        if words == ["penalty"]:
+            return [Meaning(EVERY_LIMIT, "violation"), *self.of_unnamed()]
+        if set(words) <= names.OBJECTIVE | {"cost"}:
+            return None
         named = self._of_key([self.function_name])
         if named and len(named) == 1 and named[0].figure in self.limits:
             return resource_meanings({named[0].figure: named[0].limit}, (*_TOTALS, *_LIMIT_TESTS))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from arap_verify.auditing.figures import CHANCES
 from arap_verify.auditing.result import AuditCheck
 from arap_verify.auditing.user_code.comparison import Comparison
-from arap_verify.auditing.user_code.misreadings.diagnosis import applicable, can_tell, follows
+from arap_verify.auditing.user_code.misreadings.diagnosis import can_tell, catalogue_of, follows
 from arap_verify.auditing.user_code.misreadings.record import Misreading, Misreadings
 from arap_verify.problem.instance import Instance
 
@@ -31,6 +31,7 @@ _STATES = {
 
 def check_blind_spots(name: str, instance: Instance, diagnoses: Sequence[Diagnosis]) -> AuditCheck:
     figures, states, details = (*CHANCES, *instance.limits), {}, []
+    applicable = catalogue_of(instance).applicable
     possible = {known.code: known for figure in figures for known in reversed(applicable(instance, figure))}
     for code, known in possible.items():
         touched = [entry for entry in diagnoses if known in applicable(instance, entry.within.meaning.figure)]

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import Protocol
 
 import numpy as np
 
-from arap_verify.auditing.points import Points, space_of
+from arap_verify.auditing.points import Points
+from arap_verify.auditing.sampling import EXTREMES
 from arap_verify.auditing.tolerances import RELATIVE, excess
 from arap_verify.auditing.user_code.comparison import Comparison, Numbers
 from arap_verify.auditing.user_code.misreadings import paper, schemes
@@ -15,15 +17,22 @@ from arap_verify.auditing.user_code.misreadings.record import Misreading, Misrea
 from arap_verify.problem.instance import Instance
 
 
-def applicable(instance: Instance, figure: str) -> list[Misreading]:
-    return (paper if instance.format == 1 else schemes).applicable(instance, figure)  # type: ignore[no-any-return]
+class Catalogue(Protocol):
+    """What a module of misreadings offers."""
+
+    def applicable(self, instance: Instance, figure: str) -> list[Misreading]:
+        """Those that touch ``figure``, and that the instance leaves room for."""
+
+    def as_read(self, instance: Instance, reading: Misreadings, figure: str, points: Points) -> Numbers:
+        """``figure`` at each point, as someone with these misreadings would compute it."""
+
+    def distant_points(self, instance: Instance) -> Points:
+        """Designs outside the ranges, at which misreadings that look alike inside them part."""
 
 
-def distant_points(instance: Instance) -> Points:
-    """Designs outside the ranges at which misreadings part. Format 2 has none, since its rates are mostly fixed."""
-    if instance.format == 1:
-        return paper.distant_points(instance)
-    return space_of(instance).corner(best=False).take(np.array([], dtype=int))
+def catalogue_of(instance: Instance) -> Catalogue:
+    """Only the paper's own model can be misread from its equations."""
+    return paper if instance.format == 1 else schemes
 
 
 def follows(comparison: Comparison, reading: Misreadings) -> bool:
@@ -36,7 +45,8 @@ def follows(comparison: Comparison, reading: Misreadings) -> bool:
 
 def can_tell(comparison: Comparison, reading: Misreadings) -> bool:
     """Whether ``reading`` is sure to show at these points, however its own roundings fall."""
-    for rows in (np.arange(min(comparison.points.number, 8)), np.arange(comparison.points.number)):
+    # Most show at the extreme corners, with which a sample starts.
+    for rows in (np.arange(min(comparison.points.number, EXTREMES)), np.arange(comparison.points.number)):
         some = comparison.take(rows)
         if rows.size and (excess(_as_read(some, reading), some.expected, some.tolerance) > 2).any():
             return True
@@ -45,11 +55,12 @@ def can_tell(comparison: Comparison, reading: Misreadings) -> bool:
 
 def explanations(within: Comparison, distant: Comparison) -> list[Misreadings]:
     """The simplest readings that give all of their numbers; several, if nothing tells those apart."""
-    leading, fitting = within.take(np.argsort(-within.excess)[:4]), list[Misreadings]()
+    worst = within.take(np.argsort(-within.excess)[:4])  # a few points turn most readings down cheaply
+    fitting: list[Misreadings] = []
     for reading in _readings(within.instance, within.meaning.figure):
         if fitting and len(reading) > len(fitting[0]) and not distant.points.number:
             break
-        if follows(leading, reading) and follows(within, reading):
+        if follows(worst, reading) and follows(within, reading):
             fitting.append(reading)
     confirmed = [reading for reading in fitting if distant.points.number and follows(distant, reading)]
     # Many a mistake gives an availability of 0 throughout, so a constant alone is no evidence for any of them.
@@ -67,12 +78,12 @@ def explanations(within: Comparison, distant: Comparison) -> list[Misreadings]:
 def _readings(instance: Instance, figure: str) -> Iterator[Misreadings]:
     """The right reading, then each misreading, then each two together."""
     for size in range(3):
-        for reading in combinations(applicable(instance, figure), size):
+        for reading in combinations(catalogue_of(instance).applicable(instance, figure), size):
             if len({known.part for known in reading}) == size:
                 yield reading
 
 
 def _as_read(comparison: Comparison, reading: Misreadings) -> Numbers:
-    view = paper if comparison.instance.format == 1 else schemes
-    figure = view.as_read(comparison.instance, reading, comparison.meaning.figure, comparison.points)
+    instance = comparison.instance
+    figure = catalogue_of(instance).as_read(instance, reading, comparison.meaning.figure, comparison.points)
     return np.asarray(comparison.meaning.of(figure), dtype=complex)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arap_verify.auditing.figures import CHANCES, Figures
-from arap_verify.auditing.points import Points
+from arap_verify.auditing.points import Points, space_of
 from arap_verify.auditing.user_code.comparison import Numbers
 from arap_verify.auditing.user_code.misreadings.record import Misreading, Misreadings
 from arap_verify.problem.arrays import Bools, Floats, Ints
@@ -276,6 +276,11 @@ def applicable(instance: Instance, figure: str) -> list[Misreading]:
         for misreading, applies, _ in _SLIPS
         if figure in misreading.figures and not ruled_out.get(misreading.code) and any(map(applies, instance.models))
     ]
+
+
+def distant_points(instance: Instance) -> Points:
+    """None, since the rates of a catalogue are mostly fixed."""
+    return space_of(instance).corner(best=False).take(np.array([], dtype=int))
 
 
 def _demand_as_read(demand: Demand, codes: Collection[str]) -> Demand:

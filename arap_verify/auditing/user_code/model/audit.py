@@ -11,7 +11,6 @@ import pyomo.environ as pyo
 
 from arap_verify.auditing.figures import CHANCES, Target
 from arap_verify.auditing.near_limits import sample_with_limits
-from arap_verify.auditing.near_target import sample_with_target
 from arap_verify.auditing.points import Points, space_of
 from arap_verify.auditing.result import AuditCheck
 from arap_verify.auditing.sampling import affordable
@@ -44,11 +43,8 @@ class ModelAudit:
             self._model = load_function(model, "it returns (model, mapping)") if isinstance(model, str) else model
 
     def checks(self, optimum: Design | None, rng: np.random.Generator, most: int = 1000) -> list[AuditCheck]:
-        number = affordable(self._instance, most, 100_000)
-        if self._target is None:
-            points = sample_with_limits(self._instance, rng, number, optimum)
-        else:
-            points = sample_with_target(self._instance, self._target, rng, number, optimum)
+        number = affordable(self._instance, most, work=100_000)
+        points = sample_with_limits(self._instance, self._target, rng, number, optimum)
         with caught(self._printed):
             try:
                 with their_code():

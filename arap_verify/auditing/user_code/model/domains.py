@@ -23,7 +23,7 @@ from arap_verify.errors import listed
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.values import Range
 
-_NO_LIMIT = 1e99
+_NO_LIMIT = 1e99  # an instance takes only finite ones
 Difference = tuple[str, bool]
 """In words, and whether the limits make it harmless."""
 

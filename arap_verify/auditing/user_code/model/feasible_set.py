@@ -10,6 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from arap_verify.auditing.figures import TARGET, Figures
+from arap_verify.auditing.near_limits import CHANGED
 from arap_verify.auditing.points import Points, joined
 from arap_verify.auditing.result import AuditCheck, first_faults, verdict
 from arap_verify.auditing.user_code import running
@@ -23,8 +24,8 @@ from arap_verify.problem.arrays import Bools, Floats
 
 NAME = "model.feasible-set"
 _FORGIVEN = 1e-9  # of a constraint's size: far more than rounding, and far less than any solver forgives
-_CLEARLY_OVER = 1e-7
-_ROUNDS, _TRIES = 10, 60
+_CLEARLY_OVER = 1e-7  # of a limit: a hundred times what is forgiven
+_ROUNDS, _TRIES = 10, 60  # of the climb, and designs in each: a choice, which adds at most 600 evaluations
 
 
 class FeasibleSet:
@@ -99,7 +100,7 @@ class FeasibleSet:
                 return
             leaders = feasible[self._residuals[feasible][:, rng.choice(others, 10 * _TRIES)].argmax(axis=0)]
             donors = rng.choice(feasible, (len(leaders), size))
-            rows = np.where(rng.random(donors.shape) < 1.5 / size, donors, leaders[:, None])
+            rows = np.where(rng.random(donors.shape) < CHANGED / size, donors, leaders[:, None])
             tried = self._figures.points.spliced(rows[(rows != leaders[:, None]).any(axis=1)]).distinct()
             if not (fitting := np.flatnonzero(self._figures.at(tried).feasible)[:_TRIES]).size:
                 return
@@ -145,11 +146,9 @@ class FeasibleSet:
     def _example(self, verb: str, start: Points) -> tuple[dict[str, Any], list[str]]:
         def is_wrong(point: Points) -> bool:
             figures, is_rejected = self._figures.at(point), (self._model.residuals(point) > self._allowed).any()
-            return bool(
-                figures.feasible[0] and is_rejected
-                if verb == "rejects"
-                else self._is_over(figures)[0] and not is_rejected
-            )
+            if verb == "rejects":
+                return bool(figures.feasible[0] and is_rejected)
+            return bool(self._is_over(figures)[0] and not is_rejected)
 
         formulation = self._model.formulation
         point, _ = shrink(self._instance, start, is_wrong, formulation.in_reliabilities)

@@ -120,8 +120,10 @@ def _bindings(space: DesignSpace, key: str, role: str, entry: Any) -> list[Bindi
             _binding(key, item, role, *place) for place, item in zip(places, items, strict=True) if item is not None
         ]
     (choice,) = VARIABLES[role].settles
-    usual = ~space.repairable if role in ("r", "q") else space.repairable if choice in (FAILURE, REPAIR) else None
-    found = _by_subsystem(space, key, entry, space.has_choice[choice] if usual is None else usual)
+    usual = space.has_choice[choice]
+    if choice in (FAILURE, REPAIR):  # the paper has r where there is no repair, and λ and μ where there is
+        usual = ~space.repairable if role in ("r", "q") else space.repairable
+    found = _by_subsystem(space, key, entry, usual)
     return [_binding(key, item, role, i) for i, item in found.items() if choice != REPAIR or space.repairable[i]]
 
 

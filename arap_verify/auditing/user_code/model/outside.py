@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arap_verify.auditing.points import TYPE, DesignSpace, Points
+from arap_verify.auditing.points import FAILURE, TYPE, DesignSpace, Points
 from arap_verify.auditing.use_bounds import UseBounds
 from arap_verify.auditing.user_code.model.mapping import Mapped
 from arap_verify.auditing.user_code.variables import VARIABLES
 from arap_verify.problem.values import Range
 
-_MOST_TYPES = 8
-_FRACTIONS = (0.5, 0.1)
+_MOST_TYPES = 8  # of a subsystem are tried: a choice, for time
+_FRACTIONS = (0.5, 0.1)  # that are added to a count
 RANGE, WHOLE = "range", "whole"
 
 
@@ -31,7 +31,7 @@ class Outsider(NamedTuple):
 def outsiders(space: DesignSpace, mapped: Mapped, bounds: UseBounds, i: int) -> Iterator[Outsider]:
     """``fault`` is RANGE, WHOLE, or words for a rule between variables."""
     shares = np.zeros((1, 5, space.instance.size))
-    shares[:, 1] = 1
+    shares[:, FAILURE] = 1
     for kind in range(min(space.type_counts[i], _MOST_TYPES)):
         shares[0, TYPE, i] = (kind + 0.5) / space.type_counts[i]
         point = space.at(shares)
