@@ -30,7 +30,7 @@ def check_agreement(instance: Instance, points: Points) -> list[AuditCheck]:
     exact = _in_balls(instance, points)
     careful, ours = careful_tolerance(points, exact), Figures(instance, points).values
     views = {"numpy": np.array([ours[figure] for figure in ("unavailability", *instance.limits)])}
-    if instance.format == 1:  # which has a NumPy fast path and a checker of its own, beside the general ones
+    if instance.has_paper_arrays:  # which has a NumPy fast path and a checker of its own, beside the general ones
         general = evaluate_designs(instance, *points)
         views |= {
             "options": np.vstack([general.unavailability, general.use.T]),

@@ -57,7 +57,7 @@ class Figures:
     @cached_property
     def _evaluated(self) -> tuple[Floats, Floats]:
         """Each subsystem's chance of being down, and its uses with a first axis for the resources."""
-        if self.instance.format == 1:  # the fast path, which is also what the solver and the heuristics use
+        if self.instance.has_paper_arrays:  # the fast path, which is also what the solver and the heuristics use
             down, *uses = subsystem_terms(self.instance, self.points.counts, *self.points.rates)
             return down, np.array(uses)
         figures = evaluate_designs(self.instance, *self.points)

@@ -101,19 +101,20 @@ def _faster(fitting: Fitting, failure: float, repair: float) -> Fitting:
 
 
 def _system_steps(figures: Figures, rng: np.random.Generator) -> Iterator[Step]:
-    """U rises with each subsystem's chance of being down. Only in format 1 must the cost be monotone too."""
+    """U rises with each subsystem's chance of being down. Only the paper's cost must be monotone too."""
     instance, points = figures.instance, figures.points
     worse = np.minimum(figures.down * (1 + 10 ** rng.uniform(-3, 0, figures.down.shape)), 1)
     when_worse = system_unavailability(instance, points.components, worse)
     for before, after in zip(figures.values["unavailability"], when_worse, strict=True):
         yield "the unavailability {} with the subsystems' chances of being down", 1, before, after
+    if not instance.has_paper_arrays:
+        return
     for key, symbol, sign in (("components", "n", 1), ("failure_rates", "λ", -1), ("repair_rates", "μ", 1)):
-        if instance.format == 1:
-            values = getattr(points, key)
-            raised = values + 1 if key == "components" else values * (1 + 10 ** rng.uniform(-3, 0, values.shape))
-            costs = Figures(instance, points._replace(**{key: raised})).shares["cost"]
-            for before, after in zip(figures.shares["cost"].flat, costs.flat, strict=True):
-                yield f"a subsystem's cost {{}} with {symbol}", sign, before, after
+        values = getattr(points, key)
+        raised = values + 1 if key == "components" else values * (1 + 10 ** rng.uniform(-3, 0, values.shape))
+        costs = Figures(instance, points._replace(**{key: raised})).shares["cost"]
+        for before, after in zip(figures.shares["cost"].flat, costs.flat, strict=True):
+            yield f"a subsystem's cost {{}} with {symbol}", sign, before, after
 
 
 def _monotone(figures: Figures, fittings: Sequence[Fitting], rng: np.random.Generator) -> AuditCheck:

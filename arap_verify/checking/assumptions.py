@@ -27,7 +27,7 @@ def assumed_text(instance: Instance, key: str) -> str:
 
 
 def assumptions_of(instance: Instance) -> Assumptions:
-    return PaperAssumptions(instance) if instance.format == 1 else Assumptions(instance)
+    return PaperAssumptions(instance) if instance.has_paper_arrays else Assumptions(instance)
 
 
 class Assumptions:
@@ -94,8 +94,7 @@ class Assumptions:
 
     def _idle(self) -> set[str]:
         """The values that drop out of the equations."""
-        repaired = any(part.repairable for model in self.instance.models for part in model.types)
-        return set() if repaired else {"availability"}
+        return set() if self.instance.has_repair else {"availability"}
 
     def _of_types(self, i: int, kinds: Iterable[int], fields: Sequence[str]) -> list[str]:
         model = self.instance.models[i]

@@ -67,7 +67,7 @@ class RateSolver:
 
     def estimate(self, questions: Sequence[RateQuestion], stage: str) -> list[RateBounds]:
         """For whole ranges. The bounds may come from doubles, so no verdict may rest on them."""
-        if self.instance.format == 1 and self.instance.structure.is_series:
+        if self.instance.has_paper_arrays and self.instance.structure.is_series:
             return self._answer(questions, stage, self._bracket)
         return self._answer(questions, stage, lambda asked: [_UNKNOWN] * len(asked))
 

@@ -64,7 +64,7 @@ def limit_code(resource: str) -> str:
 
 def equation_of(instance: Instance, rule: str) -> int | None:
     """The number of the paper's equation for a resource or a finding's code. Only its own model has equations."""
-    return (_LIMIT_EQUATIONS | _RULE_EQUATIONS)[rule] if instance.format == 1 else None
+    return (_LIMIT_EQUATIONS | _RULE_EQUATIONS)[rule] if instance.has_paper_arrays else None
 
 
 def cited(equation: int | None, slack: float | None = None) -> str:

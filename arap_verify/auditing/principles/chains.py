@@ -42,7 +42,7 @@ def _components(instance: Instance, points: Points) -> Iterator[Case]:
         alone = alone.with_rules(whole.rules._replace(needed=1, crews=None, demand=None))
         for fitting in (alone, alone.stressed(1)):
             yield fitting, fitting.closed_form
-            if instance.format == 1:  # its fast path has a formula of its own
+            if instance.has_paper_arrays:  # its fast path has a formula of its own
                 rates = (np.full(instance.size, rate) for rate in fitting.groups[0][1:3])
                 yield fitting, float(component_down(instance, *rates)[i])
 

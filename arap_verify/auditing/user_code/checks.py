@@ -52,7 +52,7 @@ def check_runs(
 
 def cause_of_failure(instance: Instance, failures: Sequence[CodeFailure]) -> tuple[dict[str, Any], list[str]]:
     """The cause, for code that stopped every time. Eq. 10's printed base would, given a fractional β."""
-    fractional = instance.format == 1 and (~instance.arrays.repairable & (instance.arrays.p % 1 != 0)).any()
+    fractional = instance.has_paper_arrays and (~instance.arrays.repairable & (instance.arrays.p % 1 != 0)).any()
     if not (fractional and failures and all(failure.negative_base for failure in failures)):
         return _cause([])
     evidence, details = _cause([(paper.KNOWN[0],)], is_confirmed=False)

@@ -32,7 +32,7 @@ def _reliabilities(space: DesignSpace, point: Points) -> Floats:
     chances = np.exp(-failure * space.instance.mission_time)
     for i, (model, kind) in enumerate(zip(space.instance.models, point.types[0].tolist(), strict=True)):
         part = model.types[kind]
-        if space.instance.format == 2:
+        if not space.instance.has_paper_arrays:
             chances[i] = part.life(failure[i], repair[i]).up
         # Code that tests its bounds must not see a rounding outside them.
         if (

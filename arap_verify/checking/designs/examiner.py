@@ -55,7 +55,7 @@ class DesignExaminer:
         # In format 1 a weight or volume is in proportion to each subsystem's own, so an assumed one can be taken as 0.
         self._assumed_terms = {
             name: [(key, i) for i, own in enumerate(instance.names) if (key := f"{own}.{name}") in instance.assumed]
-            for name in (("weight", "volume") if instance.format == 1 else ())
+            for name in (("weight", "volume") if instance.has_paper_arrays else ())
         }
 
     def examine(
@@ -94,11 +94,11 @@ class DesignExaminer:
         """
         if all(model.formulas[name] == linear_formula(name) for model in self.instance.models):
             return fmpq(0)
-        return self.rounding.noise * (1 if self.instance.format == 1 else FORMULA_NOISE)
+        return self.rounding.noise * (1 if self.instance.has_paper_arrays else FORMULA_NOISE)
 
     def _evaluated(self, numbers: DesignNumbers, options: Sequence[Option] | None) -> Sequence[Option] | None:
         """The options, or in format 1 the counts that stand in for them, such as 2.4."""
-        if options is None and self.instance.format == 1 and (numbers.values[COUNT] >= 0).all():
+        if options is None and self.instance.has_paper_arrays and (numbers.values[COUNT] >= 0).all():
             return [Option((count,)) for count in numbers.values[COUNT].tolist()]
         return options
 

@@ -139,7 +139,9 @@ class OptionEvaluator:
         return self.diagram.unavailability(downs), sum(uses, arb(0))
 
     def _choice_of(self, i: int, option: Option) -> Choice:
-        return Choice(self.instance.models[i], self.model.subsystems[i], option, any_count=self.instance.format == 1)
+        return Choice(
+            self.instance.models[i], self.model.subsystems[i], option, any_count=self.instance.has_paper_arrays
+        )
 
 
 def _to_the_last_bit(use: Number) -> float:

@@ -123,7 +123,7 @@ def _choices(
     if name == OUT:
         return [Argument(name, source=OUT)]
     if name in _TIMES:
-        key = _TIMES[name] if instance.format == 1 else "mission_time"
+        key = _TIMES[name] if instance.has_paper_arrays else "mission_time"
         return [Argument(name, datum=float(getattr(instance, key)), source=f"the instance's {key}")]
     if name in module and not callable(module[name]) and not inspect.ismodule(module[name]):
         return [Argument(name, datum=module[name], source="the value of that name in its module"), Argument(name)]
@@ -160,7 +160,7 @@ def _completed(chosen: Arguments, space: DesignSpace, has_keywords: bool) -> Ite
 
 def _encodings(space: DesignSpace, settled: set[int]) -> list[tuple[str, ...]]:
     """Each set of variables that spells out what is left of a design, and last the counts alone."""
-    has_choice, is_paper = [row.any() for row in space.has_choice], space.instance.format == 1
+    has_choice, is_paper = [row.any() for row in space.has_choice], space.instance.has_paper_arrays
     fitting: list[tuple[str, ...]] = [("n",)] if has_choice[COUNT] else [("n",), ()]
     if has_choice[TYPE]:
         fitting = [(*n, kind) for n in fitting for kind in ("types", "types-from-1")] + [(name,) for name in CATALOGUE]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Protocol
+from typing import Protocol, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from arap_verify.auditing.tolerances import RELATIVE, excess
 from arap_verify.auditing.user_code.comparison import Comparison, Numbers
 from arap_verify.auditing.user_code.misreadings import paper, schemes
 from arap_verify.auditing.user_code.misreadings.record import Misreading, Misreadings
+from arap_verify.problem.arrays import Floats
 from arap_verify.problem.instance import Instance
 
 
@@ -32,7 +33,7 @@ class Catalogue(Protocol):
 
 def catalogue_of(instance: Instance) -> Catalogue:
     """Only the paper's own model can be misread from its equations."""
-    return paper if instance.format == 1 else schemes
+    return paper if instance.has_paper_arrays else schemes
 
 
 def follows(comparison: Comparison, reading: Misreadings) -> bool:
@@ -86,4 +87,4 @@ def _readings(instance: Instance, figure: str) -> Iterator[Misreadings]:
 def _as_read(comparison: Comparison, reading: Misreadings) -> Numbers:
     instance = comparison.instance
     figure = catalogue_of(instance).as_read(instance, reading, comparison.meaning.figure, comparison.points)
-    return np.asarray(comparison.meaning.of(figure), dtype=complex)
+    return comparison.meaning.of(cast(Floats, figure)).astype(complex)  # each form takes complex numbers too
