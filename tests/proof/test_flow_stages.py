@@ -2,13 +2,14 @@
 
 import itertools
 import random
+from collections import Counter
 from operator import add, le
 
 import pytest
 from flint import fmpq
 
 from arap_verify.proof.flow.prover import chain_of
-from arap_verify.proof.flow.stages import Fit
+from arap_verify.proof.flow.stages import Fit, StageItem
 from arap_verify.proof.flow.walk import unavailability_of
 from arap_verify.proof.options import FixedOptions, Option
 from arap_verify.proof.reading import Rejected
@@ -105,3 +106,22 @@ def test_a_subsystem_that_passes_any_flow_needs_chances_from_0_to_1(monkeypatch,
     else:
         with pytest.raises(Rejected, match="from 0 to 1"):
             chain_for(data)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_item_is_dropped_exactly_if_another_is_as_good_and_uses_no_more(seed):
+    """Chances are in thirds, and most items lack some of the amounts."""
+    rng, chain = random.Random(seed), chain_for(instance(one(HALF), limits={"a": 9, "b": 9}, demand=4))
+
+    def figures(item):
+        return 0, (*item.extra, *(sum(p for z, p in item.spread.items() if z <= most) for most in range(4)))
+
+    for _ in range(10):
+        items = [StageItem(dict(Counter(rng.choices(range(5), k=3))), (rng.randint(0, 1), 0), ()) for _ in range(8)]
+        assert sorted(map(figures, chain._unbeaten(items))) == unbeaten(map(figures, items))
+
+
+def test_a_chain_is_shown_to_whoever_asks():
+    model = in_whole_units(instance(one(HALF), limits={"a": 9, "b": 9}, demand=1))
+    model.effort.subjects = []
+    assert [chain_of(model, {"order": [0]})] == model.effort.subjects

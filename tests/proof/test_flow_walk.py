@@ -82,7 +82,7 @@ def test_no_completion_beats_the_outlook_of_a_partial_design(structure, seed):
             assert fmpq(*outlook.bound(len(chosen), spread, spare)) <= down
 
 
-def test_with_nothing_to_round_the_outlook_of_one_stage_is_its_best_item():
+def test_the_outlook_of_one_stage_is_the_best_item_that_its_ticks_afford():
     """Each type needs one unit of one resource, so the weighted use is above that of the least of each."""
     types = [HALF | {"a": 1, "b": 0}, HALF | {"a": 0, "b": 1}]
     data = instance({"component": types, "count": [1, 5]}, limits={"a": 3, "b": 1}, demand=1)
@@ -90,6 +90,8 @@ def test_with_nothing_to_round_the_outlook_of_one_stage_is_its_best_item():
     assert outlook.length == 3
     assert outlook.bound(0, {0: 1}, (0, 0)) is None
     assert [fmpq(*outlook.bound(0, {0: 1}, (a, 1))) for a in range(4)] == [fmpq(1, 2**n) for n in (1, 2, 3, 3)]
+    coarse = Outlook(chain_for(data), [1, 1], 2, 5)
+    assert [fmpq(*coarse.bound(0, {0: 1}, (a, 1))) for a in range(4)] == [fmpq(1, 2**n) for n in (2, 2, 3, 3)]
 
 
 @pytest.mark.parametrize(("structure", "seed"), CASES)

@@ -70,7 +70,7 @@ def front(counts, edges=None, proofs=None, **claim):
             for bound in (0.1, 0.125)
         ),
         (unreachable(0.875), "not shown to miss"),
-        (unreachable(0.875, bound=0.126), "own design"),
+        (unreachable(0.9, bound=0.126), "below the certificate's own design"),
         (unreachable(0.9, stated=0.125 * (1 + 1.5e-12)), "not that of its design"),
         (unreachable(0.9) | {"more": 1}, "unknown key"),
         (front([1, 2, 3], complete=True), "valid"),
