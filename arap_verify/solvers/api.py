@@ -17,7 +17,7 @@ from arap_verify.solvers.options import SOLVER_NAMES, SolverOptions
 from arap_verify.solvers.solution import Solution
 
 DEFAULT_GAP, DEFAULT_PYOMO_GAP, DEFAULT_TIME_LIMIT = 1e-6, 1e-4, 60.0
-_CROSS_CHECK_SECONDS = 5.0
+_WITNESS_SECONDS = 5.0  # at most, to find the design that a Pyomo solver's claims are held against
 
 
 def solve(
@@ -157,8 +157,8 @@ def _solver_for(
 
     require_solver(solver, executable)
 
-    def cross_checked(limited: Instance, starts: Sequence[Design]) -> Solution:
-        known = _uninterrupted(certified.solve(limited, DEFAULT_GAP, min(seconds / 4, _CROSS_CHECK_SECONDS), starts))
+    def with_a_witness(limited: Instance, starts: Sequence[Design]) -> Solution:
+        known = _uninterrupted(certified.solve(limited, DEFAULT_GAP, min(seconds / 4, _WITNESS_SECONDS), starts))
         if known.infeasible:
             return known
         return solve_with_pyomo(
@@ -171,4 +171,4 @@ def _solver_for(
             known=known.design,
         )
 
-    return cross_checked
+    return with_a_witness

@@ -34,7 +34,8 @@ class CertifiedSolver:
         self._cuts: KeptCuts | None = None
 
     def solve(self, instance: Instance, gap: float, time_limit: float, starts: Sequence[Design] = ()) -> Solution:
-        driver, search = Driver(instance, gap, time_limit, self._clock), FlowSearch if instance.flow else ItemSearch
+        driver = Driver(instance, gap, time_limit, self._clock)
+        search = FlowSearch if instance.flow else ItemSearch
 
         def in_fine_units(starts: Sequence[Design]) -> ItemSearch | FlowSearch | None:
             last = driver.methods[-1]
@@ -47,7 +48,7 @@ class CertifiedSolver:
         return driver.solve(turns, starts)
 
     def _branch_and_cut(self, instance: Instance, gap: float, starts: Sequence[Design]) -> CountSearch | None:
-        if self._cuts is None or not self._cuts.serve(instance):
+        if self._cuts is None or not self._cuts.serves(instance):
             self._cuts = None
             with suppress(OtherShape):
                 self._cuts = KeptCuts(instance, self._clock) if may_have_power_laws(instance) else None
@@ -63,7 +64,7 @@ def solve_pinned(instance: Instance, options: Sequence[Option], gap: float, time
     return replace(solution, certificate=None, design=solution.design if keeps_options else None)
 
 
-def has_fast_path(instance: Instance) -> bool:
+def suits_branch_and_cut(instance: Instance) -> bool:
     """Whether branch and cut is likely to close it."""
     return _seconds_for_branch_and_cut(instance) >= max(_TRIAL_SECONDS.values()) and may_have_power_laws(instance)
 
@@ -71,12 +72,11 @@ def has_fast_path(instance: Instance) -> bool:
 def _seconds_for_branch_and_cut(instance: Instance) -> float:
     if instance.is_discrete:
         return 0.0
-    most_counts = max(s.count.high - s.count.low + 1 for s in instance.subsystems)
     if instance.structure.is_series:
-        seconds = math.inf
-    elif most_counts == 1:
-        seconds = max(_TRIAL_SECONDS.values())
-    else:
-        fitting = [seconds for size, seconds in _TRIAL_SECONDS.items() if instance.size <= size]
-        seconds = max(fitting, default=0.0) if most_counts <= _FEW_COUNTS else 0.0
-    return seconds
+        return math.inf
+    most_counts = max(s.count.high - s.count.low + 1 for s in instance.subsystems)
+    if most_counts == 1:
+        return max(_TRIAL_SECONDS.values())
+    if most_counts > _FEW_COUNTS:
+        return 0.0
+    return max((seconds for size, seconds in _TRIAL_SECONDS.items() if instance.size <= size), default=0.0)

@@ -15,7 +15,7 @@ from arap_verify.solvers.method import SMALLEST, Best, Draft, Method
 
 Checker = Callable[[str, Clock], str]  # gives its objection to a certificate, or "" if it has none
 MOST_VALUES = 0.9 * caps.CERTIFICATE_VALUES  # a draft's count of them is an estimate
-_BISECTIONS = 6
+_BISECTIONS = 6  # of the logarithm of a gap from 1e-11 to 1, which find it to a factor of 1.5
 _NARROWEST = 1e-11  # a gap to start the bisection from, if the whole proof leaves less
 
 

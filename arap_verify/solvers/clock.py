@@ -64,7 +64,7 @@ class Clock(Effort):
             self.deadline = before
 
     @contextmanager
-    def paused(self) -> Iterator[None]:
+    def uninterrupted(self) -> Iterator[None]:
         """For short work that must not be lost."""
         look, self._next_look = self._next_look, math.inf
         try:

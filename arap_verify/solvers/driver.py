@@ -24,9 +24,10 @@ from arap_verify.solvers.method import SMALLEST, Best, Method
 from arap_verify.solvers.protocol import Stopped
 from arap_verify.solvers.solution import Solution
 
-# Shares of a method's time: when a first proof is checked, to fall back on, and how long that may take; how long a
-# node that is under way may run on, rather than be done twice; and the least that is worth another round of search.
-_FIRST_PAUSE, _FIRST_CHECK, _OVERRUN, _WORTH_A_ROUND = 1 / 4, 1 / 16, 1 / 16, 1 / 25
+# Shares of a method's time. A larger one spends more of it on insurance, and less on the search.
+_FIRST_PAUSE, _FIRST_CHECK = 1 / 4, 1 / 16  # when a first proof is checked, to fall back on, and for how long
+_OVERRUN = 1 / 16  # for which a node that is under way may run on, rather than be done twice
+_WORTH_A_ROUND = 1 / 25  # the least that is worth another round of search
 _GRACE, _LEAST_GRACE = 1 / 20, 0.5  # a share of the time limit, or seconds, by which a check may overrun it
 _LISTING = 0.75  # of the time left. The check lists the options too, so a longer listing could give no bound
 _AFTER_INTERRUPT = 1.0  # seconds to spend on checking after Ctrl-C; the proof is cut back to fit
@@ -159,10 +160,8 @@ class Driver:
 
     def _check_after_interrupt(self) -> None:
         if self.methods:
-            method = self.methods[-1]
-            self.certifier.check(
-                method, self.clock.now() + _AFTER_INTERRUPT + self._least_check_seconds(method), math.inf
-            )
+            aim = self.clock.now() + _AFTER_INTERRUPT + self._least_check_seconds(self.methods[-1])
+            self.certifier.check(self.methods[-1], aim, math.inf)
 
     def _gap_is_within(self, gap: float) -> bool:
         if (checked := self.certifier.checked) is None:

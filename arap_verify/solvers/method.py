@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from decimal import ROUND_FLOOR, Context, Decimal
 from typing import Any, NamedTuple, Protocol
 
 from arap_verify.problem.design import Design
@@ -67,15 +65,11 @@ class Method(Protocol):
 
     def checked(self, draft: Draft, seconds: float, objection: str) -> bool:
         """Learn from a check. Returns whether the method has started afresh, to meet the checker's objection."""
+        return False
 
     def cause(self, stopped: bool) -> str:
         """Why a gap is left, apart from its having been ``stopped``."""
 
     def close(self) -> None:
         """End any work in other processes."""
-
-
-def short_below(bound: float, gap: float) -> float:
-    """A decimal no greater than ``bound``, with three more digits than ``gap`` needs."""
-    digits = 3 + math.ceil(-math.log10(gap))
-    return float(Context(prec=digits, rounding=ROUND_FLOOR).plus(Decimal(bound))) if bound > 1e-300 else 0.0
+        return

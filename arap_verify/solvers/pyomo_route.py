@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from arap_verify.designs.feasibility import infeasibility, is_feasible
 from arap_verify.designs.rough import rough_design
-from arap_verify.errors import InputError, SolverError, shown, suggestion
+from arap_verify.errors import SolverError
 from arap_verify.files.output import write_text
 from arap_verify.formulation.model import origin_of, read_design, unavailability_of
 from arap_verify.formulation.writing import magnify_logarithms, model_for_solvers, nl_texts
@@ -45,10 +45,6 @@ def solve_with_pyomo(
     ``known`` is a feasible design from elsewhere. The solver never sees it: it serves to refute a false bound or a
     false "infeasible", which raise SolverError, as a crash does.
     """
-    if name not in PYOMO_SOLVERS:
-        raise InputError(f"unknown Pyomo solver {shown(name)}; {suggestion(name, PYOMO_SOLVERS)}")
-    if not (0 < gap < 1 and 0 < time_limit < math.inf):
-        raise InputError(f"the gap is {gap} and the time limit {time_limit}; both must be above 0, and the gap below 1")
     route, began = require_solver(name, executable), time.perf_counter()
 
     def attempt(start: Design, seconds: float, share: float) -> Solution:

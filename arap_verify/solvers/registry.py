@@ -39,11 +39,9 @@ def installed_solvers() -> list[SolverInfo]:
 
 
 def require_solver(name: str, executable: str | None = None) -> Route:
-    """Where the solver would run from. MissingDependencyError says how to install one that is absent."""
+    """Where a Pyomo solver would run from. MissingDependencyError says how to install one that is absent."""
     if executable is not None and name not in ("couenne", "bonmin"):
         raise InputError(f"{shown(name)} is not run from an executable; drop it, or choose couenne or bonmin")
-    if name in ("auto", "decomposition"):
-        return Route(f"arap-verify {__version__}")
     if name not in PYOMO_SOLVERS:
         raise InputError(f"unknown solver {shown(name)}; {suggestion(name, ['decomposition', *PYOMO_SOLVERS])}")
     if (route := PYOMO_SOLVERS[name].find(executable)) is None:

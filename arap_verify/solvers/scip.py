@@ -6,7 +6,7 @@ from arap_verify.solvers.isolation import run_function
 from arap_verify.solvers.protocol import MODEL_FILE, Answer, Job, Route, Stopped, package_route
 
 _STOPPED: dict[str, Stopped] = {"timelimit": "time limit", "userinterrupt": "interrupt"}
-_LONGEST = 1e20
+_LONGEST = 1e20  # the highest time limit that SCIP accepts
 
 
 class Scip:

@@ -13,6 +13,7 @@ from arap_verify.problem.evaluation import Evaluation, evaluate
 from arap_verify.problem.instance import Instance
 from arap_verify.reading import reading_json
 from arap_verify.solvers.notebook import ShowsItself
+from arap_verify.solvers.protocol import Stopped
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Evidence = Literal["certificate", "solver", "none"]
@@ -44,7 +45,7 @@ class Solution(ShowsItself):
     unavailability_bound: float | None = None
     evidence: Evidence = "none"
     infeasible: bool = False
-    stopped: Literal["time limit", "interrupt"] | None = None
+    stopped: Stopped = None
     solver_status: str = ""
     message: str = ""
     certificate: str | None = field(default=None, repr=False)
@@ -97,18 +98,23 @@ class Solution(ShowsItself):
     def to_json(self, over: str | None = None) -> dict[str, Any]:
         """What ``solve --json`` prints. ``over`` names the limit that is given as the budget."""
         own = ("status", "evidence", "solver", "seconds", "availability", "unavailability", "unavailability_bound")
-        use = None if self.evaluation is None else dict(self.evaluation.use)
         return {
             **{key: getattr(self, key) for key in (*own, "gap")},
-            **{key: (use or {}).get(key) for key in ("cost", "weight", "volume")},
-            "use": use,
-            "design": None if self.design is None else self.design.spelt_out(self.instance).to_json(),
+            **design_json(self.instance, self.design, self.evaluation),
             "instance": self.instance.name,
             "budget": self.instance.budget(over),
             "over": self.instance.budget_resource(over),
             "limits": dict(self.instance.limits),
-            "assumed": list(self.instance.assumed),
-            "notes": self.instance.notes(),
-            "reading": reading_json(self.instance.reading),
+            **caveats_json(self.instance),
             **{key: getattr(self, key) for key in ("target_gap", "stopped", "solver_status", "message")},
         }
+
+
+def design_json(instance: Instance, design: Design | None, evaluation: Evaluation | None) -> dict[str, Any]:
+    use = None if evaluation is None else dict(evaluation.use)
+    totals = {key: (use or {}).get(key) for key in ("cost", "weight", "volume")}
+    return {**totals, "use": use, "design": None if design is None else design.spelt_out(instance).to_json()}
+
+
+def caveats_json(instance: Instance) -> dict[str, Any]:
+    return {"assumed": list(instance.assumed), "notes": instance.notes(), "reading": reading_json(instance.reading)}

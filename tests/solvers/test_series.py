@@ -12,7 +12,7 @@ from arap_verify.solvers.branch_and_bound import pool
 from arap_verify.solvers.branch_and_bound.method import ItemSearch
 from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.series import nested_cores, nesting_plan, search
-from arap_verify.solvers.tradeoff.probes import PooledSearch
+from arap_verify.solvers.tradeoff.pooled_search import PooledSearch
 from tests.places import DATA
 from tests.small_catalogues import STRUCTURES, exact_optimum, small_catalogue
 

@@ -1,1 +1,1 @@
-"""The search for any instance, which writes certificates of version 2. docs/proofs/search.md describes it."""
+"""The tree search, and the pool of items that the other searches of items share. See docs/proofs/search.md."""

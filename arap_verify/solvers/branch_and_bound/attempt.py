@@ -11,7 +11,6 @@ import numpy as np
 from arap_verify.designs.greedy import greedy_choice
 from arap_verify.designs.rough import rough_design
 from arap_verify.problem.design import Design
-from arap_verify.proof import Entry, Node
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.incumbent import Goal, Incumbent
 from arap_verify.solvers.branch_and_bound.pool import Pool
@@ -26,6 +25,8 @@ _ROUGH_SHARE = 0.25  # of the time that is left, at most, for a first design
 # On a network the walk goes first, for about as many steps as Numba takes to load. Then the one with the higher bound
 # does so many times the work of the other.
 _HEAD_START, _LEADER_SHARE = 500_000, 6.0
+# Estimates of the checker's work to read an item, and of the values in a refinement into four pieces.
+_STEPS_AN_ITEM, _VALUES_A_REFINEMENT = 3, 26
 
 
 class Proof(NamedTuple):
@@ -46,9 +47,7 @@ class Attempt:
         self._tree: TreeSearch | None = None
         self._walk: WalkSearch | None = None
         self._plain = Branch()
-        node = Node([[Entry(item, (), None) for item in own] for own in pool.space.items], goal.capacities, pool.clock)
-        node.drop_unaffordable()
-        self._root = node
+        self._root = node = pool.root(goal.capacities)
         if node.closed:
             self._plain.bound = math.inf
             return
@@ -61,16 +60,15 @@ class Attempt:
             self.incumbent.offer(None if pool.pinned else rough_design(goal.instance, should_stop))
             return
         table = pool.table[pool.roots]
-        owner, uses = table[:, columns.BLOCK].astype(np.int64), table[:, columns.USE :]
+        owner, uses = columns.blocks_of(table), table[:, columns.USE :]
         chosen = greedy_choice(owner, table[:, columns.DOWN], uses, self.incumbent.capacities, pool.importance)
         self.incumbent.offer_points([pool.items[row] for row in pool.roots[chosen]])
 
     @property
     def work(self) -> float:
         """At least the steps that checking the whole proof would take."""
-        own = max(self._series.work if self._series else 0, self._tree.work if self._tree else 0)
-        own = max(own, self._walk.work if self._walk else 0)
-        return own + self.pool.refinement_work + 3 * len(self.pool.roots)
+        searches = (search.work for search in (self._series, self._tree, self._walk) if search)
+        return max(searches, default=0) + self.pool.refinement_work + _STEPS_AN_ITEM * len(self.pool.roots)
 
     @property
     def plain_bound(self) -> float:
@@ -131,4 +129,5 @@ class Attempt:
         used = {number for step in steps if step.entry[0] == "refine" for number in step.entry[1]}
         work = sum(step.work for step in steps) + sum(self.pool.refinement_steps[number] for number in used)
         values = sum(len(s.entry) + sum(len(part) for part in s.entry if isinstance(part, list)) + 3 for s in steps)
-        return Proof([step.entry for step in steps], reached, work + 3 * len(self.pool.roots), values + 26 * len(used))
+        work += _STEPS_AN_ITEM * len(self.pool.roots)
+        return Proof([step.entry for step in steps], reached, work, values + _VALUES_A_REFINEMENT * len(used))

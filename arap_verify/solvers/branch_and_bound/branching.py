@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +15,9 @@ from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.relaxation import OpenNode, Relaxation, Relaxed
 from arap_verify.solvers.branch_and_bound.tree import Branch
 
-TRIALS = 2
+_TRIALS = 2  # splits that are tried at a node. Each costs two cuts, and more would make a smaller tree
+_LEARNING_RATE = 0.2  # the weight of the latest trial in a correction
+_POOR_SCORE = 0.002  # twice that of a split that raises neither side
 
 
 class Candidate(NamedTuple):
@@ -36,82 +40,77 @@ class Brancher:
         # For each block and column: the running mean of log(rise seen / rise guessed).
         self.corrections: dict[tuple[int, int], float] = defaultdict(float)
 
-    def best_split(self, node: OpenNode, relaxed: Relaxed, trials: int) -> Split | None:
+    def best_split(self, node: OpenNode, relaxed: Relaxed) -> Split | None:
         """With the children's cuts found, but not recorded. None if no block has two items that differ."""
         table = self.pool.table[node.rows]
-        blocks = table[:, columns.BLOCK].astype(np.int64)
+        blocks = columns.blocks_of(table)
         shortfall = max(self.relaxation.incumbent.bar - relaxed.bound, 1e-300)
-        ranked = sorted(
+
+        def trials(candidates: list[Candidate]) -> Iterator[tuple[Candidate, Split, float]]:
+            """A split's score is the geometric mean of the shares of the shortfall that its two sides close."""
+            for candidate in candidates:
+                if split := self._try(node, candidate, table, blocks, shortfall):
+                    rises = (max(side.value - relaxed.bound, shortfall / 1000) for side in split.children)
+                    first, second = (min(rise, shortfall) for rise in rises)
+                    yield candidate, split, math.sqrt(first / shortfall * second / shortfall)
+
+        likeliest = sorted(
             self._fractional(node, relaxed, table, blocks),
             key=lambda c: -c.guess * math.exp(self.corrections[c.block, c.column]),
         )
         best, best_score = None, -1.0
-        for candidates in (ranked, None):
-            for candidate in self._widest(relaxed, table, blocks) if candidates is None else candidates:
-                if (split := self._try(node, candidate, table, blocks, shortfall)) is None:
-                    continue
-                rises = [min(max(child.value - relaxed.bound, shortfall / 1000), shortfall) for child in split.children]
-                score = math.sqrt(rises[0] / shortfall * rises[1] / shortfall)
-                if candidates is not None and candidate.guess > 0:
-                    key = candidate.block, candidate.column
-                    self.corrections[key] += 0.2 * (
-                        math.log(score * shortfall / min(candidate.guess, shortfall)) - self.corrections[key]
-                    )
-                if score > best_score:
-                    best, best_score = split, score
-                trials -= 1
-                if trials <= 0 or score == 1:
-                    break
-            if best_score > 0.002:
+        for candidate, split, score in islice(trials(likeliest), _TRIALS):
+            if candidate.guess > 0:
+                key = candidate.block, candidate.column
+                seen = math.log(score * shortfall / min(candidate.guess, shortfall))
+                self.corrections[key] += _LEARNING_RATE * (seen - self.corrections[key])
+            if score > best_score:
+                best, best_score = split, score
+            if score == 1:
                 break
-            trials = 1
+        if not best_score > _POOR_SCORE:
+            for _, split, score in islice(trials(self._widest(relaxed, table, blocks)), 1):
+                best = split if score > best_score else best
         return best
 
     def _fractional(self, node: OpenNode, relaxed: Relaxed, table: Floats, blocks: Ints) -> list[Candidate]:
-        """Blending items hides the curvature of U in a block's chance, and lets a block use part of a component."""
+        """Blending items hides the curvature of U in a block's chance, and lets a block use part of a component.
+
+        The factors in the guesses need only be rough, since ``corrections`` learns the rest.
+        """
         pool, weights = self.pool, relaxed.weights
 
-        def moments(values: Floats) -> tuple[Floats, Floats]:
-            mean = np.bincount(blocks, weights * values)
-            return np.asarray(mean, float), np.asarray(
-                np.bincount(blocks, weights * (values - mean[blocks]) ** 2), float
-            )
+        def mean_and_variance(values: Floats) -> tuple[Floats, Floats]:
+            mean = np.asarray(np.bincount(blocks, weights * values), float)
+            return mean, np.asarray(np.bincount(blocks, weights * (values - mean[blocks]) ** 2), float)
 
-        level, spread = moments(table[:, columns.FIRST_LOG])
+        def on(column: int, guesses: Floats, middles: Floats, is_blended: Bools) -> list[Candidate]:
+            return [Candidate(guesses[k], k, column, middles[k]) for k in np.flatnonzero(is_blended).tolist()]
+
+        level, variance = mean_and_variance(table[:, columns.FIRST_LOG])
         prices = node.point[pool.size :] / np.maximum(self.relaxation.capacities, 1)
         if pool.series:
-            guesses = np.bincount(blocks, weights * table[:, columns.FIRST_OTHER]) * np.minimum(spread, 2) / 4
+            by_chance = np.bincount(blocks, weights * table[:, columns.FIRST_OTHER]) * np.minimum(variance, 2) / 4
         else:
-            guesses = relaxed.alpha * np.maximum(1 - relaxed.alpha, 0.1) * np.minimum(spread, 4) / 2
-        found = [Candidate(guesses[k], k, columns.FIRST_LOG, level[k]) for k in np.flatnonzero(spread > 1e-18).tolist()]
+            by_chance = relaxed.alpha * np.maximum(1 - relaxed.alpha, 0.1) * np.minimum(variance, 4) / 2
+        found = on(columns.FIRST_LOG, by_chance, level, variance > 1e-18)
         if not pool.is_discrete:
-            option, option_spread = moments(table[:, columns.OPTION])
-            torn = np.bincount(blocks, weights * (table[:, columns.OPTION] > option[blocks]))
-            fixed = table[:, columns.USE :] @ np.where(np.arange(len(prices)) == pool.rate_resource, 0, prices)
-            guesses = (
-                guesses * 2 + np.sqrt(moments(fixed)[1]) * torn * (1 - torn) / 4 + node.temperature * torn * (1 - torn)
-            )
-            found += [
-                Candidate(guesses[k], k, columns.OPTION, option[k])
-                for k in np.flatnonzero(option_spread > 1e-6).tolist()
-            ]
+            option, variance = mean_and_variance(table[:, columns.OPTION])
+            later = np.bincount(blocks, weights * (table[:, columns.OPTION] > option[blocks]))  # the far side's share
+            fixed_uses = table[:, columns.USE :] @ np.where(np.arange(len(prices)) == pool.rate_resource, 0, prices)
+            by_uses = np.sqrt(mean_and_variance(fixed_uses)[1]) * later * (1 - later) / 4
+            guesses = by_chance * 2 + by_uses + node.temperature * later * (1 - later)
+            found += on(columns.OPTION, guesses, option, variance > 1e-6)
         elif pool.series or not found:
             for r in np.flatnonzero(prices).tolist():
-                use, use_spread = moments(table[:, columns.USE + r] * prices[r] / node.temperature)
-                found += [
-                    Candidate(
-                        math.sqrt(use_spread[k]) * node.temperature / 20,
-                        k,
-                        columns.USE + r,
-                        use[k] * node.temperature / prices[r],
-                    )
-                    for k in np.flatnonzero(use_spread > 1).tolist()
-                ]
+                use, variance = mean_and_variance(table[:, columns.USE + r] * prices[r] / node.temperature)
+                guesses = np.sqrt(variance) * node.temperature / 20
+                found += on(columns.USE + r, guesses, use * node.temperature / prices[r], variance > 1)
         return found
 
     def _widest(self, relaxed: Relaxed, table: Floats, blocks: Ints) -> list[Candidate]:
         """Where the relaxed point is no guide: the blocks whose items differ most in what they do to U."""
-        starts = np.flatnonzero(np.diff(blocks, prepend=-1))
+        starts = columns.block_starts(blocks)
         found = []
         for column in (columns.FIRST_LOG, columns.OPTION, *range(columns.USE, table.shape[1])):
             low, high = np.minimum.reduceat(table[:, column], starts), np.maximum.reduceat(table[:, column], starts)
@@ -124,22 +123,16 @@ class Brancher:
         return sorted(found, key=lambda candidate: -candidate.guess)
 
     def _try(self, node: OpenNode, candidate: Candidate, table: Floats, blocks: Ints, shortfall: float) -> Split | None:
-        own = blocks == candidate.block
-        first: Bools = own & (table[:, candidate.column] <= candidate.middle)
-        if not first.any() or not (second := own & ~first).any():
+        in_block = blocks == candidate.block
+        first: Bools = in_block & (table[:, candidate.column] <= candidate.middle)
+        if not first.any() or not (second := in_block & ~first).any():
             return None
-        key: str | int = {columns.FIRST_LOG: "log_down", columns.OPTION: "option"}.get(
-            candidate.column, candidate.column - columns.USE
-        )
+        named = {columns.FIRST_LOG: "log_down", columns.OPTION: "option"}
+        key: str | int = named.get(candidate.column, candidate.column - columns.USE)  # or else a resource's number
         # The threshold lies midway between the two sides, so that the last bits of an item can't move it across.
-        nearest = (
-            node.rows[first][table[first, candidate.column].argmax()],
-            node.rows[second][table[second, candidate.column].argmin()],
-        )
-        low, high = (
-            item.use[key] if isinstance(key, int) else getattr(item, key)
-            for item in map(self.pool.items.__getitem__, nearest)
-        )
+        below = self.pool.items[node.rows[first][table[first, candidate.column].argmax()]]
+        above = self.pool.items[node.rows[second][table[second, candidate.column].argmin()]]
+        low, high = (item.use[key] if isinstance(key, int) else getattr(item, key) for item in (below, above))
         children = []
         for dropped in (second, first):
             child = OpenNode(Branch(node.branch.bound), node.rows[~dropped], node.point, node.temperature)

@@ -23,8 +23,8 @@ from arap_verify.solvers.branch_and_bound.columns import (
 from arap_verify.solvers.branch_and_bound.reduction import shares
 from arap_verify.solvers.jit import compiled, inner
 
-_JOINT = 150  # with more blocks than this, Newton's method moves only the prices
-_LEAST_LOG, _MOST_LOG = -690.0, -1e-9
+JOINT_BLOCKS = 150  # with more blocks than this, Newton's method moves only the prices
+LEAST_LOG, MOST_LOG = -690.0, -1e-9  # of a reference, so that neither q nor 1 − q underflows
 # Rows of ``state``, with one entry for each block.
 _DOWN, ALPHA, BETA, _SLOPE, _PEAK, _UP_AT_PEAK, _LEAST, _MORE_ALPHA, _MORE_BETA = range(9)
 
@@ -72,10 +72,8 @@ def evaluate(
             touch = alpha * point[block] + beta * math.log(-math.expm1(point[block]))
             bound, magnitude = bound - touch, magnitude - touch
             share = beta / (alpha + beta) if beta > 0 else 0.0
-            state[_PEAK, block], state[_UP_AT_PEAK, block] = (
-                math.log1p(-min(share, 1 - 1e-16)),
-                math.log(max(share, 1e-300)),
-            )
+            state[_PEAK, block] = math.log1p(-min(share, 1 - 1e-16))
+            state[_UP_AT_PEAK, block] = math.log(max(share, 1e-300))
     for r in range(width):
         bound, magnitude = bound - point[size + r] * room[r], magnitude + 2 * point[size + r]
     softening = 0.0
@@ -90,7 +88,7 @@ def evaluate(
         total = 0.0
         for k in range(starts[block], starts[block + 1]):
             reduced[k] -= least
-            weights[k] = math.exp(-reduced[k] / temperature) if reduced[k] < 25 * temperature else 0.0
+            weights[k] = math.exp(-reduced[k] / temperature) if reduced[k] < 25 * temperature else 0.0  # e⁻²⁵ ≈ 1e-11
             total += weights[k]
         for k in range(starts[block], starts[block + 1]):
             weights[k] /= total
@@ -172,9 +170,8 @@ def _newton_system(
                 for k in range(j + 1):
                     matrix[j, k] += first * rates[0, i, k] + second * rates[1, i, k]
                 for r in range(width):
-                    matrix[moved + r, j] += (
-                        spreads[i, 0, 2 + r] * of_alpha + spreads[i, 1, 2 + r] * of_beta
-                    ) / temperature
+                    with_use = spreads[i, 0, 2 + r] * of_alpha + spreads[i, 1, 2 + r] * of_beta
+                    matrix[moved + r, j] += with_use / temperature
 
 
 @inner
@@ -202,13 +199,14 @@ def _solve(matrix: Floats, damping: Floats, gradient: Floats, factor: Floats, st
 
 @inner
 def _damped_step(
-    point: Floats, size: int, reach: float, trust: float, matrix: Floats, gradient: Floats, damping: Floats,
+    point: Floats, size: int, price_scale: float, trust: float, matrix: Floats, gradient: Floats, damping: Floats,
     factor: Floats, step: Floats,
 ) -> float:  # fmt: skip
     """Fills in a step that stays where the model can be trusted, and keeps prices at 0 or more. Returns its gain."""
     moved = len(step) - (len(point) - size)
     for j in range(len(step)):
-        damping[j] = abs(gradient[j]) / (trust * (2.0 if j < moved else 2 * point[size + j - moved] + reach)) + 1e-300
+        longest = 2.0 if j < moved else 2 * point[size + j - moved] + price_scale
+        damping[j] = abs(gradient[j]) / (trust * longest) + 1e-300
     blocked = True
     while blocked:
         _solve(matrix, damping, gradient, factor, step)
@@ -228,17 +226,19 @@ def _damped_step(
 def ascend(
     ends: Floats, starts: Ints, questions: Ints, series: bool, room: Floats, point: Floats, temperature: float,
     bar: float, most_steps: int,
-) -> tuple[float, int]:  # fmt: skip
-    """Move ``point`` until its bound reaches ``bar``, or is near the best. Returns the temperature and the steps."""
+) -> float:  # fmt: skip
+    """Move ``point`` until its bound reaches ``bar``, or is near the best. Returns the last temperature."""
     size, width = len(starts) - 1, len(room)
-    moved = 0 if series or size > _JOINT else size
+    moved = 0 if series or size > JOINT_BLOCKS else size
     count = moved + width
     state, scratch, rates = np.empty((9, size)), np.empty((2, len(questions) + 2)), np.empty((2, moved, moved))
     reduced, weights, end, trial = np.empty(len(ends)), np.empty(len(ends)), np.empty(2 + width), np.empty(len(point))
     means, spreads = np.empty((size, 2 + width)), np.empty((size, 2 + width, 2 + width))
     matrix, factor = np.empty((count, count)), np.empty((count, count))
     gradient, damping, step = np.empty(count), np.empty(count), np.empty(count)
-    trust, steps, stale, cooled, bound, smooth = 1.0, 0, 1.0, True, 0.0, 0.0
+    trust = 1.0  # scales the longest step. It falls after one that fails, and rises after one that succeeds at once
+    drift = 1.0  # of the reference, since the sensitivities were worked out
+    steps, cooled, bound, smooth = 0, True, 0.0, 0.0
     while steps < most_steps:
         if cooled:
             bound, smooth = evaluate(
@@ -248,32 +248,32 @@ def ascend(
             break
         steps += 1
         _moments(ends, starts, weights, state, end, means, spreads)
-        if moved and stale > 0.1:
+        if moved and drift > 0.1:
             _sensitivities(questions, state, scratch, rates)
-            stale = 0.0
+            drift = 0.0
         _newton_system(point, room, temperature, state, rates, means, spreads, gradient, matrix)
-        # The relaxed point is worth about bound + slop + astray, the last for its distance from the reference.
+        # The relaxed point is worth about bound + smoothing_cost + off_reference.
         scale = max(abs(bound), temperature) if series else 1.0
-        slop, astray, reach = 0.0, 0.0, scale / 2
+        smoothing_cost, off_reference, price_scale = 0.0, 0.0, scale / 2
         for k in range(len(ends)):
-            slop += weights[k] * reduced[k]
+            smoothing_cost += weights[k] * reduced[k]
         for block in range(0 if series else size):
             miss, alpha = min(means[block, 0] - point[block], 50.0), state[ALPHA, block]
-            astray += alpha * (1.001 - alpha) * (math.expm1(miss) - miss)
+            off_reference += alpha * (1.001 - alpha) * (math.expm1(miss) - miss)
         for r in range(width):
-            reach += point[size + r] / 2
+            price_scale += point[size + r] / 2
         cooled = True
         for attempt in range(12):
-            gain = _damped_step(point, size, reach, trust, matrix, gradient, damping, factor, step)
-            if attempt == 0 and gain < 0.3 * temperature * trust and astray < 2 * temperature + slop:
-                break
+            gain = _damped_step(point, size, price_scale, trust, matrix, gradient, damping, factor, step)
+            if attempt == 0 and gain < 0.3 * temperature * trust and off_reference < 2 * temperature + smoothing_cost:
+                break  # little is left to gain at this temperature
             longest = 1e-300
             for j in range(moved):
                 longest = max(longest, abs(step[j]))
             length = min(1.0, 2 * trust / longest) * 0.5 ** max(attempt - 1.0, 0.0)
             for block in range(size):
                 move = step[block] if moved else (means[block, 0] - point[block]) * trust / 2
-                trial[block] = min(max(point[block] + length * move, _LEAST_LOG), _MOST_LOG)
+                trial[block] = min(max(point[block] + length * move, LEAST_LOG), MOST_LOG)
             for r in range(width):
                 trial[size + r] = max(point[size + r] + length * step[moved + r], 0.0)
             higher, smoother = evaluate(
@@ -284,14 +284,14 @@ def ascend(
                     point[j] = trial[j]
                 cooled = smoother - smooth < 0.01 * temperature * trust and length * longest < 0.3 and higher < bar
                 bound, smooth = higher, smoother
-                trust, stale = min(1.0, trust * (3 if attempt == 0 else 1)), stale + length * longest
+                trust, drift = min(1.0, trust * (3 if attempt == 0 else 1)), drift + length * longest
                 break
             trust = max(trust / 4, 1e-12)
         if cooled:
-            if slop < min(0.2 * (bar - bound - slop), 0.02 * scale) or temperature < 1e-14 * scale:
+            if smoothing_cost < min(0.2 * (bar - bound - smoothing_cost), 0.02 * scale) or temperature < 1e-14 * scale:
                 break  # cooling further would still leave the bound well short of the bar
             temperature, trust = temperature / 4, min(1.0, 16 * trust)
-    return temperature, steps
+    return temperature
 
 
 @compiled

@@ -13,12 +13,12 @@ import numpy as np
 from arap_verify.problem.arrays import Floats
 from arap_verify.problem.options import Option, SubsystemModel
 
-POINTS, _PATH_POINTS = 65, 257
+POINTS, _PATH_POINTS = 65, 257  # samples of a piece, and of the whole path. 2ᵏ + 1 points divide evenly into quarters
 LEAST_LOG_DOWN = -690.0  # below this a chance underflows
-_JUMP = 0.03
-_SPREAD = np.linspace(-1, 1, 9)
+_JUMP = 0.03  # a change in the difference of the two shares, between neighbours on the path, that counts as a leap
+_SPREAD = np.linspace(-1, 1, 9)  # the differences that are tried at once, around the best so far
 _CORNERS = np.array([[0.0, 0, 1, 1], [0, 1, 0, 1]])
-_PROBES = np.array([[0.0, 0, 1, 1, 0.3, 0.8], [0, 1, 0, 1, 0.6, 0.1]])
+_PROBES = np.array([[0.0, 0, 1, 1, 0.3, 0.8], [0, 1, 0, 1, 0.6, 0.1]])  # any points would do, to compare two uses at
 
 
 class Samples(NamedTuple):

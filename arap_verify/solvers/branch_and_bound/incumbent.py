@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 
 import numpy as np
 from flint import fmpq
@@ -16,12 +15,12 @@ from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
-from arap_verify.proof import NO_RATES, Item, Rejected, Units, in_units, rational_below
+from arap_verify.proof import NO_RATES, Item, Rejected, Units, exact, in_units, rational_below
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.pieces import Outline
-from arap_verify.solvers.branch_and_bound.pool import Pool
+from arap_verify.solvers.branch_and_bound.pool import Pool, design_of, options_in
 
-_UNSPENT = 3e-13
+_UNSPENT = 3e-13  # the share of a budget that rates leave over, so that rounding doesn't break it
 
 
 @dataclass(frozen=True)
@@ -52,9 +51,7 @@ class Incumbent:
         self.design: Design | None = None
         self.unavailability, self.least = math.inf, fmpq(1)
         self.near_miss = math.inf
-        self._limits = [
-            fmpq(*Decimal(repr(goal.instance.limits[name])).as_integer_ratio()) for name in pool.model.resources
-        ]
+        self._limits = [exact(goal.instance.limits[name], "a limit") for name in pool.model.resources]
 
     @property
     def bar(self) -> float:
@@ -76,10 +73,10 @@ class Incumbent:
         try:
             if design is None or self.pool.pinned not in (None, design.options(self.goal.instance)):
                 return False
-            exact = model.read_design(general_record(self.goal.instance, design))
+            fitted = model.read_design(general_record(self.goal.instance, design))
         except (Rejected, InputError):
             return False
-        totals = model.totals(exact)
+        totals = model.totals(fitted)
         excesses = [
             in_units(use, scale) - most
             for use, scale, most in zip(totals, model.scales, self.goal.capacities, strict=True)
@@ -87,19 +84,18 @@ class Incumbent:
         broken = [k for k, (use, limit) in enumerate(zip(totals, self._limits, strict=True)) if not use <= limit]
         if broken or max(excesses) > 0:
             # Each type's use is rounded down on its own, so a total can hide that many units.
-            if broken and model.rate_resource not in broken and max(excesses) <= sum(len(f.lives) for f in exact):
-                self.near_miss = min(self.near_miss, float(model.unavailability(exact)))
+            if broken and model.rate_resource not in broken and max(excesses) <= sum(len(f.lives) for f in fitted):
+                self.near_miss = min(self.near_miss, float(model.unavailability(fitted)))
             return False
-        unavailability = model.unavailability(exact)
-        least = None if self.goal.gap else model.exact_unavailability(exact)
+        unavailability = model.unavailability(fitted)
+        least = None if self.goal.gap else model.exact_unavailability(fitted)
         least = least or rational_below(unavailability * (1 - fmpq(1, 10**26)), model.effort)
         if better := self.design is None or least < self.least:
             self.design, self.unavailability, self.least = design, float(unavailability), least
         return better
 
     def offer_points(self, items: Sequence[Item]) -> bool:
-        options = self.pool.options_of(items)
-        return self.offer(Design.from_options(self.goal.instance, [options[i] for i in range(len(options))]))
+        return self.offer(design_of(self.goal.instance, [item.origin for item in items]))
 
     def offer_relaxed(self, rows: Ints, levels: Floats) -> bool:
         """One item for each block. Free rates are set to give about the log chances ``levels``, within the limit."""
@@ -121,7 +117,7 @@ class Incumbent:
             if pool.failure_chance(down) >= self.unavailability * (1 - self.goal.gap / 50):
                 return False
             shares = spender.shares_within(budget * (1 - _UNSPENT), shift)
-        options = pool.options_of([pool.items[row] for row in np.delete(rows, rated)])
+        options = options_in(pool.items[row].origin for row in np.delete(rows, rated))
         rates: list[list[float | None]] = [[None] * pool.instance.size, [None] * pool.instance.size]
         for block, outline, own in zip(rated, outlines, shares, strict=True):
             i = pool.space.firsts[block]
@@ -167,9 +163,8 @@ class _Spender:
                 np.array([np.interp(level, front.log_down, row) for row in front.shares])
                 for level, front in zip(self.levels_at(shift), self.fronts, strict=True)
             ]
-            miss = (
-                sum(float(outline.rates.use(own)) for outline, own in zip(self.outlines, shares, strict=True)) - budget
-            )
+            uses = (float(outline.rates.use(own)) for outline, own in zip(self.outlines, shares, strict=True))
+            miss = sum(uses) - budget
             if not abs(miss) > _UNSPENT / 2 * budget or abs(shift) > 1000:
                 break
             aim -= miss

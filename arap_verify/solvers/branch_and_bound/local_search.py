@@ -18,13 +18,11 @@ def descend(table: Floats, rows: Ints, chosen: Ints, questions: Ints, capacities
     U is linear in each block's chance, so its first and mixed second derivatives price every move exactly.
     """
     size, width = len(chosen), len(capacities)
-    work, scratch, cross = np.empty((5, size)), np.empty((2, len(questions) + 2)), np.empty((size, size))
-    over, extra, change, blocks = (
-        np.empty(width),
-        np.empty((len(rows), width)),
-        np.empty(len(rows)),
-        np.empty(len(rows), np.int64),
-    )
+    down, alpha, beta, slopes = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    slopes_if_down, cross, scratch = np.empty(size), np.empty((size, size)), np.empty((2, len(questions) + 2))
+    over = np.empty(width)  # the share by which each limit is overspent
+    # For each of the rows: what taking it adds to each use and to its block's chance, and that block.
+    extra, change, blocks = np.empty((len(rows), width)), np.empty(len(rows)), np.empty(len(rows), np.int64)
     for _ in range(4 * size + 20):
         for r in range(width):
             over[r] = -capacities[r]
@@ -32,17 +30,17 @@ def descend(table: Floats, rows: Ints, chosen: Ints, questions: Ints, capacities
                 over[r] += table[chosen[block], USE + r]
             over[r] /= max(capacities[r], 1.0)
         for block in range(size):
-            work[0, block] = table[chosen[block], DOWN]
-        unavailability = shares(questions, work[0], scratch, work[1], work[2], work[3])
+            down[block] = table[chosen[block], DOWN]
+        unavailability = shares(questions, down, scratch, alpha, beta, slopes)
         for block in range(size):
-            down, work[0, block] = work[0, block], 1.0
-            shares(questions, work[0], scratch, work[1], work[2], work[4])
-            work[0, block] = down
+            chance, down[block] = down[block], 1.0
+            shares(questions, down, scratch, alpha, beta, slopes_if_down)
+            down[block] = chance
             for other in range(size):
-                cross[block, other] = (work[4, other] - work[3, other]) / (1 - down)
+                cross[block, other] = (slopes_if_down[other] - slopes[other]) / (1 - chance)
         for k in range(len(rows)):
             blocks[k] = block = int(table[rows[k], BLOCK])
-            change[k] = table[rows[k], DOWN] - work[0, block]
+            change[k] = table[rows[k], DOWN] - down[block]
             for r in range(width):
                 extra[k, r] = (table[rows[k], USE + r] - table[chosen[block], USE + r]) / max(capacities[r], 1.0)
         excess = 0.0
@@ -50,14 +48,13 @@ def descend(table: Floats, rows: Ints, chosen: Ints, questions: Ints, capacities
             excess += max(over[r], 0.0)
         best, first, second = max(unavailability, 1e-300) * (1 + penalty * excess) * (1 - 1e-12), -1, -1
         for a in range(len(rows)):
-            alone = unavailability + work[3, blocks[a]] * change[a]
+            alone = unavailability + slopes[blocks[a]] * change[a]
             for b in range(a + 1):
                 if blocks[b] == blocks[a] and b < a:
                     continue
                 both = 1.0 if b < a else 0.0
-                value = max(
-                    alone + both * change[b] * (work[3, blocks[b]] + cross[blocks[a], blocks[b]] * change[a]), 1e-300
-                )
+                slope_after_a = slopes[blocks[b]] + cross[blocks[a], blocks[b]] * change[a]
+                value = max(alone + both * change[b] * slope_after_a, 1e-300)
                 if value < best:
                     beyond = 0.0
                     for r in range(width):

@@ -13,19 +13,20 @@ from arap_verify.solvers.branch_and_bound.attempt import Attempt
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
 from arap_verify.solvers.branch_and_bound.pool import Pool
 from arap_verify.solvers.branch_and_bound.seeding import Seeder
-from arap_verify.solvers.branch_and_bound.writer import certificate_text
+from arap_verify.solvers.branch_and_bound.writer import document_text, solve_claim, space_and_trees
 from arap_verify.solvers.clock import Clock
+from arap_verify.solvers.doubles import short_below
 from arap_verify.solvers.first_use import compile_search
-from arap_verify.solvers.method import FINEST_GAP, NO_DESIGN, Best, Draft, short_below
+from arap_verify.solvers.method import FINEST_GAP, NO_DESIGN, Best, Draft, Method
 
 _BEFORE_SEEDING = 3.0  # seconds; a search that is paused sooner starts the runs of IPSO when it goes on
 _WORTH_SEEDING = 0.5  # seconds for which the search is to go on
 _WORTH_TIMING = 1e5  # steps; a smaller check says little of the machine's speed
-_USUAL_STEP, _QUICKEST_STEP = 1.5e-6, 2e-7  # seconds
+_USUAL_STEP, _QUICKEST_STEP = 1.5e-6, 2e-7  # seconds: as assumed until a check has been timed, and the least believed
 
 
-class ItemSearch:
-    """Meets ``Method``. With ``pinned``, each subsystem has that option; ``fine`` is as in ``Pool``."""
+class ItemSearch(Method):
+    """With ``pinned``, each subsystem has that option; ``fine`` is as in ``Pool``."""
 
     def __init__(
         self,
@@ -41,7 +42,7 @@ class ItemSearch:
         self.clock, self.pool = clock, Pool(instance, clock, pinned, fine=fine)
         # Among finitely many designs the last digits come almost free, and make the design the very best.
         self.gap = min(max(gap**1.5 if self.pool.is_discrete else gap, FINEST_GAP), 0.5)
-        with clock.paused():
+        with clock.uninterrupted():
             self.attempt = Attempt(self.pool, Goal(instance, self.pool.model.capacities, self.gap), starts)
         self._seeder: Seeder | None = None
         self._seeding_time = math.inf if pinned else clock.now() + _BEFORE_SEEDING
@@ -56,7 +57,7 @@ class ItemSearch:
         return self.attempt.needs_fine_units
 
     def offer(self, design: Design) -> None:
-        with self.clock.paused():
+        with self.clock.uninterrupted():
             self.attempt.incumbent.offer(design)
 
     def run(self, until: float) -> bool:
@@ -87,7 +88,8 @@ class ItemSearch:
         return 1.1 * (self.pool.setup_seconds + self._seconds_a_step * draft.steps)
 
     def certificate(self, draft: Draft) -> str:
-        return certificate_text(self.attempt.incumbent, draft.proof, draft.bound)
+        space, (tree,) = space_and_trees(self.pool, [draft.proof])
+        return document_text(solve_claim(self.best, draft.bound, self.pool.instance) | {"space": space, "tree": tree})
 
     def checked(self, draft: Draft, seconds: float, objection: str) -> bool:
         if draft.steps > _WORTH_TIMING:
@@ -115,7 +117,7 @@ class ItemSearch:
     def _take_seeds(self, until: float) -> None:
         if self._seeding_time <= self.clock.now() < until - _WORTH_SEEDING:
             self._seeding_time = math.inf
-            with suppress(OSError):  # no folder for temporary files
+            with suppress(OSError):  # no folder for temporary files, or no new process
                 self._seeder = Seeder(self.pool.instance)
         for design in self._seeder.new_designs() if self._seeder else ():
             self.offer(design)

@@ -10,8 +10,10 @@ from itertools import pairwise
 
 from arap_verify.proof import DOWN, ROOT, UP, Diagram, Merger, failing_states
 
-_COMBINATIONS = 20_000  # of one merge, unless it leaves a series system, which is far easier than any other
-_FOR_SERIES, LARGEST_WINDOW, _LARGEST_DIAGRAM = 300_000, 6, 5_000
+# The combinations that one merge may list: as a rule; and on the way to a series system, which is far easier to search.
+_COMBINATIONS, _FOR_SERIES = 20_000, 300_000
+LARGEST_WINDOW = 6  # blocks in a vote or bridge. To test for one takes a pass for each of its 2ⁿ states
+_LARGEST_DIAGRAM = 5_000  # questions, past which no module is looked for
 _PRIME = 2**61 - 1
 
 
@@ -21,13 +23,9 @@ def merge_modules(merger: Merger, is_enough: Callable[[], bool] = lambda: False)
     while not is_series(merger.diagram) and len(merger.diagram.questions) < _LARGEST_DIAGRAM:
         vital, pairs = _series_and_parallel_pairs(merger)
         inner = [pair for pair in pairs if pair[0] not in vital]
-        batch = _cheapest(merger, inner, _COMBINATIONS) or _cheapest(
-            merger, list(_larger_modules(merger, vital)), _COMBINATIONS
-        )
+        batch = _inner_merges(merger, inner, vital, _COMBINATIONS)
         if not batch and _reduces_to_series(merger, vital):
-            batch = _cheapest(merger, inner, _FOR_SERIES) or _cheapest(
-                merger, list(_larger_modules(merger, vital, _FOR_SERIES)), _FOR_SERIES
-            )
+            batch = _inner_merges(merger, inner, vital, _FOR_SERIES)
         if not (batch := batch or _cheapest(merger, pairs, _COMBINATIONS // 10)):
             break
         for members in batch:
@@ -44,6 +42,10 @@ def is_series(diagram: Diagram) -> bool:
 
 def _combinations(merger: Merger, members: list[int]) -> float:
     return math.inf if any(merger.curves[i] for i in members) else math.prod(len(merger.choices[i]) for i in members)
+
+
+def _inner_merges(merger: Merger, pairs: list[list[int]], vital: set[int], most: int) -> list[list[int]]:
+    return _cheapest(merger, pairs, most) or _cheapest(merger, list(_larger_modules(merger, vital, most)), most)
 
 
 def _cheapest(merger: Merger, candidates: list[list[int]], most: int) -> list[list[int]]:
@@ -90,7 +92,7 @@ def series_and_parallel_groups(diagram: Diagram, blocks: list[int]) -> tuple[set
     return vital, list(groups.values())
 
 
-def _larger_modules(merger: Merger, vital: set[int], most: int = _COMBINATIONS) -> Iterator[list[int]]:
+def _larger_modules(merger: Merger, vital: set[int], most: int) -> Iterator[list[int]]:
     """Votes and bridges, which are looked for among blocks that the diagram asks about one after another."""
     asked = {block for block, *_ in merger.diagram.questions}
     blocks = [block for block in merger.order if block in asked and block not in vital]

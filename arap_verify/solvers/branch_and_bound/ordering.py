@@ -6,6 +6,7 @@ taken to be the same if they agree at a random point, modulo a prime. A coincide
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,13 +14,15 @@ import numpy as np
 
 from arap_verify.problem.arrays import Ints
 from arap_verify.proof import DOWN, ROOT, Diagram, Model, Network
-from arap_verify.solvers.branch_and_bound.node_order import order_by_nodes
 
 _SMALL = 6  # questions for each subsystem, up to which the instance's own order is kept
 _LARGE = 40  # and past which a wide beam is slow
 _MOST_WORK = 1_000_000  # questions × subsystems: ten seconds or so
 _MOST_VALUES = 10_000_000  # questions × remainders that are held at once: 160 MB
 _PRIME = 2**31 - 1  # so that a product fits in 64 bits
+_CHEAPEST = 3  # a node's dearness is that of so many of its links, since a good design gives it two or three
+_MOST_STARTS = 30  # the dearest nodes, from each of which an order is tried
+_GROWTH = 3  # the diagram widens about so many times with each node that waits
 
 
 class _Start(NamedTuple):
@@ -36,7 +39,7 @@ class _Start(NamedTuple):
 def good_order(model: Model, should_stop: Callable[[], bool] = lambda: False) -> tuple[int, ...]:
     """The instance's own order, unless it is given by paths and a beam search finds one with a smaller diagram."""
     if isinstance(model.structure, Network):
-        by_nodes = order_by_nodes(model, model.structure)
+        by_nodes = _order_by_nodes(model, model.structure)
         return min(by_nodes, model.order, key=lambda order: len(model.diagram(order).questions))
     if not isinstance(model.structure, frozenset) or model.series:
         return model.order
@@ -98,3 +101,38 @@ def _after_each_answer(diagram: Diagram, points: Ints) -> Ints:
         slopes[i] += here * (chances[if_down] - chances[if_up]) % _PRIME
     with_it_up = chances[ROOT] - points * (slopes % _PRIME)  # U is linear in each chance
     return np.asarray(np.array([with_it_up, with_it_up + slopes]) % _PRIME)
+
+
+def _order_by_nodes(model: Model, network: Network) -> tuple[int, ...]:
+    """For a network's links: node by node, keeping few nodes waiting, and the dearest first.
+
+    A prefix has paid for the nodes that it is done with, so a walk turns back sooner if those are the dear ones. On the
+    networks of benchmarks/links.py, a walk then takes from half to a fifth of the work of the checker's own order.
+    """
+    neighbours: dict[int, set[int]] = defaultdict(set)
+    costs: dict[int, list[float]] = defaultdict(list)
+    for (one, other), options in zip(network.links, model.options(), strict=True):
+        fitted = (option.use for option in options if option.down < 1)
+        cost = min(
+            (sum(a / max(b, 1) for a, b in zip(use, model.capacities, strict=True)) for use in fitted), default=1
+        )
+        for node, far_end in ((one, other), (other, one)):
+            neighbours[node].add(far_end)
+            costs[node].append(cost)
+    dearness = {node: sum(sorted(own)[:_CHEAPEST]) for node, own in costs.items()}
+
+    def from_start(start: int) -> tuple[int, dict[int, int]]:
+        """A measure of the diagram's size, and each node's place."""
+        places: dict[int, int] = {}
+        size, waiting = 0, {start}
+        while waiting:
+            model.effort.spend(2 * len(waiting))
+            node = min(waiting, key=lambda own: (len(neighbours[own] - waiting - places.keys()), -dearness[own], own))
+            places[node] = len(places)
+            waiting = {other for other in waiting | neighbours[node] if other not in places}
+            size += _GROWTH ** len(waiting)
+        return size, places
+
+    starts = sorted(from_start(1)[1], key=lambda node: -dearness[node])  # the nodes that the first terminal can reach
+    _, places = min(map(from_start, starts[:_MOST_STARTS]), key=lambda found: found[0])
+    return tuple(sorted(model.order, key=lambda i: sorted(places.get(node, len(places)) for node in network.links[i])))

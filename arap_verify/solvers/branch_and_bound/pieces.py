@@ -11,10 +11,18 @@ import numpy as np
 
 from arap_verify.problem.arrays import Floats
 from arap_verify.proof import LOG_BITS, Curve, Item, Piece
+from arap_verify.solvers.branch_and_bound.columns import UNKNOWN_ERROR
 from arap_verify.solvers.branch_and_bound.efficient_rates import LEAST_LOG_DOWN, EfficientRates, Samples
 
-_PARTS, _TRIAL_BOXES, _NARROWEST = 4, 3_000, 1e-9
-_ROUNDING, _CAUTION = 3e-14, 0.85
+_PARTS = 4  # into which a piece is refined
+_NARROWEST = 1e-9  # a span of v that is not refined further
+_TRIAL_BOXES = 3_000  # that the checker may try on a piece; one that needs more is lowered instead
+_ROUNDING, _ROUNDING_UNITS = 3e-14, 4  # a line is lowered by this share of its use, and by these units
+_CAUTION = 0.85  # the share of the sampled use that is claimed where the curve is too steep to follow
+# Room is left under a line so that the checker needs few boxes to confirm it. More makes a quicker check, and a weaker
+# bound. Both figures are choices.
+_ROOM_FOR_BEND = 0.8  # times how far the curve strays from its chord
+_ROOM_FOR_FALL = 30  # divides the line's fall, squared, over its height
 
 
 class Drawn(NamedTuple):
@@ -42,7 +50,7 @@ class Outline:
 
     def whole(self, item: Item) -> Drawn:
         use = 0 if self.curve.model.rate_resource is None else item.use[self.curve.model.rate_resource]
-        return Drawn(Piece(*item.span, use, use), 0.0 if self.rates.formula is None else 1e30)
+        return Drawn(Piece(*item.span, use, use), 0.0 if self.rates.formula is None else UNKNOWN_ERROR)
 
     def front(self) -> Samples:
         """Every real point seen so far that no other beats, so that use falls as v rises."""
@@ -80,20 +88,16 @@ class Outline:
             steps[first] = parent.first
         if not is_whole:
             steps[last] = parent.last
-        knots = [first]
-        for k in (
-            np.linspace(first, last, 2 if is_whole and self.is_one_of_many else _PARTS + 1)
-            .round()
-            .astype(int)[1:]
-            .tolist()
-        ):
+        is_only_trimmed = is_whole and self.is_one_of_many
+        knots, wanted = [first], np.linspace(first, last, 2 if is_only_trimmed else _PARTS + 1).round().astype(int)
+        for k in wanted[1:].tolist():
             if steps[knots[-1]] < steps[k] and (k == last or steps[k] < steps[last]):
                 knots.append(k)
         if len(knots) < (2 if is_whole else 3):
             return []
         parts = []
         for a, b in pairwise(knots):
-            if is_whole and self.is_one_of_many:
+            if is_only_trimmed:
                 piece, error = parent._replace(first=steps[a], last=steps[b]), float(least[a]) - parent.last_use
             else:
                 piece, error = self._line(steps[a], steps[b], samples.log_down[a : b + 1], least[a : b + 1], parent)
@@ -113,34 +117,35 @@ class Outline:
     def _first_of_interest(self, samples: Samples) -> int:
         """Before this sample, the chance underflows or the use is well over the limit."""
         model = self.curve.model
-        too_dear = (
-            np.minimum.accumulate(samples.use) * self.scale * _CAUTION > model.capacities[model.rate_resource or 0]
-        )
-        return max(
-            int(np.searchsorted(samples.log_down, LEAST_LOG_DOWN)), min(int(too_dear.sum()) - 1, len(too_dear) - 9)
-        )
+        limit = model.capacities[model.rate_resource or 0]
+        too_dear = np.minimum.accumulate(samples.use) * self.scale * _CAUTION > limit
+        last_too_dear = min(int(too_dear.sum()) - 1, len(too_dear) - 9)  # nine samples are always left to draw on
+        return max(int(np.searchsorted(samples.log_down, LEAST_LOG_DOWN)), last_too_dear)
 
     def _level(self, first: int, last: int, use: float, parent: Piece) -> Drawn:
-        return Drawn(self._lowered(Piece(first, last, int(use), int(use)), use * _ROUNDING + 4, parent), 0.0)
+        return Drawn(self._lowered(Piece(first, last, int(use), int(use)), 0.0, use, parent), 0.0)
 
     def _line(self, first: int, last: int, log_down: Floats, use: Floats, parent: Piece) -> tuple[Piece, float]:
         """The chord, lowered to clear the curve with room for the checker's own error."""
         use = np.minimum(use, 1e190)
-        left = (log_down[-1] - log_down) / max(log_down[-1] - log_down[0], 1e-300)
+        left = (log_down[-1] - log_down) / max(log_down[-1] - log_down[0], 1e-300)  # from 1 down to 0
         start, end = float(use[0]), float(use[-1])
-        above = use - (end + (start - end) * left)
-        sag, bulge = max(-float(above.min()), 0.0), max(float(above.max()), 0.0)
-        room = max(sag, bulge) * 0.8 + (start - end) ** 2 / (30 * start + 1)
-        if sag + room > end / 4:  # far from straight: keep the cheap end near the truth, and flatten the line to fit
-            steep = float(np.min((use[left > 0] - end) / left[left > 0], initial=start - end))
-            start, end, room = _CAUTION * (end + steep), _CAUTION * end, 0.0
+        above_chord = use - (end + (start - end) * left)
+        most_below, most_above = max(-float(above_chord.min()), 0.0), max(float(above_chord.max()), 0.0)
+        for_bend = max(most_below, most_above) * _ROOM_FOR_BEND
+        for_fall = (start - end) ** 2 / (_ROOM_FOR_FALL * start + 1)
+        room = for_bend + for_fall
+        if most_below + room > end / 4:  # far from straight: keep the cheap end near the truth, and flatten the line
+            fall = float(np.min((use[left > 0] - end) / left[left > 0], initial=start - end))
+            start, end, room = _CAUTION * (end + fall), _CAUTION * end, 0.0
         else:
-            start, end = start - sag, end - sag
-        piece = self._lowered(Piece(first, last, int(start), int(end)), room + start * _ROUNDING + 4, parent)
+            start, end = start - most_below, end - most_below
+        piece = self._lowered(Piece(first, last, int(start), int(end)), room, start, parent)
         return piece, float((use - (piece.last_use + (piece.first_use - piece.last_use) * left)).max())
 
-    def _lowered(self, piece: Piece, room: float, parent: Piece) -> Piece:
+    def _lowered(self, piece: Piece, room: float, height: float, parent: Piece) -> Piece:
         """The piece, lowered until it is shown to hold; at worst, the part of its parent over the same span."""
+        room = room + height * _ROUNDING + _ROUNDING_UNITS
         fall, run = parent.first_use - parent.last_use, parent.last - parent.first
         inherited = [parent.last_use + fall * (parent.last - end) // run for end in piece[:2]]
         for _ in range(16):

@@ -33,20 +33,14 @@ class PinnedModel(Model):
         self._rated = [[o for o in own if (o.components, o.spares) == option] for own, option in pairs]
         ranges = [model.rate_ranges(option) for model, option in zip(instance.models, pinned, strict=True)]
         least = [[None if (ends := row[axis]) is None else ends.low for row in ranges] for axis in (0, 1)]
-        some = Design.from_options(instance, pinned, *least)
-        self._fixed = [
-            []
-            if rated
-            else [
-                ExactOption(
-                    rational_below(part.down(), effort),
-                    tuple(map(in_units, part.uses(), self.scales)),
-                    part.components,
-                    part.spares,
-                )
-            ]
-            for rated, part in zip(self._rated, self.read_design(general_record(instance, some)), strict=True)
-        ]
+        any_design = Design.from_options(instance, pinned, *least)
+        self._fixed: list[list[ExactOption]] = []
+        for rated, part in zip(self._rated, self.read_design(general_record(instance, any_design)), strict=True):
+            if rated:
+                self._fixed.append([])
+                continue
+            down, use = rational_below(part.down(), effort), tuple(map(in_units, part.uses(), self.scales))
+            self._fixed.append([ExactOption(down, use, part.components, part.spares)])
 
     def options(self) -> list[list[ExactOption]]:
         return self._fixed

@@ -3,17 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from arap_verify.problem.arrays import Floats, Ints
+from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.problem.structure import SYSTEM_DOWN, SYSTEM_UP, Node, Structure
-from arap_verify.proof import DOWN, LOG_BITS, MOST_DOWN, NO_RATES, UP, Item, Merger, Model, Option as ExactOption, Space
+from arap_verify.proof import (
+    DOWN,
+    LOG_BITS,
+    MOST_DOWN,
+    NO_RATES,
+    UP,
+    Entry,
+    Item,
+    Merger,
+    Model,
+    Node as ExactNode,
+    Space,
+    Units,
+)
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.efficient_rates import EfficientRates
 from arap_verify.solvers.branch_and_bound.modules import is_series, merge_modules
@@ -21,12 +35,15 @@ from arap_verify.solvers.branch_and_bound.ordering import good_order
 from arap_verify.solvers.branch_and_bound.pieces import Drawn, Outline
 from arap_verify.solvers.branch_and_bound.pinned import PinnedModel
 from arap_verify.solvers.clock import Clock
+from arap_verify.solvers.doubles import loss_of, unavailability_at
 from arap_verify.solvers.series.nesting_plan import NestingPlan, plan_nesting
 
 _ORDERING_SHARE = 0.2  # of the time that is left, at most
-_STEP = 2.0**-LOG_BITS
+_STEP = 2.0**-LOG_BITS  # the checker's unit of log q
 _FEW_COMBINATIONS = 5_000  # which take about as long to list as it takes to price them
 _MERGING, _MERGING_FOR_MANY = 1_000_000, 2_000_000  # the checker's steps; no bound can come sooner than they end
+_MANY_CURVES = 100  # in one block; see ``Outline``
+BEYOND_ANY_LOSS = 36.0  # of one item: it counts a sure failure as 1 − 2⁻⁵⁰, which is a loss of 34.7
 
 
 class Pool:
@@ -79,16 +96,16 @@ class Pool:
     def objective(self, unavailability: float) -> float:
         """What the cuts bound. It rises with U."""
         if self.series:
-            return -math.log1p(-min(unavailability, 1 - 1e-16))
+            return loss_of(unavailability)
         return math.log(unavailability) if unavailability > 0 else -math.inf
 
     def unavailability(self, objective: float) -> float:
-        return -math.expm1(-max(objective, 0)) if self.series else math.exp(min(objective, 0))
+        return unavailability_at(objective) if self.series else math.exp(min(objective, 0))
 
     @property
     def beyond_any_design(self) -> float:
         """An objective that no choice of items reaches, so that a bound above it shows infeasibility."""
-        return 36.0 * self.size if self.series else 0.5
+        return BEYOND_ANY_LOSS * self.size if self.series else 0.5
 
     def failure_chance(self, down: Floats) -> float:
         """U, from each block's chance of being down."""
@@ -106,13 +123,10 @@ class Pool:
             curve, resource = self.space.curves[block][number], self.rate_resource
             model = self.instance.models[self.space.firsts[block]]
             name = None if resource is None else self.model.resources[resource]
-            rates = EfficientRates(
-                model, Option(curve.option.components, curve.option.spares), name, self._rates[block]
-            )
+            option, scale = Option(curve.option.components, curve.option.spares), self.model.scales[resource or 0]
+            rates = EfficientRates(model, option, name, self._rates[block])
             self._rates[block].append(rates)
-            self._outlines[key] = Outline(
-                curve, rates, float(self.model.scales[resource or 0]), len(self.space.curves[block]) > 100
-            )
+            self._outlines[key] = Outline(curve, rates, float(scale), len(self.space.curves[block]) > _MANY_CURVES)
         return self._outlines[key]
 
     def refine(self, row: int) -> tuple[int, list[int]] | None:
@@ -139,9 +153,11 @@ class Pool:
         """By block, and within each from the least often down."""
         return np.asarray(rows[np.lexsort((self.table[rows, columns.FIRST_LOG], self.table[rows, columns.BLOCK]))])
 
-    def options_of(self, items: Sequence[Item]) -> dict[int, Option]:
-        """The option of each subsystem that these points stand for."""
-        return {i: Option(o.components, o.spares) for item in items for i, o in _leaves(item.origin)}
+    def root(self, capacities: Units) -> ExactNode:
+        """The checker's node with every item that can be afforded."""
+        node = ExactNode([[Entry(item, (), None) for item in own] for own in self.space.items], capacities, self.clock)
+        node.drop_unaffordable()
+        return node
 
     def _merged(self, many_budgets: bool) -> tuple[Merger, list[list[int]], NestingPlan | None]:
         """Either modules are merged in full, as far as that is quick; or none is, and there is a plan to nest them."""
@@ -161,26 +177,32 @@ class Pool:
             self.table = np.vstack([self.table, np.zeros((start + len(items), self.table.shape[1]))])
         for row, item in enumerate(items, start):
             first, last = item.ends[0], item.ends[-1]
-            others = (
-                (first.loss * counted, last.loss * counted)
-                if self.series
-                else (first.log_up * _STEP, last.log_up * _STEP)
-            )
-            unknown = item.option != NO_RATES and self.rate_resource is not None
+            if self.series:
+                others = first.loss * counted, last.loss * counted
+            else:
+                others = first.log_up * _STEP, last.log_up * _STEP
+            error = columns.UNKNOWN_ERROR if item.option != NO_RATES and self.rate_resource is not None else 0.0
             self.table[row] = (
                 *(block, item.option, first.log_down * _STEP, last.log_down * _STEP, *others),
-                *(first.use[self.rate_resource or 0], 1e30 * unknown, float(min(item.down, MOST_DOWN)), *item.use),
+                *(first.use[self.rate_resource or 0], error, float(min(item.down, MOST_DOWN)), *item.use),
             )
         self.table[start : start + len(items), [columns.USE + k for k in self.model.fine_copies]] = 0
         self.items += items
         return list(range(start, len(self.items)))
 
 
-def _leaves(origin: Any) -> Iterator[tuple[int, ExactOption]]:
-    pending = [origin]
+def options_in(origins: Iterable[Any]) -> dict[int, Option]:
+    """Each subsystem's option. An item's origin is a subsystem with its option, or else a tuple of origins."""
+    options, pending = {}, list(origins)
     while pending:
-        made = pending.pop()
-        if isinstance(made[0], int):
-            yield made
-        else:
-            pending += made
+        origin = pending.pop()
+        if origin and isinstance(origin[0], int):
+            options[origin[0]] = Option(origin[1].components, origin[1].spares)
+        elif origin:
+            pending += origin
+    return options
+
+
+def design_of(instance: Instance, origins: Iterable[Any]) -> Design:
+    options = options_in(origins)
+    return Design.from_options(instance, [options[i] for i in range(instance.size)])

@@ -77,15 +77,15 @@ def affordable(table: Floats, rows: Ints, size: int, capacities: Floats) -> Ints
 @compiled
 def hopeful(table: Floats, rows: Ints, size: int, questions: Ints, bar: float) -> tuple[Ints, float]:
     """Those with which U can be below ``bar`` when all other blocks are at their best; and U with every one so."""
-    work = np.empty((4, size))
+    down, alpha, beta, slopes = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
     for k in range(len(rows) - 1, -1, -1):
-        work[0, int(table[rows[k], BLOCK])] = table[rows[k], DOWN]
-    least = shares(questions, work[0], np.empty((2, len(questions) + 2)), work[1], work[2], work[3])
+        down[int(table[rows[k], BLOCK])] = table[rows[k], DOWN]
+    least = shares(questions, down, np.empty((2, len(questions) + 2)), alpha, beta, slopes)
     kept, count = np.empty(len(rows), np.int64), 0
     for row in rows:
         block = int(table[row, BLOCK])
         # The slope is a difference, so it is taken a little lower than it came out.
-        if least + (work[3, block] * (1 - 1e-12) - least * 1e-13) * (table[row, DOWN] - work[0, block]) < bar:
+        if least + (slopes[block] * (1 - 1e-12) - least * 1e-13) * (table[row, DOWN] - down[block]) < bar:
             kept[count] = row
             count += 1
     return kept[: count if least < bar else 0], least

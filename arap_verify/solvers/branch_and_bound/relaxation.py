@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arap_verify.problem.arrays import Bools, Floats, Ints
-from arap_verify.solvers.branch_and_bound import columns
+from arap_verify.solvers.branch_and_bound import columns, dual_ascent
 from arap_verify.solvers.branch_and_bound.dual_ascent import ALPHA, BETA, ascend, cut_at, vertices
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.reduction import affordable, hopeful
@@ -51,8 +51,10 @@ class Relaxation:
         pool, questions = self.pool, len(self.pool.questions)
         self.groups = interchangeable_groups(pool.space)
         self._chances_to_touch = self._touches = self._rescues = 0
-        self.pass_work = 3.0 * questions + 10.0 * pool.size
-        self.most_steps = int(min(80, max(8, 2e8 / (questions * (1 if pool.series else min(pool.size, 150))))))
+        self.pass_work = 3.0 * questions + 10.0 * pool.size  # about the checker's steps for one pass over the diagram
+        # A Newton step passes over the diagram once for each reference that it moves, so a large one gets fewer steps.
+        work_a_step = questions * (1 if pool.series else min(pool.size, dual_ascent.JOINT_BLOCKS))
+        self.most_steps = int(min(80, max(8, 2e8 / work_a_step)))
 
     def drop_unaffordable(self, node: OpenNode) -> None:
         node.rows = affordable(self.pool.table, node.rows, self.pool.size, self.capacities)
@@ -92,7 +94,7 @@ class Relaxation:
         ends, owner, starts = self._vertices(node)
         bar = self.incumbent.bar
         point = node.point.copy()
-        node.temperature, _ = ascend(
+        node.temperature = ascend(
             ends, starts, pool.questions, pool.series, self.room, point, temperature, bar, self.most_steps
         )
         # Short numbers make a smaller certificate. They are kept only if they cost little of the bound.
@@ -121,14 +123,10 @@ class Relaxation:
         pool, shortfall = self.pool, self.incumbent.bar - relaxed.bound
         if pool.series or not 0 < shortfall < math.inf:
             return False
-        levels = np.clip(
-            np.bincount(pool.table[node.rows, columns.BLOCK].astype(np.int64), relaxed.weighted_logs), -690, -1e-9
-        )
-        missed = (
-            pool.objective(pool.failure_chance(np.exp(levels)))
-            - relaxed.bound
-            - float(relaxed.weights @ relaxed.reduced)
-        )
+        levels = np.bincount(columns.blocks_of(pool.table[node.rows]), relaxed.weighted_logs)
+        levels = np.clip(levels, dual_ascent.LEAST_LOG, dual_ascent.MOST_LOG)
+        at_relaxed_point = pool.objective(pool.failure_chance(np.exp(levels)))
+        missed = at_relaxed_point - relaxed.bound - float(relaxed.weights @ relaxed.reduced)
         self._chances_to_touch += 1
         allowed = _FREE_TOUCHES + _TOUCHES_A_RESCUE * self._rescues + self._chances_to_touch / _NODES_A_TOUCH
         if not missed > shortfall / 4 or self._touches > allowed:
@@ -147,13 +145,9 @@ class Relaxation:
         """Record the node's cut, and drop the items that it rules out."""
         size = self.pool.size
         if relaxed.bound > -math.inf:
-            entry: list[Any] = [
-                "cut",
-                node.point[size:].tolist(),
-                [] if self.pool.series else node.point[:size].tolist(),
-            ]
+            prices, reference = node.point[size:].tolist(), [] if self.pool.series else node.point[:size].tolist()
             work = (2 * size if self.pool.series else 1.5 * self.pass_work) + 1.5 * len(node.rows)
-            node.branch.add(entry, relaxed.bound, work)
+            node.branch.add(["cut", prices, reference], relaxed.bound, work)
             node.rows = node.rows[relaxed.reduced * (1 - 1e-13) < self.incumbent.bar - relaxed.bound]
             if len(node.rows):
                 self.drop_unaffordable(node)
@@ -163,8 +157,8 @@ class Relaxation:
 
     def _fit_finely(self, rows: Ints) -> Bools:
         """Which items are within the fine copies of the limits, with every other block at its least use."""
-        blocks = self.pool.table[rows, columns.BLOCK].astype(np.int64)
-        starts, fits = np.flatnonzero(np.diff(blocks, prepend=-1)), np.ones(len(rows), dtype=bool)
+        blocks = columns.blocks_of(self.pool.table[rows])
+        starts, fits = columns.block_starts(blocks), np.ones(len(rows), dtype=bool)
         for k in self.pool.model.fine_copies:
             uses = np.array([self.pool.items[row].use[k] for row in rows.tolist()], dtype=object)
             least = np.minimum.reduceat(uses, starts)

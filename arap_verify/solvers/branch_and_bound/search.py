@@ -11,6 +11,7 @@ import numpy as np
 
 from arap_verify.designs.greedy import least_rows
 from arap_verify.problem.arrays import Floats, Ints
+from arap_verify.proof import NO_RATES
 from arap_verify.solvers.branch_and_bound import branching, columns
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.local_search import descend
@@ -21,8 +22,9 @@ from arap_verify.solvers.clock import OutOfTime
 from arap_verify.solvers.method import SMALLEST
 
 _DIVE_EVERY = 5  # one node in this many, at most, is spent on dives
-_NEIGHBOURS, _REFINEMENTS = 600, 60
-_OPEN_ROWS = 60_000_000  # rows held by open nodes, at 8 bytes each
+_NEIGHBOURS = 600  # the items of least reduced cost, among which local search moves. It tries every pair
+_REFINEMENTS = 60  # rounds of tightening one node, at most
+_OPEN_ROWS, _ROWS_A_NODE = 60_000_000, 100  # held by open nodes, at 8 bytes each; a node's other data count as rows
 
 
 class TreeSearch:
@@ -70,12 +72,12 @@ class TreeSearch:
         return bar - node.branch.bound < (bar - self.open[0][0]) / 10
 
     def _push(self, node: OpenNode) -> None:
-        self.held += len(node.rows) + 100
+        self.held += len(node.rows) + _ROWS_A_NODE
         heapq.heappush(self.open, (node.branch.bound, next(self._serial), node))
 
     def _pop(self) -> OpenNode:
         node = heapq.heappop(self.open)[2]
-        self.held -= len(node.rows) + 100
+        self.held -= len(node.rows) + _ROWS_A_NODE
         return node
 
     def _start(self) -> None:
@@ -86,10 +88,10 @@ class TreeSearch:
         if not len(node.rows):
             return
         table = pool.table[node.rows]
-        logs = np.bincount(table[:, columns.BLOCK].astype(np.int64), np.exp(table[:, columns.FIRST_LOG] / 8))
-        node.point[: pool.size] = np.clip(
-            8 * np.log(logs / np.bincount(table[:, columns.BLOCK].astype(np.int64))), -5, -0.1
-        )
+        # The first reference is a power mean of each block's chances, which lies near their geometric mean.
+        blocks = columns.blocks_of(table)
+        roots = np.bincount(blocks, np.exp(table[:, columns.FIRST_LOG] / 8)) / np.bincount(blocks)
+        node.point[: pool.size] = np.clip(8 * np.log(roots), -5, -0.1)
         scale = min(self.incumbent.bar, pool.size / 10) if pool.series else 1.0
         node.point[pool.size : len(node.point) - len(pool.model.fine_copies)] = scale
         for _ in range(3):
@@ -105,7 +107,7 @@ class TreeSearch:
         if relaxed is not None and self._can_wait(node):
             self.work += sum(step.work for step in node.branch.steps[before:])
             return [node]
-        split = None if relaxed is None else self.brancher.best_split(node, relaxed, branching.TRIALS)
+        split = None if relaxed is None else self.brancher.best_split(node, relaxed)
         if relaxed is not None and split is None:
             return self._settle(node, relaxed)
         self.work += sum(step.work for step in node.branch.steps[before:])
@@ -156,17 +158,17 @@ class TreeSearch:
 
     def _seek_design(self, node: OpenNode, relaxed: Relaxed, always: bool = False) -> None:
         pool, table = self.pool, self.pool.table[node.rows]
-        blocks = table[:, columns.BLOCK].astype(np.int64)
-        starts = np.flatnonzero(np.diff(blocks, prepend=-1))
+        blocks = columns.blocks_of(table)
+        starts = columns.block_starts(blocks)
         if pool.is_discrete:
             heaviest = least_rows(-relaxed.weights, blocks, starts)
             self._polish(node.rows[heaviest], node.rows[np.argsort(relaxed.reduced)[:_NEIGHBOURS]], node.point)
             return
         # The weight of an item's whole option decides, since its pieces share that out among themselves.
         options = table[:, columns.OPTION].astype(np.int64)
-        keys = np.unique(
-            np.where(options < 0, -1 - np.arange(len(blocks)), options * pool.size + blocks), return_inverse=True
-        )[1]
+        # Each point is a group of its own, and so are the pieces of each curve together.
+        labels = np.where(options == NO_RATES, -1 - np.arange(len(blocks)), options * pool.size + blocks)
+        _, keys = np.unique(labels, return_inverse=True)
         of_option = np.bincount(keys, relaxed.weights)[keys]
         heaviest = least_rows(-of_option - relaxed.weights * 1e-9, blocks, starts)
         if always or self.incumbent.design is None or self.nodes % 8 == 1 or of_option[heaviest].min() > 0.5:
@@ -183,9 +185,8 @@ class TreeSearch:
         if self.polishing <= 200 * self.nodes + 20_000 * (self.nodes < 50):
             self.polishing += effort
             moved = chosen.copy()
-            if (
-                better := descend(pool.table, neighbours, moved, pool.questions, incumbent.capacities, penalty)
-            ) < reached:
+            better = descend(pool.table, neighbours, moved, pool.questions, incumbent.capacities, penalty)
+            if better < reached:
                 chosen, reached = moved, better
         if reached < incumbent.unavailability * (1 - 1e-13 if incumbent.goal.gap else 1 + 1e-12):
             incumbent.offer_points([pool.items[row] for row in chosen])

@@ -3,27 +3,32 @@
 from __future__ import annotations
 
 import json
+import subprocess
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 
-from arap_verify.parallel.leftovers import scratch_folder
+from arap_verify.parallel.leftovers import GuardedProcess, scratch_folder
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_from_dict, instance_to_dict
-from arap_verify.solvers.branch_and_bound import side_process
 
 SEEDS = range(5)
 
 
 class Seeder:
-    """Starts the runs. ``close`` ends any that are still going."""
+    """Starts the runs, or raises OSError. ``close`` ends any that are still going."""
 
     def __init__(self, instance: Instance) -> None:
-        self._afterwards = ExitStack()
-        self._folder = self._afterwards.enter_context(scratch_folder())
         self._taken = 0
-        (self._folder / "instance.json").write_text(json.dumps(instance_to_dict(instance)), encoding="utf-8")
-        self._process = side_process.start(run_seeds, str(self._folder))
+        with ExitStack() as stack:
+            self._folder = stack.enter_context(scratch_folder())
+            (self._folder / "instance.json").write_text(json.dumps(instance_to_dict(instance)), encoding="utf-8")
+            # A plain new Python can be started from any kind of process, a pool's worker included.
+            code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; from {__name__} import run_seeds; "
+            command, quiet = [sys.executable, "-c", f"{code}run_seeds({str(self._folder)!r})"], subprocess.DEVNULL
+            self._process = GuardedProcess(command, stdin=quiet, stdout=quiet, stderr=quiet)
+            self._afterwards = stack.pop_all()
 
     def new_designs(self) -> list[Design]:
         designs = []
@@ -33,9 +38,8 @@ class Seeder:
         return designs
 
     def close(self) -> None:
-        if self._process is not None:
-            self._process.kill()
-            self._process.wait()
+        self._process.kill()
+        self._process.wait()
         self._afterwards.close()
 
 

@@ -39,16 +39,16 @@ class WalkSearch:
         least = self.pool.space.diagram.unavailability([arb(entries[0].item.down) for entries in node.entries])
         bits = _SPARE_BITS + min(math.ceil(-float(least.log()) / math.log(2)), 1000)
 
-        def with_its_work(measure: tuple[list[int], int]) -> tuple[Walk, float]:
+        def with_its_work(ruler: tuple[list[int], int]) -> tuple[Walk, float]:
             spent = self.clock.spent
-            return Walk(node, self.pool.space.diagram, order, *measure, bits), self.clock.spent - spent
+            return Walk(node, self.pool.space.diagram, order, *ruler, bits), self.clock.spent - spent
 
-        walks = map(with_its_work, _measures(node, len(self.pool.questions) * (1 + bits // 500)))
+        walks = map(with_its_work, _rulers(node, len(self.pool.questions) * (1 + bits // 500)))
         self.walk, self._floors_work = max(walks, key=lambda pair: pair[0].root.floor)
         self.entry = ["walk", order, self.walk.weights, self.walk.grain, bits]
         root = float(fmpq(self.walk.root.floor) / 4**bits)
         self._passes = [(root, self._floors_work)]  # each bound on U that was reached, and the work of checking it
-        self._rise, self._trial, self._work = 2.0, 0.0, 0.0
+        self._rise, self._trial, self._work = 2.0, 0.0, 0.0  # the factor from one trial bound to the next
         self._pending: list[Prefix] = []
         self._has_dived = self.gave_up = False
         self.spent = 0.0  # steps, in all passes
@@ -72,12 +72,8 @@ class WalkSearch:
         return not self.gave_up
 
     def proven(self) -> float:
-        reached = self._passes[-1][0]
-        return (
-            self.incumbent.bar
-            if reached >= self.pool.unavailability(self.incumbent.bar)
-            else self.pool.objective(reached)
-        )
+        reached, bar = self._passes[-1][0], self.incumbent.bar
+        return bar if reached >= self.pool.unavailability(bar) else self.pool.objective(reached)
 
     def steps_to(self, objective: float) -> Iterator[Step]:
         bound = min(self.pool.unavailability(objective), self._passes[-1][0])
@@ -129,7 +125,7 @@ class WalkSearch:
         return self.walk.threshold(exact(min(self._trial, self._bar()), "a bound"))
 
 
-def _measures(node: Node, size: int) -> Iterator[tuple[list[int], int]]:
+def _rulers(node: Node, size: int) -> Iterator[tuple[list[int], int]]:
     """Weights and a grain: for each limit that could bind, and for all of them together."""
     least, most = ([sum(column) for column in zip(*uses, strict=True)] for uses in (node.least, node.most))
     spare = list(map(sub, node.capacities, least))

@@ -42,7 +42,7 @@ def objection_to(instance: Instance, text: str, clock: Clock | None = None, free
         clock.subjects = None
     wanted = max(_LEAST_SUBSYSTEMS, int((clock.spent - before) / _STEPS_A_SUBSYSTEM))
     clock.left = math.inf
-    with clock.paused():
+    with clock.uninterrupted():
         cross_check(instance, subjects, wanted, free)
     return ""
 

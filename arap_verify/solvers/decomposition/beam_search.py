@@ -10,7 +10,7 @@ from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.solvers.decomposition.cuts import FLOOR, LagrangianCut
 from arap_verify.solvers.decomposition.domain import Domain
 
-_SUBSYSTEMS, _MOVES = 80, 6
+_SUBSYSTEMS, _MOVES = 80, 6  # only so many subsystems move, those with the cheapest moves, each among so many counts
 
 
 class BeamSearch:
@@ -38,7 +38,7 @@ class BeamSearch:
         self.fits = (usage <= np.append(domain.all_options.limits, budget)[:, None] * (1 + 1e-14)).all(axis=0)
 
     def candidates(self, cuts: list[LagrangianCut]) -> Iterator[tuple[float, Ints]]:
-        """Bounds and counts, lowest bound first. Tables appended meanwhile are taken into account."""
+        """Bounds and counts, lowest bound first. Cuts appended meanwhile are taken into account."""
         bounds, seen = np.where(self.fits, -np.inf, np.inf), 0
         while True:
             if fresh := cuts[seen:]:

@@ -26,10 +26,11 @@ from arap_verify.solvers.decomposition.tree import EMPTY, DualBound, Node, apply
 from arap_verify.solvers.method import SMALLEST
 
 _CUTS = 8  # that a node passes to its children
-_ROUNDS = 40
+_ROUNDS = 40  # of adding cuts at one node, and of improving the root, at most
+_ROOT_GAIN, _NODE_GAIN = 0.01, 0.15  # the share of a gap that a new cut must promise to close. The root's serve all
 _TRIALS = 3  # levels in a row at which splits on overall tallies may lose before they are no longer tried
-_TRIALS_FROM_SIZE = 15
-_CORE_FROM_SIZE = 60
+_TRIALS_FROM_SIZE, _CORE_FROM_SIZE = 15, 60  # subsystems, from which those splits and the core are tried
+_FIRST_WIDENING = 50  # nodes, after which a wider beam and the core are tried; and again at four times as many
 _CORE_NODES = 200  # for each node of the main tree, which gives the core search most of the time
 
 
@@ -63,7 +64,7 @@ class BranchAndCut:
         self.domain = Domain(all_options, all_options.count_low, all_options.count_high)
         self.cuts = list(cuts) or [self.objective.first_cut(self.domain)]
         self.root = Node(DualBound(-math.inf, Multipliers(((self.cuts[0], 1.0),), np.zeros(len(all_options.limits)))))
-        self.nodes, self._widen_at = 0, 50
+        self.nodes, self._widen_at = 0, _FIRST_WIDENING
         self._top = apply_fixings(self.root, self.domain, branching.fixed_by_limits(self.instance, self.domain))
         self.at_root = True
         self._core: _CoreAttempt | None = None
@@ -79,7 +80,7 @@ class BranchAndCut:
 
     @property
     def is_full(self) -> bool:
-        """Whether the tree is as large as a certificate may be."""
+        """Whether the tree is as large as a certificate may be, at about 10 values an entry and 3 a floor."""
         return 10 * self._entries + 3 * self._floors > caps.CERTIFICATE_VALUES
 
     def solve_root(self) -> None:
@@ -144,7 +145,7 @@ class BranchAndCut:
         """Alternate bounds and designs while the design improves: each rules out more counts, and rescales the LP."""
         for _ in range(_ROUNDS):
             before = self.incumbent.best.unavailability
-            relaxed = self._relax(node, domain, self.cuts, patience=0.01)
+            relaxed = self._relax(node, domain, self.cuts, _ROOT_GAIN)
             if relaxed.dual.bound >= self.incumbent.target or self.underflows:
                 break
             rounded_down = np.minimum.reduceat(np.where(relaxed.mix > 0, domain.counts, caps.COUNT), domain.first)
@@ -169,7 +170,7 @@ class BranchAndCut:
             node.dual = EMPTY
             return
         node, domain = apply_fixings(node, domain, branching.fixed_by_limits(self.instance, domain))
-        relaxed = self._relax(node, domain, cuts, patience=0.15)
+        relaxed = self._relax(node, domain, cuts, _NODE_GAIN)
         assert relaxed.dual.multipliers is not None
         fresh = {cut for cut, _ in relaxed.dual.multipliers.mix} - self._leaned_on
         self._leaned_on |= fresh
@@ -187,7 +188,7 @@ class BranchAndCut:
         if splits := [split for split in splits if domain.can_split(split)]:
             split = splits[0] if len(splits) == 1 else max(splits, key=partial(self._promise, end, domain, cuts))
             trials = _TRIALS if split is not splits[0] else trials - 1
-            for child, first in zip(end.split(split, end.dual, end.dual), (True, False), strict=True):
+            for child, first in zip(end.split(split), (True, False), strict=True):
                 self._push(child, domain.child(split, first), cuts, trials)
         elif end is not node:
             self._push(end, domain, cuts, trials)
@@ -208,8 +209,8 @@ class BranchAndCut:
         entry = (node.dual.bound, -next(self._order), node, replace(domain), list(cuts), trials)
         heapq.heappush(self._open, entry)
 
-    def _relax(self, node: Node, domain: Domain, cuts: list[LagrangianCut], patience: float) -> _Relaxed:
-        """Add to ``cuts`` while a new one promises to close at least ``patience`` of the node's gap."""
+    def _relax(self, node: Node, domain: Domain, cuts: list[LagrangianCut], least_gain: float) -> _Relaxed:
+        """Add to ``cuts`` while a new one promises to close at least ``least_gain`` of the node's gap."""
         assert node.dual.multipliers is not None
         bound, _, reduced_costs = node.dual.multipliers.bound(domain, self.budget)
         node.dual, mix = DualBound(bound, node.dual.multipliers), np.zeros(len(reduced_costs))
@@ -227,7 +228,7 @@ class BranchAndCut:
                 node.dual, reduced_costs = DualBound(bound, multipliers), rises
             if (gap := self.incumbent.target - node.dual.bound) <= 0:
                 break
-            if (cut := self._new_cut(domain, mix, cuts, patience * gap)) is None:
+            if (cut := self._new_cut(domain, mix, cuts, least_gain * gap)) is None:
                 break
             cuts.append(cut)
         return _Relaxed(node.dual, reduced_costs, mix)

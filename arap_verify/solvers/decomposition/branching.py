@@ -76,18 +76,17 @@ def count_splits(domain: Domain, mix: Floats, stakes: Floats, overall: bool) -> 
     levels = np.clip(np.floor(np.bincount(domain.owner, mix * domain.counts)), domain.low, domain.high - 1).astype(int)
 
     def on(tally: Tally | None) -> TallySplit | None:
+        """None unless the mix gives the tally a fractional value."""
         if tally is None or abs((value := float(mix @ domain.tallied(tally))) - round(value)) < 1e-4:
             return None
         return split if domain.can_split(split := TallySplit(tally, math.floor(value))) else None
 
-    i = int(mixed[doubt[mixed].argmax()])
-    tallies = (
-        [t for level in set(levels[mixed].tolist()) for t in domain.all_options.tallies.overall(level)]
-        if overall
-        else []
-    )
-    first = on(domain.all_options.tallies.of_alike(i, int(levels[i]))) or Split("count", i, int(levels[i]))
-    return [first, *filter(None, map(on, dict.fromkeys(tallies)))]
+    tallies, i = domain.all_options.tallies, int(mixed[doubt[mixed].argmax()])
+    first = on(tallies.of_alike(i, int(levels[i]))) or Split("count", i, int(levels[i]))
+    if not overall:
+        return [first]
+    others = dict.fromkeys(tally for level in set(levels[mixed].tolist()) for tally in tallies.overall(level))
+    return [first, *filter(None, map(on, others))]
 
 
 def any_count_split(domain: Domain) -> Split | None:

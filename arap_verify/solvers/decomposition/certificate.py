@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ from arap_verify.problem.arrays import Floats
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof import FORMAT
+from arap_verify.solvers.branch_and_bound.writer import document_text
 from arap_verify.solvers.decomposition.cuts import FLOOR, LagrangianCut, Multipliers
 from arap_verify.solvers.decomposition.domain import Domain, Split, TallySplit
 from arap_verify.solvers.decomposition.tallies import Tally
@@ -56,7 +55,10 @@ def draft_of(root: Node, domain: Domain, budget: float, reached: float, needed: 
             writer.lean_on_fixings([fixing.dual for fixing in fixings], domain, left, narrowed)
             for subsystem, at, above, dual in fixings:
                 writer.split(Split("count", subsystem, at))
-                waiting.append(dual) if above else writer.entry(dual.multipliers, size)
+                if above:  # the closed counts are the split's second child, which is listed after the rest
+                    waiting.append(dual)
+                else:
+                    writer.entry(dual.multipliers, size)
             waiting.append((rest, left, narrowed))
         elif node.core:
             writer.core(node.core)
@@ -69,6 +71,7 @@ def draft_of(root: Node, domain: Domain, budget: float, reached: float, needed: 
             waiting.append((second, domain.child(split, first=False), narrowed | halves[1]))
             waiting.append((first, domain.child(split, first=True), narrowed | halves[0]))
     proof = writer.proof()
+    # The factors below are estimates of each kind of entry's values, and of the checker's steps on it.
     floors = sum(len(row) + 1 for table in proof["tables"] for row in table["floors"])
     shares = sum(4 + 3 * len(used.mix) + 4 * len(used.sides) for used in writer.multipliers)
     tangents = sum(2 * size for cut in writer.floors if cut.tangent)
@@ -124,7 +127,10 @@ class _Writer:
         """Its leaves are too many to look at one by one, so all are taken to have as little to spare as the lowest."""
         size = len(core.leaning[0][1].low)
         for entry in core.entries:
-            self.split(entry) if isinstance(entry, Split) else self.entry(entry, size)
+            if isinstance(entry, Split):
+                self.split(entry)
+            else:
+                self.entry(entry, size)
         self.steps += 15 * len(core.entries)
         for used, domain in core.leaning:
             for cut, _ in used.mix:
@@ -199,7 +205,9 @@ class _Floors:
         rows: dict[tuple[int, int], list[float]] = defaultdict(list)
         start, previous = (0, 0), None
         for key, (value, slack) in sorted((entries | self.narrowed).items()):
-            start, previous = start if previous == (key[0], key[1] - 1) else key, key
+            if previous != (key[0], key[1] - 1):  # a row holds a run of counts in one region
+                start = key
+            previous = key
             rows[start].append(_short_below(value, slack))
         return ([*start, *row] for start, row in rows.items())
 
@@ -218,10 +226,7 @@ def _with_named_prices(multipliers: dict[str, Any]) -> dict[str, Any]:
 
 
 def _text(instance: Instance, head: dict[str, Any], proof: dict[str, Any]) -> str:
-    """One key a line, so that the claim can be read off the top of the file."""
     version = 3
     if instance.format == 1:  # which needs nothing that version 1 lacks
         version, proof = 1, proof | {"multipliers": list(map(_with_named_prices, proof["multipliers"]))}
-    document = {"format": FORMAT, "version": version, **head, "instance": instance_to_dict(instance), **proof}
-    lines = [f'"{key}": {json.dumps(value, separators=(",", ":"), allow_nan=False)}' for key, value in document.items()]
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+    return document_text({**head, "instance": instance_to_dict(instance), **proof}, version)

@@ -16,7 +16,7 @@ from arap_verify.solvers.method import Draft
 
 _SLOWEST_FLOOR, _SLOWEST_STEP = 0.03, 2e-5  # seconds; a check that fits even at these speeds need not be timed
 _FORMULAS_A_FLOOR, _FORMULAS_A_SUBSYSTEM = 5e-5, 5e-4  # seconds to work out formulas, which the sample finds done
-_LEAST_SAMPLE, _SAMPLE = 10, 300
+_LEAST_SAMPLE, _SAMPLE = 10, 300  # floors. Between these, the sample ends at a fortieth of the time available
 _MOST_SAMPLED_STEPS = 20_000  # so that one rare, slow floor does not stand for all
 
 

@@ -20,7 +20,7 @@ from arap_verify.solvers.decomposition.domain import Domain, Split
 from arap_verify.solvers.decomposition.incumbent import Incumbent
 from arap_verify.solvers.decomposition.tree import Core, Entry
 
-MOST_VARIABLES = 400
+MOST_VARIABLES = 400  # a larger core is left to the main tree, since ``CoreLP`` is for small ones
 _MOST_CUTS = 12  # each needs the floors of every subsystem
 
 Ranges = dict[int, tuple[int, int]]  # the counts that a node leaves to each subsystem of the core
@@ -59,8 +59,9 @@ class CoreSearch:
         while self._waiting and self.nodes < most_nodes and not self.failed:
             require_time()
             work = self._waiting[-1]
-            if type(work) is not tuple:
-                self._entries.append(self._waiting.pop())  # type: ignore[arg-type]
+            if work is None or isinstance(work, Split | Multipliers):
+                self._entries.append(work)
+                self._waiting.pop()
             else:
                 self._expand(*work)
             self.failed |= 4 * len(self._entries) + 6 * self.nodes > 0.9 * caps.CERTIFICATE_VALUES

@@ -14,7 +14,7 @@ from arap_verify.solvers.decomposition.subproblems import NO_REPAIR, Loss, Subpr
 
 FLOOR, COST, X, Y = range(4)
 _FAST_REPAIR = 12  # above this (λ + μ) t, point availability is steady to 1e-5 and one start is enough
-_NOISE = 3e-13
+_NOISE = 3e-13  # the share of its terms' sizes that is taken off a bound, for rounding
 _AT_ONCE = 2_000  # floors between two looks at the clock
 
 

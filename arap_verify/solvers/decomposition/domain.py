@@ -128,5 +128,6 @@ class Domain:
             (high if first else low)[split.subsystem] = split.at + (not first)
             return replace(self, low=low, high=high)
         ends = list(self.box(split.subsystem))
-        ends[2 * (split.kind == "repair_rate") + first] = split.at
+        low_end = 2 if split.kind == "repair_rate" else 0
+        ends[low_end + 1 if first else low_end] = split.at
         return replace(self, narrowed=self.narrowed | {split.subsystem: (ends[0], ends[1], ends[2], ends[3])})

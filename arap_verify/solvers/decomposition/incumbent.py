@@ -22,9 +22,10 @@ from arap_verify.solvers.decomposition.cuts import LagrangianCut
 from arap_verify.solvers.decomposition.domain import Domain
 from arap_verify.solvers.decomposition.objective import Objective, OptimisedRates
 from arap_verify.solvers.decomposition.subproblems import Subproblems
+from arap_verify.solvers.doubles import rates_at
 from arap_verify.solvers.method import Best
 
-_CANDIDATES = 12
+_CANDIDATES = 12  # of a beam's vectors of counts, whose rates are optimised. Each adds a cut
 
 
 class Incumbent:
@@ -61,24 +62,22 @@ class Incumbent:
         reduced_costs: Floats,
         cuts: list[LagrangianCut],
         width: int,
-        clock: Callable[[], None],
+        require_time: Callable[[], None],
     ) -> None:
-        """Appends the cuts of the counts that it tries to ``cuts``. ``clock`` raises when time is up."""
+        """Appends the cuts of the counts that it tries to ``cuts``."""
         beam = BeamSearch(domain, reduced_costs, self.target - bound, width, self.budget)
         for tried, (candidate_bound, counts) in enumerate(islice(beam.candidates(cuts), _CANDIDATES)):
             if candidate_bound >= self.target:
                 return
             if tried:  # the first is worth a little delay, since the only other design may be the cheapest
-                clock()
+                require_time()
             if (optimised := self.try_counts(domain, counts, cuts)) and optimised.cut not in cuts:
                 cuts.append(optimised.cut)
 
     def _optimise_rates(self, domain: Domain, cuts: Sequence[LagrangianCut]) -> OptimisedRates | None:
         budget, least = self.budget, float(domain.least_cost.sum())
-        if (
-            least > budget * (1 + ROUNDING)
-            or (domain.usage.sum(axis=1) > domain.all_options.limits * (1 + ROUNDING)).any()
-        ):
+        breaks_a_limit = (domain.usage.sum(axis=1) > domain.all_options.limits * (1 + ROUNDING)).any()
+        if breaks_a_limit or least > budget * (1 + ROUNDING):
             return None
         accuracy = min(1e-10, self.gap / 100)
         optimised = self.objective.optimise_rates(domain, cuts, max(least, budget * (1 - 2 * ROUNDING)), accuracy)
@@ -88,7 +87,7 @@ class Incumbent:
     def offer_rates(self, pinned: Domain, x: Floats, y: Floats) -> None:
         """Log rates for a domain whose counts are pinned. Only near a limit does it take exact arithmetic."""
         instance, options = self.instance, self.all_options
-        failure, mend = _rates(x, *options.boxes.T[:2]), _rates(y, *options.boxes.T[2:])
+        failure, mend = rates_at(x, *options.boxes.T[:2]), rates_at(y, *options.boxes.T[2:])
         box, total = Subproblems(*pinned.subproblems), failure + mend
         down = (failure / total * -np.expm1(-total * options.time)) ** box.n
         unavailability = float(instance.structure.unavailability(down))
@@ -100,9 +99,3 @@ class Incumbent:
             self.best = Best(Design.from_arrays(instance, pinned.low, failure, mend), unavailability)
         else:
             self.offer(repair(instance, pinned.low, failure, mend))
-
-
-def _rates(logs: Floats, low: Floats, high: Floats) -> Floats:
-    """A rate at an end of its range comes back as that very number."""
-    rates = np.exp(logs)
-    return np.where(rates <= low * (1 + 1e-14), low, np.where(rates >= high * (1 - 1e-14), high, rates))

@@ -14,7 +14,7 @@ from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.solvers.decomposition.cuts import FLOOR, LagrangianCut, Multipliers
 from arap_verify.solvers.decomposition.domain import Domain
 
-_BREACH = 1e4
+_BREACH = 1e4  # the price of breaching a tally by 1, in gaps: enough that a small breach closes the node
 
 
 class MasterLP:
@@ -51,7 +51,7 @@ class MasterLP:
         uses = usage[:, moves] - usage[:, origin]
         spans = np.abs(uses).max(axis=1)
         units = np.concatenate([np.maximum(reach / 1e3, 1), np.where(spans > 0, spans, 1)])
-        rows = np.vstack([rises, uses]) / units[:, None]
+        rows = np.vstack([rises, uses]) / units[:, None]  # each is scaled, since HiGHS's tolerances are absolute
         upper = np.minimum(np.concatenate([headroom, room]) / units, 1e12)
         height, breach = np.zeros((2, len(units)))
         height[: len(cuts)], breach[len(cuts) + len(domain.usage) :] = -1, -1

@@ -21,10 +21,11 @@ from arap_verify.solvers.decomposition.incumbent import Incumbent
 from arap_verify.solvers.decomposition.objective import Objective
 from arap_verify.solvers.decomposition.series_objective import SeriesObjective
 from arap_verify.solvers.decomposition.subproblems import Subproblems
-from arap_verify.solvers.method import Best, Draft, short_below
+from arap_verify.solvers.doubles import short_below
+from arap_verify.solvers.method import Best, Draft, Method
 
 _FINEST_GAP = 2e-11  # doubles can't steer a search to less
-_EFFORTS = 3
+_EFFORTS = 3  # searches, each with more starts for every floor, before the checker's objection stands
 _ROUGH_SHARE, _ROUGH_SECONDS = 0.25, 0.1  # a greedy design may take this share of a turn's time, and these seconds more
 
 
@@ -45,7 +46,7 @@ class KeptCuts:
             listed = tuple(range(self.instance.size)) if self.instance.paths else exact_model(self.instance).order
             self.objective = PathsObjective(self.instance.structure, listed, effort, self.clock)
 
-    def serve(self, instance: Instance) -> bool:
+    def serves(self, instance: Instance) -> bool:
         """Whether the instance has the same limits, but for the budget."""
         cost = self.all_options.cost_name
         return self.instance.with_budget(instance.budget(cost), cost).limits == instance.limits
@@ -62,9 +63,7 @@ class KeptCuts:
         return self.last
 
 
-class CountSearch:
-    """Meets ``Method``."""
-
+class CountSearch(Method):
     def __init__(self, instance: Instance, gap: float, kept: KeptCuts, starts: Sequence[Design]) -> None:
         self.instance, self.gap, self.kept = instance, min(max(gap, _FINEST_GAP), 0.5), kept
         self.search = kept.new_search(instance, self.gap, starts)
@@ -133,6 +132,3 @@ class CountSearch:
         if self.gap == _FINEST_GAP:
             return f"a search in double precision can't reach a gap below {_FINEST_GAP:g}"
         return "the gap that is left is rounding: the search, in double precision, can split its nodes no further"
-
-    def close(self) -> None:
-        """It starts no process."""

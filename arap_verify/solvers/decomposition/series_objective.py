@@ -14,6 +14,7 @@ from arap_verify.solvers.decomposition.cuts import COST, FLOOR, LagrangianCut, X
 from arap_verify.solvers.decomposition.domain import Domain
 from arap_verify.solvers.decomposition.objective import OptimisedRates
 from arap_verify.solvers.decomposition.subproblems import Loss, Subproblems
+from arap_verify.solvers.doubles import unavailability_at
 
 
 class _Probe(NamedTuple):
@@ -36,7 +37,7 @@ class SeriesObjective:
         return -math.log1p(-unavailability) if unavailability < 1 else math.inf
 
     def unavailability(self, objective: float) -> float:
-        return -math.expm1(-max(objective, 0))
+        return unavailability_at(objective)
 
     def first_cut(self, domain: Domain) -> LagrangianCut:
         return self._cut(0.0)
@@ -83,19 +84,24 @@ def _blend(domain: Domain, under: Floats, over: Floats, budget: float) -> Floats
     """
     box, fixed = Subproblems(*domain.subproblems), float(domain.fixed_cost.sum())
 
+    def at(share: float) -> Floats:
+        return under + share * (over - under)
+
     def excess(share: float) -> float:
-        rates = under + share * (over - under)
+        rates = at(share)
         return float(np.sum(box.costs(rates[X], rates[Y]))) + fixed - budget
 
+    if (at_under := excess(0.0)) >= 0:
+        return under
+    if (at_over := excess(1.0)) <= 0:
+        return at(1.0)
     # Cost is convex in the log rates, so the secant's root is within the budget.
-    low, high = 0.0, 1.0
-    if (at_low := excess(low)) < 0 < (at_high := excess(high)):
-        low = at_low / (at_low - at_high)
-        if excess(low) < -1e-13 * budget:
-            for _ in range(45):
-                middle = (low + high) / 2
-                low, high = (middle, high) if excess(middle) <= 0 else (low, middle)
-    return under + (low if at_low >= 0 or at_high > 0 else high) * (over - under)
+    low, high = at_under / (at_under - at_over), 1.0
+    if excess(low) < -1e-13 * budget:
+        for _ in range(45):  # 2⁻⁴⁵ is 3e-14
+            middle = (low + high) / 2
+            low, high = (middle, high) if excess(middle) <= 0 else (low, middle)
+    return at(low)
 
 
 def _probe(cut: LagrangianCut, domain: Domain, mix: Floats, budget: float) -> _Probe:
@@ -105,9 +111,9 @@ def _probe(cut: LagrangianCut, domain: Domain, mix: Floats, budget: float) -> _P
 
 def _bracket(probes: Sequence[_Probe]) -> tuple[_Probe | None, _Probe | None]:
     """The dearest price that still overspends, and the cheapest that doesn't."""
-    return max((p for p in probes if p.excess > 0), default=None), min(
-        (p for p in probes if p.excess <= 0), default=None
-    )
+    over = max((probe for probe in probes if probe.excess > 0), default=None)
+    under = min((probe for probe in probes if probe.excess <= 0), default=None)
+    return over, under
 
 
 def _next_price(probes: Sequence[_Probe], budget: float, gain: float) -> float | None:
@@ -129,14 +135,13 @@ def _next_price(probes: Sequence[_Probe], budget: float, gain: float) -> float |
         crossing = (under.bound - over.bound - under.excess * width) / (over.excess - under.excess)
         if width <= 1e-13 * over.price or over.bound + over.excess * crossing - best <= gain:
             return None
-        if under.price > 2 * over.price:
+        if under.price > 2 * over.price:  # far apart, where cost is about a power of the price
             high, low = math.log(budget + over.excess), math.log(max(budget + under.excess, 1e-300))
             share = (high - math.log(max(budget, 1e-300))) / (high - low) if high > low else 0.5
             price = over.price * (under.price / over.price) ** min(max(share, 0.15), 0.85)
         else:
-            share = (
-                over.excess / (over.excess - under.excess) if abs(crossing / width - 0.5) < 0.15 else crossing / width
-            )
+            is_smooth = abs(crossing / width - 0.5) < 0.15
+            share = over.excess / (over.excess - under.excess) if is_smooth else crossing / width
             price = over.price + width * min(max(share, 0.01), 0.99)
     price = _round(price, min(abs(price - probe.price) for probe in probes) / 8)
     return None if any(probe.price == price for probe in probes) else price

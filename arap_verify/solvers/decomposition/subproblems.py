@@ -10,7 +10,7 @@ from arap_verify.problem.arrays import Floats, Ints
 
 NO_REPAIR = -700.0  # log μ of a non-repairable subsystem
 _TINY = 1e-300
-_CONVERGED = 1e-7
+_CONVERGED = 1e-7  # a step in log rates. At a minimum, the value is then off by about its square
 
 
 class Subproblems(NamedTuple):
@@ -97,11 +97,12 @@ def _descend(data: Floats, price: float, x: Floats, y: Floats) -> Floats:
     state = _examine(data, price, x, y)
     for _ in range(80):
         x, y = _step(Subproblems(*data[:10]), state, damping)
-        moving = np.abs(x - state[2]) + np.abs(y - state[3]) > _CONVERGED * np.minimum(damping, 1e3 * damping**2)
+        distance = np.abs(x - state[2]) + np.abs(y - state[3])
+        moving = distance > _CONVERGED * np.minimum(damping, 1e3 * damping**2)  # a damped step is short anyway
         moving &= damping > 1e-8
         if (remaining := np.count_nonzero(moving)) == 0:
             break
-        if remaining < len(live) - 200:
+        if remaining < len(live) - 200:  # enough have converged to be worth copying the rest
             found[:, live] = state[:4]
             live, damping, x, y = live[moving], damping[moving], x[moving], y[moving]
             data, state = data[:, moving], state[:, moving]

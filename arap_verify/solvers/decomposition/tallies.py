@@ -12,8 +12,8 @@ import numpy as np
 
 from arap_verify.problem.arrays import Bools, Floats, Ints
 
-_LEAST_ALIKE = 3
-_LARGEST_UNIT = 1000
+_LEAST_ALIKE = 3  # subsystems; fewer are split one by one
+_LARGEST_UNIT = 1000  # uses count as multiples of a unit if the largest is at most this many of it
 _SAME = 1e-10  # uses that differ by less, relatively, differ by rounding. Any tally is valid, so this only steers
 
 

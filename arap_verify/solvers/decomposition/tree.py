@@ -53,8 +53,8 @@ class Node:
     fixed: tuple[list[Fixing], Node] | None = None  # fixings that share their multipliers, and what they leave
     core: Core | None = None
 
-    def split(self, split: Split | TallySplit, first: DualBound, second: DualBound) -> tuple[Node, Node]:
-        self.branch = (split, Node(first), Node(second))
+    def split(self, split: Split | TallySplit) -> tuple[Node, Node]:
+        self.branch = (split, Node(self.dual), Node(self.dual))
         return self.branch[1:]
 
     def bound(self) -> float:

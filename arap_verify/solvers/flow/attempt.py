@@ -30,18 +30,24 @@ from arap_verify.proof import (
 )
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
 from arap_verify.solvers.clock import Clock
+from arap_verify.solvers.doubles import short_below
 from arap_verify.solvers.flow.pool import FlowPool
-from arap_verify.solvers.method import short_below
 
 _DIVE_EVERY = 200  # nodes that are opened between two dives to a whole design
-_PATIENCE, _LEAST_PATIENCE = 1, 20_000  # tables are changed once walking has cost this many times their steps
-_CUTOFF_MARGIN, _HOPE = 1.5, 3  # a cutoff is this far above the bar, or else a few times the bound, and then grows
+# Tables are changed once walking has cost this many times their steps, and at least so many steps.
+_PATIENCE, _LEAST_PATIENCE = 1, 20_000
+# A cutoff is this far above the bar; or else it starts at the square of this times the bound, and grows by this.
+_CUTOFF_MARGIN, _CUTOFF_GROWTH = 1.5, 3
 _MOST_WAITING = 3_000_000  # about 500 MB
 _MOST_STEPS = 0.9 * caps.SEARCH_CERTIFICATE_STEPS
 _MILESTONE = 1.3  # a bound is noted each time that the work has grown by this factor
 
 _LONG_LIST = 3_000  # mixes in one subsystem, beyond which only the cheaper ones are listed at first
-_ROUGH_GAP, _FIRST_LIST = 0.2, 1.25  # they reach this far above their least, in what the best single type uses
+_FIRST_LIST = 1.25  # those that use up to this times what the best design without mixing uses there
+_ROUGH_GAP = 0.2  # to which that design is sought
+
+
+_Waiting = tuple[float, int, Partial, int | None]  # a bound, a serial number, a partial design, and any item to add
 
 
 class Proof(NamedTuple):
@@ -65,7 +71,7 @@ class FlowAttempt:
         self.bar = exact(goal.cutoff, "the cutoff") if goal.cutoff < 1 else ANY_DESIGN
         self.proofs: list[Proof] = []
         self.is_full, self._is_weighed = False, len(goal.instance.limits) == 1
-        with pool.clock.paused():
+        with pool.clock.uninterrupted():
             for design in starts:
                 self.offer(design)
         self._start()
@@ -118,7 +124,6 @@ class FlowAttempt:
         return min(enough, key=lambda proof: proof.work) if enough else max(proofs[::-1], key=lambda proof: proof.bound)
 
     def _start(self) -> None:
-        """An entry of the heap is a bound, a serial number, a partial design, and the item to add to it, if any."""
         self._walk, self._serial = FlowWalk(self.pool.outlook, self.goal.capacities), count()
         self._step, self._cutoff = self.pool.step(), exact(self.pool.cutoff, "the cutoff")
         self._unlisted: list[int] = []  # subsystems whose lists must grow before the walk can go on
@@ -126,7 +131,7 @@ class FlowAttempt:
         root = self._walk.root
         is_possible = all(stage.items for stage in self._walk.chain.stages)
         bound = self._bound(root) if is_possible else math.inf
-        self._waiting: list[tuple[float, int, Partial, int | None]] = [(bound, 0, root, None)] * (bound < math.inf)
+        self._waiting: list[_Waiting] = [(bound, 0, root, None)] if bound < math.inf else []
 
     def _adapt(self) -> None:
         """Change the pool's lists or tables where the walk has outgrown them."""
@@ -137,14 +142,15 @@ class FlowAttempt:
             return
         self.proofs.append(so_far := self._so_far())
         useful = _CUTOFF_MARGIN * float(self.bar)
+        likely = min(useful, _CUTOFF_GROWTH**2 * float(so_far.bound) or 1)
         if self._unlisted:
             pool.list_further(self._unlisted)
         elif is_beyond_cutoff:
-            pool.make_tables(min(useful, _HOPE * pool.cutoff))
+            pool.make_tables(min(useful, _CUTOFF_GROWTH * pool.cutoff))
         elif not self._is_weighed and self._work > (1 + _PATIENCE) * pool.table_steps:
-            pool.weigh_limits(self.goal.capacities, min(useful, pool.cutoff, _HOPE**2 * float(so_far.bound) or 1))
+            pool.weigh_limits(self.goal.capacities, min(likely, pool.cutoff))
             self._is_weighed = True
-        elif not pool.refine(min(useful, _HOPE**2 * float(so_far.bound) or 1)):
+        elif not pool.refine(likely):
             pool.walked = 0.0
 
     def _take_best(self) -> None:

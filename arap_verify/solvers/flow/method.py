@@ -4,29 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
-from arap_verify.designs.feasibility import general_record
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
-from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof import ANY_DESIGN
 from arap_verify.solvers.branch_and_bound.incumbent import Goal
-from arap_verify.solvers.branch_and_bound.writer import document_text
+from arap_verify.solvers.branch_and_bound.writer import document_text, solve_claim
 from arap_verify.solvers.clock import Clock
+from arap_verify.solvers.doubles import short_below
 from arap_verify.solvers.flow.attempt import FlowAttempt, pool_and_start
-from arap_verify.solvers.method import FINEST_GAP, NO_DESIGN, Best, Draft, short_below
+from arap_verify.solvers.method import FINEST_GAP, NO_DESIGN, Best, Draft, Method
 
 _USUAL_STEP, _WORTH_TIMING = 1e-6, 1e5  # seconds a step, until the search has taken enough steps to time itself
 
 
-class FlowSearch:
-    """Meets ``Method``. ``fine`` is as in the checker's ``Model``."""
+class FlowSearch(Method):
+    """``fine`` is as in the checker's ``Model``."""
 
     def __init__(
         self, instance: Instance, gap: float, clock: Clock, starts: Sequence[Design], fine: bool = False
     ) -> None:
-        self.clock, (self.pool, found) = clock, pool_and_start(instance, clock, fine)
+        self.clock = clock
+        self.pool, found = pool_and_start(instance, clock, fine)
         # Among finitely many designs the last digits come almost free, and make the design the very best.
         self.gap = min(max(gap**1.5, FINEST_GAP), 0.5)
         self.attempt = FlowAttempt(self.pool, Goal(instance, self.pool.model.capacities, self.gap), [*starts, *found])
@@ -41,7 +40,7 @@ class FlowSearch:
         return self.attempt.needs_fine_units
 
     def offer(self, design: Design) -> None:
-        with self.clock.paused():
+        with self.clock.uninterrupted():
             self.attempt.offer(design)
 
     def run(self, until: float) -> bool:
@@ -65,16 +64,8 @@ class FlowSearch:
         return 1.1 * (self.pool.setup_seconds + draft.steps * self._seconds / self._steps)
 
     def certificate(self, draft: Draft) -> str:
-        instance, (design, unavailability) = self.pool.instance, self.best
-        claims: dict[str, Any] = {"claim": {"status": "infeasible"}}
-        if draft.bound is not None and design is not None:
-            claim = {"status": "bounded", "unavailability": unavailability, "unavailability_bound": draft.bound}
-            claims = {"claim": claim, "design": general_record(instance, design)}
-        proof = {"instance": instance_to_dict(instance), "space": self.pool.space(), "tree": [draft.proof]}
-        return document_text(claims | proof)
-
-    def checked(self, draft: Draft, seconds: float, objection: str) -> bool:
-        return False
+        proof = {"space": self.pool.space(), "tree": [draft.proof]}
+        return document_text(solve_claim(self.best, draft.bound, self.pool.instance) | proof)
 
     def cause(self, stopped: bool) -> str:
         if self.best.design is None:
@@ -86,6 +77,3 @@ class FlowSearch:
         if self.attempt.near_miss < self.attempt.bar:
             return "a better design is so near a limit that it is not shown to be on either side"
         return "the gap is as small as the search can make it in double precision"
-
-    def close(self) -> None:
-        """Nothing runs elsewhere."""

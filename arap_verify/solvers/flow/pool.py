@@ -18,7 +18,7 @@ from arap_verify.solvers.flow.weights import LimitWeigher
 _FIRST_TICKS, _FINER = 32, 4
 _DEAREST_TABLES = 2e7  # in the checker's steps: a fifth of what a certificate may take
 _PLACES, _SPARE_PLACES = 60, 35  # rounding must stay this many binary places below U
-_WEIGHT_DIGITS = 4
+_WEIGHT_DIGITS = 4  # of the least of the whole numbers by which several limits are weighed into one
 _LONGER_LIST = 1.2  # the factor by which a subsystem's list is extended, in its use
 NO_CUTOFF = 2.0
 

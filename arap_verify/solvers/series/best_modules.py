@@ -74,6 +74,5 @@ def _corners(downs: Floats, costs: Floats) -> Ints:
     order = downs.argsort()
     order = order[costs[order] <= np.minimum.accumulate(costs[order])]
     scaled = costs[order] / (abs(costs[order[0]]) or 1.0)  # or products of tiny numbers would vanish
-    return np.array(
-        [row for _, _, row in lower_hull(zip(downs[order].tolist(), scaled.tolist(), order.tolist(), strict=True))]
-    )
+    points = zip(downs[order].tolist(), scaled.tolist(), order.tolist(), strict=True)
+    return np.array([row for _, _, row in lower_hull(points)])

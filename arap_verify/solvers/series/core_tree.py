@@ -11,7 +11,8 @@ import numpy as np
 from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.proof import LEAF, STEPS_A_NODE, STEPS_A_POINT
 from arap_verify.solvers.branch_and_bound.tree import Step
-from arap_verify.solvers.series.cores import Core
+from arap_verify.solvers.doubles import loss_of
+from arap_verify.solvers.series.cores import Core, Cores
 from arap_verify.solvers.series.depth_first import Log, empty_log, explore
 from arap_verify.solvers.series.dual_simplex import BANNED, SLACK, empty_nodes
 from arap_verify.solvers.series.splits import HIGH, LOW, MIDDLE, RESOURCE, SPARE_ROWS, SPLIT_SIZE, Problem
@@ -101,6 +102,36 @@ class CoreTree:
 
     def _scaled(self, loss: float) -> float:
         return (loss - self._key_loss) / self._unit
+
+
+class BranchPass:
+    """Its tree proves the trial bound, or finds the optimum below it. It excels under several limits."""
+
+    def __init__(self, cores: Cores, core: Core, trial: float) -> None:
+        self.cores, self.trial, incumbent = cores, trial, cores.incumbent
+        counted = [block in cores.matters for block in core.blocks.tolist()]
+        self._ups = [1 - item.down * counts for item, counts in zip(core.items, counted, strict=True)]
+        kinds = [(up.p, up.q, item.use) for up, item in zip(self._ups, core.items, strict=True)]
+        self.tree = CoreTree(core, kinds, incumbent.capacities, cores.prices, trial)
+        if incumbent.design:
+            self.tree.least_loss = loss_of(incumbent.unavailability)
+
+    def advance(self) -> None:
+        """Work through one slice of nodes, and offer the best design in it."""
+        tree, incumbent, best = self.tree, self.cores.incumbent, None
+        tree.bar = min(tree.bar, self.cores.bar)
+        for rows, loss in tree.next_slice():
+            items = [tree.core.items[row] for row in rows.tolist()]
+            if gap := incumbent.goal.gap:
+                # An exact test of each design would take longer than the search, so the bar is lowered on trust.
+                tree.bar, best = min(tree.bar, loss * (1 - 0.8 * gap)), items
+            else:
+                # The tree goes on past designs that tie with the best, and the checker compares them exactly.
+                incumbent.offer_points(items)
+                is_beaten = 1 - math.prod(self._ups[row] for row in rows) >= incumbent.least
+                tree.bar = min(tree.bar, self.cores.bar if is_beaten else loss)
+        if best:
+            incumbent.offer_points(best)
 
 
 def _alike_together(blocks: Ints, kinds: Sequence[Hashable]) -> tuple[Ints, Ints, Ints]:

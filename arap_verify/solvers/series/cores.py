@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,12 +12,13 @@ from arap_verify.problem.arrays import Floats, Ints
 from arap_verify.proof import Item, SeriesLoss, unit_prices
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
+from arap_verify.solvers.branch_and_bound.pool import BEYOND_ANY_LOSS
 from arap_verify.solvers.branch_and_bound.tree import Step
+from arap_verify.solvers.doubles import loss_of, unavailability_at
 from arap_verify.solvers.series.pricing import Columns, best_prices
 
 _FIRST_CHOICES = 4  # the items in the first core, beyond those that the LP blends
 HIGHEST_LOSS = 30.0  # past it a double can't hold U, which the dynamic programme and the nesting work from
-_RUINOUS = 36.0  # more than the loss of any item
 
 
 class Core(NamedTuple):
@@ -41,7 +41,7 @@ class Cores:
         self.size, self.matters = self.pool.size, self.pool.space.matters
         self._prepare()
         expected = max(loss_of(incumbent.unavailability if incumbent.design else 1e-3), 1e-290)
-        self.prices = best_prices(self._best_at, self.room, expected, _RUINOUS * self.pool.size)
+        self.prices = best_prices(self._best_at, self.room, expected, BEYOND_ANY_LOSS * self.pool.size)
         self.bound = self._bound_from(self._best_at(self.prices).least_scores(self.prices)[0])
 
     @property
@@ -56,7 +56,7 @@ class Cores:
     def as_objective(self, loss: float) -> float:
         if self.pool.series:
             return loss
-        return self.incumbent.bar if loss >= self.bar else self.pool.objective(-math.expm1(-max(loss, 0)))
+        return self.incumbent.bar if loss >= self.bar else self.pool.objective(unavailability_at(loss))
 
     def within(self, trial: float) -> Core:
         """It has no items if its steps alone prove the trial bound."""
@@ -76,7 +76,7 @@ class Cores:
         return float(np.clip(nearest, usual / 1000, usual))
 
     def objective(self, trial: float) -> SeriesLoss:
-        return SeriesLoss(self.matters, fraction(min(-math.expm1(-max(trial, 1e-300)), 1 - 1e-16)))
+        return SeriesLoss(self.matters, fraction(min(unavailability_at(max(trial, 1e-300)), 1 - 1e-16)))
 
     def in_units(self, objective: SeriesLoss, prices: Sequence[float]) -> list[int]:
         return unit_prices(objective, list(map(fraction, prices)), self.incumbent.goal.capacities)
@@ -86,14 +86,14 @@ class Cores:
         table = pool.table[pool.roots]
         self._rows = pool.roots[(table[:, columns.USE :] <= self._room_for(table)).all(axis=1)]
         table, items = pool.table[self._rows], [pool.items[row] for row in self._rows.tolist()]
-        blocks, losses = table[:, columns.BLOCK].astype(np.int64), table[:, columns.FIRST_OTHER].copy()
+        blocks, losses = columns.blocks_of(table), table[:, columns.FIRST_OTHER].copy()
         self._listed = Core(items, blocks, losses, table[:, columns.USE :].copy(), np.empty(0), [])
         self._columns = Columns(blocks, losses, self._listed.uses / self.sizes)
 
     def _room_for(self, table: Floats) -> Floats:
         """What each item may use, with every other block at its least."""
-        blocks = table[:, columns.BLOCK].astype(np.int64)
-        least = np.minimum.reduceat(table[:, columns.USE :], np.flatnonzero(np.diff(blocks, prepend=-1)))
+        blocks = columns.blocks_of(table)
+        least = np.minimum.reduceat(table[:, columns.USE :], columns.block_starts(blocks))
         return np.asarray(self.incumbent.capacities - least.sum(axis=0) + least[blocks])
 
     def _best_at(self, prices: Floats) -> Columns:
@@ -102,10 +102,6 @@ class Cores:
     def _bound_from(self, least: Floats) -> float:
         """Less what rounding in doubles may have added."""
         return float(least.sum() - self.prices @ self.room - 1e-14 * (abs(least).sum() + self.prices.sum()))
-
-
-def loss_of(unavailability: float) -> float:
-    return -math.log1p(-min(unavailability, 1 - 1e-16))
 
 
 def fraction(number: float) -> fmpq:

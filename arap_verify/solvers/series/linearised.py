@@ -12,13 +12,13 @@ from arap_verify.solvers.series.cores import Core
 from arap_verify.solvers.series.pricing import Columns
 
 _CHANGES = 80  # the items that a round may change to; few enough that U stays nearly linear, and the tree small
-_ROUNDS = 5
+_ROUNDS = 5  # at most; it ends sooner when one finds nothing better
 
 
 def improve_from(start: Ints, rows: Ints, prices: Floats, incumbent: Incumbent) -> None:
     """``rows`` are the pool's that may be used, block by block, and ``start`` has a place in it for each block."""
     pool, table = incumbent.pool, incumbent.pool.table[rows]
-    blocks, downs, uses = table[:, columns.BLOCK].astype(np.int64), table[:, columns.DOWN], table[:, columns.USE :]
+    blocks, downs, uses = columns.blocks_of(table), table[:, columns.DOWN], table[:, columns.USE :]
     least = np.inf
     for _ in range(_ROUNDS):
         pool.clock.require_time()

@@ -8,7 +8,7 @@ import numpy as np
 
 from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Floats
-from arap_verify.proof import Entry, Node, point, priced_choices
+from arap_verify.proof import point, priced_choices
 from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.incumbent import Incumbent
 from arap_verify.solvers.branch_and_bound.tree import Step
@@ -54,9 +54,7 @@ class NestedCores(Cores):
         super()._prepare()
         pool, nesting = self.pool, self._plan.nesting
         self.size, self.matters, self._downs = len(nesting.tops), nesting.matters, pool.table[self._rows, columns.DOWN]
-        entries = [[Entry(item, (), None) for item in own] for own in pool.space.items]
-        self._node = Node(entries, self.incumbent.goal.capacities, pool.clock)
-        self._node.drop_unaffordable()
+        self._node = pool.root(self.incumbent.goal.capacities)
 
     def _best_at(self, prices: Floats) -> Columns:
         """It leaves the combinations in ``_best``."""

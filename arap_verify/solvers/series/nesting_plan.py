@@ -61,11 +61,8 @@ def _votes_and_bridges(
         while len(members := blocks[start : start + size]) == size:
             product = math.prod(1 + corners[block] for block in members)
             parts = tuple(nesting.tops[block] for block in members)
-            if (
-                parts not in tried
-                and product <= _MOST_CORNERS
-                and failing_states(nesting.diagram, members, nesting.effort)
-            ):
+            is_worth_a_test = parts not in tried and product <= _MOST_CORNERS
+            if is_worth_a_test and failing_states(nesting.diagram, members, nesting.effort):
                 found.append(members)
                 start += size
             else:

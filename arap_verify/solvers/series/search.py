@@ -15,13 +15,13 @@ from arap_verify.solvers.series.nested_cores import NestedCores, OutOfReach
 from arap_verify.solvers.series.stage_passes import stage_pass
 
 if TYPE_CHECKING:
-    from arap_verify.solvers.series.branch_pass import BranchPass
+    from arap_verify.solvers.series.core_tree import BranchPass
 
 # Work is in the checker's steps. The dynamic programme goes first, since a small problem is then solved in less time
 # than Numba takes to load. After that it gets a share of the trees' work: a large one only while it is ahead of them.
 _HEAD_START, _SHARE_IF_BEHIND, _SHARE_IF_AHEAD = 40_000, 0.04, 4.0
 _FEW_LIMITS = 3  # with more, the dynamic programme seldom closes even a small problem
-_DEAREST_STAGES = 12_000_000
+_DEAREST_STAGES = 12_000_000  # the most that one pass of it is allowed
 _LARGEST_TREE = 1.5 * caps.CERTIFICATE_VALUES  # more than a certificate holds, since a better design cuts a tree back
 _CHEAP_PASS, _GROWTH = 10_000, 5.0  # a pass that is dearer than this should be followed by one so many times as dear
 
@@ -42,6 +42,7 @@ class _Trials:
     def passed(self, trial: float, work: float) -> None:
         self._factor = 3.0
         if work > _CHEAP_PASS and self._last:
+            # The work is taken to be a power of the allowance, and a little steeper than between the last two passes.
             power = math.log(work / self._last[1]) / math.log(self.allowance / self._last[0])
             self._factor = min(max(_GROWTH ** (1 / max(power + 0.5, 1)), 1.1), 2.0)
         self._last, self.reached = (self.allowance, max(work, 1)), trial
@@ -117,7 +118,7 @@ class SeriesSearch:
         self.gave_up = step.bound < min(trial, self.cores.bar)
 
     def _run_tree(self) -> None:
-        from arap_verify.solvers.series.branch_pass import BranchPass  # Numba is slow to import
+        from arap_verify.solvers.series.core_tree import BranchPass  # Numba is slow to import
 
         if self._branching is None:
             if self._trees.reached == -math.inf:

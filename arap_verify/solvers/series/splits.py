@@ -14,7 +14,7 @@ from arap_verify.solvers.series.dual_simplex import BANNED, Nodes, copy_node, op
 # from MIDDLE to LAST don't.
 RESOURCE, LOW, HIGH, FIRST, MIDDLE, LAST, SPLIT_SIZE = range(7)
 SPARE_ROWS = 5  # of ``Nodes``, above the stack, for the two sides of the best split so far and of the one on trial
-FRACTIONAL = 1e-6
+FRACTIONAL = 1e-6  # a share that is further than this from 0 and 1
 _GROWTH = 3  # a subtree is taken to grow as this power of the gap at its root
 
 
@@ -56,7 +56,8 @@ def branch(problem: Problem, nodes: Nodes, top: int, bar: float, split: Ints, tr
             left = (bar - optimise(table, owner, nodes, rows + side, bar, vector)) / max(bar - bound, 1e-300)
             size += min(max(left, 0.0), 1.0) ** _GROWTH
         if best_rows < 0 or size < smallest:
-            smallest, best_rows, rows = size, rows, 2 * top + 6 - rows
+            smallest, best_rows = size, rows
+            rows = top + 4 if rows == top + 2 else top + 2  # the next trial goes in the other pair of spare rows
             for k in range(SPLIT_SIZE):
                 split[k] = trial[k]
             if size == 0:

@@ -8,14 +8,16 @@ import numpy as np
 
 from arap_verify.errors import InputError
 from arap_verify.problem.arrays import Floats
-from arap_verify.proof import Effort, Entry, Item, Node, State, entry_of, surviving_designs
+from arap_verify.proof import Effort, Entry, Node, entry_of, items_of, surviving_designs
+from arap_verify.solvers.branch_and_bound import columns
 from arap_verify.solvers.branch_and_bound.tree import Step
 from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.series.cores import Core, Cores
 
+# Each further list of prices is a cut that can drop partial designs, and adds to the cost of every one.
 _NUDGES, _PRICE_LISTS = (0.03, 0.01, 0.1, 0.003, 0.3), 100
-_WORTH_MANY_PRICES = 50_000  # steps
-_DESIGNS_TRIED = 20
+_WORTH_MANY_PRICES = 50_000  # steps; a cheaper pass moves each price only by a tenth
+_DESIGNS_TRIED = 20  # the best that survive, until one is strictly feasible
 
 
 class _Budget(Effort):
@@ -39,7 +41,7 @@ def stage_pass(cores: Cores, core: Core, trial: float, most_work: float) -> Step
         entries[block].append(entry_of(objective, block, item))
     # Blocks with one item come first. Then come those that change most cheaply: what is left is then dear to
     # change, so that a partial design that misses a limit is soon dropped.
-    starts = np.flatnonzero(np.diff(core.blocks, prepend=-1))
+    starts = columns.block_starts(core.blocks)
     second = np.minimum.reduceat(np.where(core.reduced > 0, core.reduced, np.inf), starts)
     second[np.bincount(core.blocks, core.reduced == 0) > 1] = 0
     order = sorted(range(cores.size), key=lambda block: (len(entries[block]) > 1, second[block]))
@@ -55,7 +57,7 @@ def stage_pass(cores: Cores, core: Core, trial: float, most_work: float) -> Step
     losses = [float(state[1] / objective.unit) for state in states[:_DESIGNS_TRIED]]
     # The best may not be strictly feasible, where an irrational use was rounded down.
     for state, loss in zip(states, losses, strict=False):
-        if loss >= cores.bar or incumbent.offer_points(_items(state)):
+        if loss >= cores.bar or incumbent.offer_points(items_of(state)):
             break
     all_tie = ties and cores.bar <= trial and all(1 + state[0] >= incumbent.least for state in states)
     reached = trial if all_tie else min([trial, *losses[:1]])
@@ -70,11 +72,3 @@ def _nearby(prices: Floats, many: bool) -> list[Floats]:
     ways = [*axes, *(first - second for first, second in combinations(axes, 2)), sum(axes)]
     moved = [prices * (1 + sign * nudge * way) for nudge in _NUDGES for way in ways for sign in (1, -1)]
     return [prices, *moved][:_PRICE_LISTS]
-
-
-def _items(state: State) -> list[Item]:
-    items, trail = [], state[3]
-    while trail is not None:
-        trail, item = trail
-        items.append(item)
-    return items[::-1]

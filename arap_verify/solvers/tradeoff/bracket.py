@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 
-_USUAL_SLOPE = 3.0  # of −log U against log budget
-_FARTHEST = math.log(8)
-_STUCK = 3  # samples in a row on one side
+_USUAL_SLOPE = 3.0  # of −log U against log budget: a guess, for as long as there is only one sample
+_FARTHEST = math.log(8)  # that a guess goes beyond the samples, in log budget
+_OVERSHOOT = 1.3  # of a step up from a miss, since only a hit closes the bracket
+_LEAST_STEP = 0.02  # up from a miss: in log budget, or as a share of the bracket
+_STUCK = 3  # samples in a row on one side, after which the bracket is halved
 
 
 class Bracket:
@@ -44,8 +46,9 @@ class Bracket:
         """By the secant, kept from either end of the bracket so that it always narrows."""
         hits, misses = sorted(self.hits), sorted(self.misses, reverse=True)
         if not hits:
-            return math.exp(misses[0][0] + min(max(1.3 * _reach(misses), 0.02), _FARTHEST))
-        (high, under), misses = hits[0], [miss for miss in misses if miss[0] < hits[0][0]]
+            return math.exp(misses[0][0] + min(_step_up(misses), _FARTHEST))
+        high, under = hits[0]
+        misses = [miss for miss in misses if miss[0] < high]
         if not misses:
             return math.exp(high - min(_reach(hits), _FARTHEST * len(hits)))
         low, above = misses[0]
@@ -53,10 +56,14 @@ class Bracket:
             return math.exp(max(high - _reach(hits), (low + high) / 2))
         share = 0.5 if abs(self._run) >= _STUCK or above <= under else above / (above - under)
         if high - low > 2 * _FARTHEST:  # the hit may be a design that spares no expense
-            return math.exp(low + min(max(1.3 * _reach(misses), 0.02), _FARTHEST * len(misses), (high - low) / 2))
+            return math.exp(low + min(_step_up(misses), _FARTHEST * len(misses), (high - low) / 2))
         if self._run == -2:  # the front is bent, so aim beyond the secant
             share = min(2 * share, (1 + share) / 2)
-        return math.exp(low + (high - low) * max(share, 0.02))
+        return math.exp(low + (high - low) * max(share, _LEAST_STEP))
+
+
+def _step_up(misses: list[tuple[float, float]]) -> float:
+    return max(_OVERSHOOT * _reach(misses), _LEAST_STEP)
 
 
 def _reach(samples: list[tuple[float, float]]) -> float:

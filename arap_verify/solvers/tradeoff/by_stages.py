@@ -25,11 +25,15 @@ from arap_verify.proof import (
     unit_prices,
 )
 from arap_verify.solvers.branch_and_bound import columns
-from arap_verify.solvers.branch_and_bound.pool import Pool
-from arap_verify.solvers.series.price_lp import PriceLP
-from arap_verify.solvers.tradeoff.next_point import Found, Stretch
+from arap_verify.solvers.branch_and_bound.pool import Pool, design_of
+from arap_verify.solvers.doubles import unavailability_at
+from arap_verify.solvers.series.pricing import Columns, PriceLP
+from arap_verify.solvers.tradeoff.next_point import NextPoint, StepProof
 
-_CHEAP_RUN, _DEAREST_RUN = 1_500, 12_000_000  # in the checker's steps
+# Work is in the checker's steps. A run below the first figure, for each ten blocks, is worth widening. One above the
+# second, for each point that it gave, is narrowed.
+_CHEAP_RUN, _DEAR_POINT = 1_500, 3_000
+_DEAREST_RUN = 12_000_000  # past which the point is left to the branch and bound
 _DEAREST_UNDER_MORE_LIMITS = 300_000  # than two; a branch and bound for each point is then the quicker
 _NUDGE = 0.15  # further cuts, with one price moved by this share, see that a limit is being missed
 
@@ -39,21 +43,22 @@ class ByStages:
 
     def __init__(self, pool: Pool, resource: int) -> None:
         self.pool, self.resource, table = pool, resource, pool.table[pool.roots]
-        self.blocks, self.losses = table[:, columns.BLOCK].astype(np.int64), table[:, columns.FIRST_OTHER]
+        self.blocks, self.losses = columns.blocks_of(table), table[:, columns.FIRST_OTHER]
         self.sizes = np.maximum(np.array(pool.model.capacities, dtype=float), 1)
         self.shares = table[:, columns.USE :] / self.sizes
-        self.starts = np.flatnonzero(np.diff(self.blocks, prepend=-1))
+        self.starts = columns.block_starts(self.blocks)
         self.cheapest = sum(min((item.use[self.resource] for item in own), default=0) for own in pool.space.items)
         self.lp = PriceLP(pool.size, len(self.sizes))
         self.lp.add(self.blocks, self.losses, self.shares)
-        self.expected, self.allowance, self.span = max(float(np.median(self.losses)), 1e-200), 0.1 / pool.size, 0.0
+        self.expected = max(float(np.median(self.losses)), 1e-200)  # the least loss, roughly
+        self.allowance = 0.1 / pool.size  # as a share of that
+        self.span = 0.0  # the share of the limit that the last run served
         self.run: _Run | None = None
 
-    def below(self, edge: float | None, gap: float) -> Found | None:
-        model = self.pool.model
-        capacities = (
-            model.capacities if edge is None else capacities_below(model, self.resource, exact(edge, "an edge"))
-        )
+    def below(self, edge: float | None, gap: float) -> NextPoint | None:
+        capacities = self.pool.model.capacities
+        if edge is not None:
+            capacities = capacities_below(self.pool.model, self.resource, exact(edge, "an edge"))
         if len(self.starts) < self.pool.size or capacities[self.resource] < self.cheapest:
             return None
         for tries in range(60):
@@ -64,10 +69,12 @@ class ByStages:
             work = self.run.work if self.run else 0
             if work > (_DEAREST_RUN if len(capacities) <= 2 else _DEAREST_UNDER_MORE_LIMITS):
                 return None
-            if tries:
+            if tries:  # the last run was too narrow to answer even for its own capacities
                 self.allowance, self.span = self.allowance * (2 if work < 20 * _CHEAP_RUN else 1.3), 0.0
-            elif self.run and (work < _CHEAP_RUN * self.pool.size / 10 or work > 3_000 * self.run.answered):
-                self.allowance *= 1.5 if work < _CHEAP_RUN * self.pool.size / 10 else 0.8
+            elif self.run and work < _CHEAP_RUN * self.pool.size / 10:
+                self.allowance *= 1.5
+            elif self.run and work > _DEAR_POINT * self.run.answered:
+                self.allowance *= 0.8
             self.run = self._run(capacities, ties=not gap)
             if self.run is None:
                 return None
@@ -86,19 +93,17 @@ class ByStages:
 
     def _run(self, capacities: Units, ties: bool) -> _Run | None:
         room = np.array(capacities) / self.sizes
-        # Prices from the middle of the stretch that the run may cover make that stretch the longest.
+        # Prices from the middle of the budgets that the run may serve let it serve the most.
         middle = room - self.span * 0.4 * (np.arange(len(room)) == self.resource)
         prices = self.lp.prices(middle, self.expected)
         if prices is None and (prices := self.lp.prices(room, self.expected)) is None:
             return None
-        scores = self.losses + self.shares @ prices
-        least = np.minimum.reduceat(scores, self.starts)
+        least, reduced = Columns(self.blocks, self.losses, self.shares).least_scores(prices)
         bound = float(least.sum() - prices @ room)
         self.expected = max(float(least.sum() - prices @ middle), float(self.losses[self.starts].sum()), 1e-200)
         reach = bound + self.allowance * self.expected
         if self.allowance > 100 or reach > 30:
             return None
-        reduced = scores - least[self.blocks]
         second = np.minimum.reduceat(np.where(reduced > 0, reduced, np.inf), self.starts)
         rows = np.flatnonzero(reduced < (reach - bound) * (1 + 1e-9) + 1e-13 * least.sum())
         widths = np.bincount(self.blocks[rows], minlength=self.pool.size)
@@ -125,11 +130,11 @@ class _Run:
         self.pool, self.resource, self.capacities, self.ties = owner.pool, owner.resource, capacities, ties
         pool, spent, started = self.pool, self.pool.clock.spent, time.monotonic()
         self.objective = objective = StepsLoss(pool.space, exact(min(owner.expected, 0.5), "a loss"))
-        own = [float(f"{price:.9g}") for price in prices * np.maximum(capacities, 1) / owner.sizes]
-        lists = [own]
-        for k in range(len(own)):
-            if own[k] and k != self.resource:
-                lists += [[*own[:k], float(f"{own[k] * (1 + sign * _NUDGE):.9g}"), *own[k + 1 :]] for sign in (1, -1)]
+        main = [float(f"{price:.9g}") for price in prices * np.maximum(capacities, 1) / owner.sizes]
+        lists = [main]
+        for k, price in enumerate(main):
+            if price and k != self.resource:
+                lists += [[*main[:k], float(f"{price * (1 + sign * _NUDGE):.9g}"), *main[k + 1 :]] for sign in (1, -1)]
         self.prices = [unit_prices(objective, [exact(price, "a price") for price in row], capacities) for row in lists]
         self.reach = int(math.ldexp(reach, objective.bits))
         objective.aim_at([(capacities, self.reach)])
@@ -150,9 +155,9 @@ class _Run:
                 self.uses.append(use)
                 self.front.append(state)
         self.work, self.answered = pool.clock.spent - spent, 0
-        self.stretch = Stretch("stages", [order, lists, ties], time.monotonic() - started)
+        self.proof = StepProof("stages", [order, lists, ties], time.monotonic() - started)
 
-    def answer(self, capacities: Units, gap: float) -> Found | None:
+    def answer(self, capacities: Units, gap: float) -> NextPoint | None:
         """None unless the run is sure to have kept the best design within ``capacities``."""
         k = bisect_right(self.uses, capacities[self.resource]) - 1
         if k < 0 or (not gap and not self.ties):
@@ -164,13 +169,12 @@ class _Run:
                 return None
         self.answered += 1
         bound = 1 + best[0] if self.ties else exact(self.unavailability(best) * (1 - 1e-12), "a bound")
-        while k and self.unavailability(self.front[k - 1]) * (1 - gap * 0.999) < float(bound) * bool(gap):
+        while gap and k and self.unavailability(self.front[k - 1]) * (1 - gap * 0.999) < float(bound):
             k -= 1
-        return Found(self.design(self.front[k]), bound, self.stretch)
+        return NextPoint(self.design(self.front[k]), bound, self.proof)
 
     def design(self, state: State) -> Design:
-        options = self.pool.options_of(items_of(state))
-        return Design.from_options(self.pool.instance, [options[i] for i in range(len(options))])
+        return design_of(self.pool.instance, [item.origin for item in items_of(state)])
 
     def unavailability(self, state: State) -> float:
-        return -math.expm1(-float(fmpq(state[1]) / self.objective.unit))
+        return unavailability_at(float(fmpq(state[1]) / self.objective.unit))

@@ -17,13 +17,15 @@ from arap_verify.problem.instance import Instance
 from arap_verify.proof import exact
 from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.decomposition.cuts import COST, FLOOR, X, Y
-from arap_verify.solvers.tradeoff.next_point import Found, Stretch
+from arap_verify.solvers.doubles import rates_at, unavailability_at
+from arap_verify.solvers.tradeoff.next_point import NextPoint, StepProof
+from arap_verify.solvers.tradeoff.pooled_search import NOTHING_FEASIBLE
 from arap_verify.solvers.tradeoff.price_tables import LOSS, PriceTables
-from arap_verify.solvers.tradeoff.probes import NOTHING_FEASIBLE
 
 _ENVELOPE, _FLOORS = 0.3, 0.08  # shares of the gap for the distance from lines to chords, and for proving the floors
-_WIDTHS = (150, 600, 2_500, 10_000)
-_NOISE = 1e-12
+_WIDTHS = (150, 600, 2_500, 10_000)  # of a shortlist. The next is tried if the vectors left out hold the bound down
+_NOISE = 1e-12  # relative: more than rounding adds to a sum of costs
+_AHEAD = 0.98  # the share of a budget at which the next points are expected
 _UNIT = 1e-14  # of the limit, at most: what the checker may round off each subsystem's cost
 
 
@@ -36,14 +38,14 @@ class ByTables:
         self.tables.add(1e12 * (1 + self.expected) / max(self.cheapest, 1e-100))  # at which all rates are the cheapest
         self.tables.add(0.1 / self.tables.sizes[0])
         self.shortlist: _Shortlist | None = None
-        self.resume_at = math.inf  # after a failure, a stretch is left to the general search
+        self.resume_at = math.inf  # after a failure, the next points are left to the general search
 
-    def below(self, edge: float | None, gap: float) -> Found | None:
+    def below(self, edge: float | None, gap: float) -> NextPoint | None:
         self.clock.require_time()
         budget = self.instance.limits.cost if edge is None else edge
         rounding = self.instance.size * _UNIT * self.instance.limits.cost
         if budget < self.cheapest * (1 - _NOISE) - rounding:
-            return Found(None, NOTHING_FEASIBLE, Stretch("tables", [[], [0, 0]]))
+            return NextPoint(None, NOTHING_FEASIBLE, StepProof("tables", [[], [0, 0]]))
         if budget > self.resume_at:
             return None
         if self.shortlist and (found := self.shortlist.answer(budget, gap)):
@@ -56,13 +58,13 @@ class ByTables:
                 return found
             if self.shortlist.is_bent or self.shortlist.rest == math.inf:
                 break
-        self.resume_at = budget * 0.98
+        self.resume_at = budget * _AHEAD
         return None
 
     def _prices(self, budget: float) -> tuple[float, Floats] | None:
         """Of cost, and of weight and volume, a little below the budget: that is where the next points lie."""
         tables = self.tables
-        room = np.array([max(budget * 0.98, min(budget, self.cheapest * 1.001)), *tables.limits[1:]]) / tables.sizes
+        room = np.array([max(budget * _AHEAD, min(budget, self.cheapest * 1.001)), *tables.limits[1:]]) / tables.sizes
         for _ in range(60):
             self.clock.require_time()
             if (of_limits := tables.lp.prices(room, self.expected)) is None:
@@ -89,7 +91,8 @@ class _Shortlist:
         self.vectors, reduced, self.rest = self._list(np.array([budget, *tables.limits[1:]]), width)
         self.scores, self.rest = self.base + reduced, self.base + self.rest
         self.least_costs = domain.least_cost[self.vectors].sum(axis=1)
-        self.stretch = Stretch("tables", [[price], others.tolist()], 0.005 + 3e-4 * len(scores))
+        check_seconds = 0.005 + 3e-4 * len(scores)  # a guess: the checker lists the vectors too
+        self.proof = StepProof("tables", [[price], others.tolist()], check_seconds)
         self.is_bent = False  # whether a vector's loss was found not to be convex in its cost
         self._totals: dict[float, Floats] = {}
         self._sum_up()
@@ -124,7 +127,7 @@ class _Shortlist:
         totals = np.array([self._totals[price] for price in tables.prices])
         self.floors, self.costs, self.losses = totals.transpose(1, 2, 0)
 
-    def answer(self, budget: float, gap: float) -> Found | None:
+    def answer(self, budget: float, gap: float) -> NextPoint | None:
         fits = self.least_costs <= budget * (1 + _NOISE)
         if not fits.any():
             return None
@@ -136,20 +139,20 @@ class _Shortlist:
             if j == len(self.prices):  # it fits only within rounding
                 return None
             reached = float(np.interp(budget, self.costs[leader, ::-1], self.losses[leader, ::-1]))
-            if _unavailability(least) >= _unavailability(reached) * (1 - _ENVELOPE * gap):
+            if unavailability_at(least) >= unavailability_at(reached) * (1 - _ENVELOPE * gap):
                 break
             if not self._add_price(leader, j):
                 self.is_bent = True
                 return None
         loss = min(least, self.rest - self.price * budget * (1 + _NOISE))
-        if loss > 25 or not _unavailability(loss) >= _unavailability(reached) * (1 - 1.5 * _ENVELOPE * gap):
+        if loss > 25 or not unavailability_at(loss) >= unavailability_at(reached) * (1 - 1.5 * _ENVELOPE * gap):
             return None
-        bound = _unavailability(loss) * (1 - _FLOORS * gap)
+        bound = unavailability_at(loss) * (1 - _FLOORS * gap)
         if (design := self._cheapest_within(min(bound / (1 - gap * (1 - 1e-6)), 1 - 1e-12), budget)) is None:
             self.is_bent = True
             return None
         self._lean_on(lines, fits, budget, loss, loss + math.log1p(-bound))
-        return Found(design, exact(bound, "a bound"), self.stretch)
+        return NextPoint(design, exact(bound, "a bound"), self.proof)
 
     def _add_price(self, vector: int, j: int) -> bool:
         """Between the prices ``j − 1`` and ``j``. False if they are too near: the vector's loss is then not convex."""
@@ -175,11 +178,8 @@ class _Shortlist:
                 return None
             options, data = self.vectors[rows[best]], self.instance.arrays
             ends = self.tables.values[[j[best], k[best]]][:, [X, Y]][..., options]
-            failure, repair = np.exp(ends[0] + shares[best] * (ends[1] - ends[0]))
-            rates = (
-                _within(failure, data.failure_low, data.failure_high),
-                _within(repair, data.repair_low, data.repair_high),
-            )
+            x, y = ends[0] + shares[best] * (ends[1] - ends[0])
+            rates = rates_at(x, data.failure_low, data.failure_high), rates_at(y, data.repair_low, data.repair_high)
             counts = self.tables.domain.counts[options]
             if (down := float(evaluate_batch(self.instance, counts, *rates).unavailability)) <= allowed * (1 + 1e-12):
                 return Design.from_arrays(self.instance, counts, *rates)
@@ -195,7 +195,7 @@ class _Shortlist:
         open_ = np.flatnonzero(fits & (self.scores - self.price * budget < loss))
         holds = lines[open_] >= loss
         # Tables that are in use already come first.
-        used = self.stretch.details[0]
+        used = self.proof.details[0]
         for j in [*map(tables.prices.index, used), *np.unique(lines[open_].argmax(axis=1)).tolist()]:
             if holds[:, j].any():
                 wanted = np.zeros(len(everything), dtype=bool)
@@ -203,16 +203,7 @@ class _Shortlist:
                 tables.lean_on(tables.prices[j], wanted, share)
                 if tables.prices[j] not in used:
                     used.append(tables.prices[j])
-                    self.stretch.seconds += 2e-4 * wanted.sum()
+                    self.proof.seconds += 2e-4 * wanted.sum()  # and proves each floor
                 open_, holds = open_[~holds[:, j]], holds[~holds[:, j]]
             if not len(open_):
                 return
-
-
-def _unavailability(loss: float) -> float:
-    return -math.expm1(-max(loss, 0))
-
-
-def _within(rates: Floats, low: Floats, high: Floats) -> Floats:
-    """A rate at an end of its range comes back as that very number."""
-    return np.where(rates <= low * (1 + 1e-14), low, np.where(rates >= high * (1 - 1e-14), high, rates))

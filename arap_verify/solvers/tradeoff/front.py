@@ -24,7 +24,7 @@ from arap_verify.solvers.cross_check.recheck import objection_to
 from arap_verify.solvers.driver import in_exact_arithmetic
 from arap_verify.solvers.first_use import compile_search
 from arap_verify.solvers.protocol import Stopped
-from arap_verify.solvers.tradeoff.front_search import March
+from arap_verify.solvers.tradeoff.front_search import WIDEST_GAP, FrontSearch
 from arap_verify.solvers.tradeoff.proven_front import Front, FrontPoint
 from arap_verify.solvers.tradeoff.surface import explain_empty, surface, traded_pair
 
@@ -59,7 +59,7 @@ def front(
     if pair := traded_pair(instance, over):
         if start:
             raise InputError(f"a front over two resources can't start at {start}; it runs from the least of both")
-        return surface(instance, pair, min(gap or 0.0, 0.5), time_limit or DEFAULT_TIME_LIMIT, progress)
+        return surface(instance, pair, min(gap or 0.0, WIDEST_GAP), time_limit or DEFAULT_TIME_LIMIT, progress)
     assert over is None or isinstance(over, str)
     if instance.flow is None:  # the search of a system with a demand has no compiled loop
         compile_search()
@@ -67,48 +67,50 @@ def front(
     limit = instance.budget(name)
     if not 0 <= start <= limit:
         raise InputError(f"the front is to start at {start}; that must be from 0 to the {name} limit, {in_full(limit)}")
-    wanted = min(gap, 0.5) if gap else 0.0 if instance.is_discrete else DEFAULT_FRONT_GAP
+    default_gap = 0.0 if instance.is_discrete else DEFAULT_FRONT_GAP
+    wanted = min(gap or default_gap, WIDEST_GAP)
 
     def report(amount: float) -> None:
         if progress and limit > start:
             progress(_STAGE, min(int(100 * (limit - amount) / (limit - start)), 99), 100)
 
-    def attempt(effort: int, fine: bool = False) -> tuple[March, Front]:
-        march = March(instance, name, wanted, seconds - (time.monotonic() - started), effort, fine)
-        stopped = what_stops(lambda: march.run(start, report))
-        return march, _result(march, start, stopped or ("time limit" if march.was_hurried else None))
+    def attempt(effort: int, fine: bool = False) -> tuple[FrontSearch, Front]:
+        search = FrontSearch(instance, name, wanted, seconds - (time.monotonic() - started), effort, fine)
+        stopped = what_stops(lambda: search.run(start, report))
+        return search, _result(search, start, stopped or ("time limit" if search.was_hurried else None))
 
     with in_exact_arithmetic(instance):
-        march, found = attempt(effort=0)
+        search, found = attempt(effort=0)
         # The checker may refute a floor where repair is slow. The floors are then looked for more widely.
-        if march.tables and not found.certificate and not found.stopped and "floor" in found.message:
-            march, found = attempt(effort=1)
-        if march.needs_fine_units and not found.stopped:
-            _, again = attempt(march.effort, fine=True)
+        if search.tables and not found.certificate and not found.stopped and "floor" in found.message:
+            search, found = attempt(effort=1)
+        if search.needs_fine_units and not found.stopped:
+            _, again = attempt(search.effort, fine=True)
             found = replace(found, stopped=again.stopped) if again.stopped else again
     if progress:
         progress(_STAGE, 100, 100)
     return replace(found, seconds=time.monotonic() - started)
 
 
-def _result(march: March, start: float, stopped: Stopped) -> Front:
-    instance, steps = march.instance, march.steps[::-1]
+def _result(search: FrontSearch, start: float, stopped: Stopped) -> Front:
+    instance, steps = search.instance, search.steps[::-1]
     points = tuple(FrontPoint(instance, s.design, float(s.point.use), float(s.point.unavailability)) for s in steps)
-    target_gap = march.gap or TIED_UNAVAILABILITY
-    result = partial(Front, instance=instance, over=march.over, target_gap=target_gap, seconds=0.0, points=points)
+    target_gap = search.gap or TIED_UNAVAILABILITY
+    result = partial(Front, instance=instance, over=search.over, target_gap=target_gap, seconds=0.0, points=points)
     if not steps:
-        return explain_empty(result(stopped=stopped), march.clock)
+        return explain_empty(result(stopped=stopped), search.clock)
 
-    edges = [march.floor[0] if march.floor else None, *(step.until for step in steps[:-1])]
-    shares = [1 - exact(e, "an edge") / s.point.use for e, s in zip(edges, steps, strict=True) if e and s.point.use]
-    use_gap, gap = _rounded_up(float(max(map(float, shares), default=0))), _rounded_up(max(s.gap for s in steps))
-    is_rational = all(isinstance(step.point.unavailability, fmpq) for step in steps)
-    tried = [(False, max(gap, target_gap))]
-    if not march.gap and gap <= TIED_UNAVAILABILITY and edges[0] is not None and use_gap <= TIED_USE:
-        tried.insert(0, (True, 0.0 if is_rational else TIED_UNAVAILABILITY))
-    for complete, gap in tried:
-        claim = {"status": "front", "over": march.over, "complete": complete, "gap": gap, "use_gap": use_gap}
-        text = _certificate(march, claim, edges)
+    edges = [search.nothing_cheaper[0] if search.nothing_cheaper else None, *(step.until for step in steps[:-1])]
+    use_gaps = [1 - exact(e, "an edge") / s.point.use for e, s in zip(edges, steps, strict=True) if e and s.point.use]
+    use_gap = _rounded_up(max(map(float, use_gaps), default=0))
+    widest = _rounded_up(max(step.gap for step in steps))
+    claims = [(False, max(widest, target_gap))]  # whether it is complete, and its gap; the strongest goes first
+    if not search.gap and widest <= TIED_UNAVAILABILITY and edges[0] is not None and use_gap <= TIED_USE:
+        is_rational = all(isinstance(step.point.unavailability, fmpq) for step in steps)
+        claims.insert(0, (True, 0.0 if is_rational else TIED_UNAVAILABILITY))
+    for complete, gap in claims:
+        claim = {"status": "front", "over": search.over, "complete": complete, "gap": gap, "use_gap": use_gap}
+        text = _certificate(search, claim, edges)
         try:
             objection = objection_to(instance, text)
         except InputError as refusal:  # past a limit on size or work
@@ -124,23 +126,23 @@ def _result(march: March, start: float, stopped: Stopped) -> Front:
     return result(stopped=stopped, message=f"no bound is claimed, since the checker rejected the proof: {objection}")
 
 
-def _certificate(march: March, claim: dict[str, Any], edges: list[float | None]) -> str:
-    steps = march.steps[::-1]
+def _certificate(search: FrontSearch, claim: dict[str, Any], edges: list[float | None]) -> str:
+    steps = search.steps[::-1]
     points = [
         {"use": float(s.point.use), "unavailability": float(s.point.unavailability), "edge": edge, "design": s.record}
         for s, edge in zip(steps, edges, strict=True)
     ]
-    stretches = [march.floor[1]] if march.floor else []
-    stretches += [step.stretch for step in steps]
-    proofs: list[list[Any]] = [[stretch.kind, len(list(run)), *stretch.details] for stretch, run in groupby(stretches)]
-    parts = {"claim": claim, "points": points, "instance": instance_to_dict(march.instance), "proofs": proofs}
+    of_each_step = [search.nothing_cheaper[1]] if search.nothing_cheaper else []
+    of_each_step += [step.proof for step in steps]
+    proofs: list[list[Any]] = [[proof.kind, len(list(run)), *proof.details] for proof, run in groupby(of_each_step)]
+    parts = {"claim": claim, "points": points, "instance": instance_to_dict(search.instance), "proofs": proofs}
     if any(proof[0] != "tables" for proof in proofs):
         searched = [proof for proof in proofs if proof[0] == "tree"]
-        parts["space"], trees = march.search.space_and_trees([proof[2] for proof in searched])
+        parts["space"], trees = search.pooled.space_and_trees([proof[2] for proof in searched])
         for proof, tree in zip(searched, trees, strict=True):
             proof[2] = tree
-    if march.tables and (priced := [proof for proof in proofs if proof[0] == "tables"]):
-        records = march.tables.tables.records()
+    if search.tables and (priced := [proof for proof in proofs if proof[0] == "tables"]):
+        records = search.tables.tables.records()
         numbers = {price: j for j, price in enumerate(records)}
         parts["tables"] = list(records.values())
         for proof in priced:

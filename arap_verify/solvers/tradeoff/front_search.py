@@ -1,4 +1,4 @@
-"""March down a front from the limit: each point is found just below the last, with a bound on all that lies there."""
+"""Work down a front from the limit: each point is found just below the last, with a bound on all that lies there."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from decimal import ROUND_FLOOR, Context, Decimal
 from functools import cached_property
 
 from flint import fmpq
@@ -18,37 +17,42 @@ from arap_verify.problem.evaluation import Evaluation, evaluate
 from arap_verify.problem.instance import Instance
 from arap_verify.proof import Point, PointReader, Rejected, exact
 from arap_verify.solvers.clock import Clock
+from arap_verify.solvers.doubles import rounded_down
 from arap_verify.solvers.tradeoff.by_search import BySearch
 from arap_verify.solvers.tradeoff.by_tables import ByTables
-from arap_verify.solvers.tradeoff.next_point import Found, Stretch
-from arap_verify.solvers.tradeoff.probes import FEW_BLOCKS, NOTHING_FEASIBLE, AnySearch, pooled_search
+from arap_verify.solvers.tradeoff.next_point import NextPoint, StepProof
+from arap_verify.solvers.tradeoff.pooled_search import FEW_BLOCKS, NOTHING_FEASIBLE, AnySearch, pooled_search
 
 _EDGES = (2e-11, 5e-10, 1e-6, 1e-4)  # how far below a point, relatively, to look if nothing nearer can be settled
 # The share of the time before the gap may be widened to finish within the rest. Completeness is worth a longer try.
 _AT_FULL_DETAIL, _WHILE_COMPLETE = 0.25, 0.75
-_WIDEST = 0.5
+WIDEST_GAP = 0.5
+# In a hurry, the steps are planned to take this share of the time that is left, and the gap is this many times the rise
+# in log U that each must then make. That allows for the third or so of a gap that a search keeps for its bound.
+_PLANNED_SHARE, _GAP_A_RISE = 0.8, 1.6
+_RECENT_STEPS = 12  # from which the cost of a hurried step is estimated
 
 
 @dataclass(frozen=True)
 class Step:
-    """A point, with the ``bound`` that ``stretch`` proves of all designs below ``until``, the next point's edge."""
+    """A point, with the ``bound`` that ``proof`` shows of all designs below ``until``, the next point's edge."""
 
     design: Design
     record: dict[str, object]
     point: Point
     until: float | None
     bound: fmpq
-    stretch: Stretch
+    proof: StepProof
 
     @property
     def gap(self) -> float:
         return max(float(1 - self.bound / self.point.unavailability), 0.0)
 
 
-class March:
+class FrontSearch:
     """``steps`` go from the dearest point down, and prove a front at every moment. Use it inside ``precision()``.
 
-    Once nothing is shown to be cheaper than the last of them, ``floor`` holds that edge and its proof.
+    Once nothing is shown to be cheaper than the last of them, ``nothing_cheaper`` holds that edge and its proof.
     """
 
     def __init__(
@@ -59,15 +63,15 @@ class March:
         self.deadline = self.clock.deadline
         self.reader = PointReader(exact_model(instance), instance.resources.index(over))
         self.steps: list[Step] = []
-        self.floor: tuple[float | None, Stretch] | None = None
+        self.nothing_cheaper: tuple[float | None, StepProof] | None = None
         self.was_hurried = False
         self.effort, self.fine = effort, fine
-        self._recent: deque[float] = deque(maxlen=12)  # when the last hurried steps were taken, with their checks
+        self._recent: deque[float] = deque(maxlen=_RECENT_STEPS)  # when each was taken, plus all checks so far
         self.tables: ByTables | None = None
         self._check_seconds, self._taken, self._pace_from = 0.0, 0, self.started
 
     @cached_property
-    def search(self) -> AnySearch:
+    def pooled(self) -> AnySearch:
         search = pooled_search(self.instance, self.over, self.clock, self.fine, for_front=True)
         self._check_seconds += search.pool.setup_seconds
         return search
@@ -75,18 +79,19 @@ class March:
     @property
     def needs_fine_units(self) -> bool:
         """Whether a design that misses a limit by a hair has held some bound down."""
-        return "search" in vars(self) and self.search.needs_fine_units
+        return "pooled" in vars(self) and self.pooled.needs_fine_units
 
     @cached_property
     def _by_search(self) -> BySearch:
-        return BySearch(self.search)
+        return BySearch(self.pooled)
 
     def run(self, start: float, progress: Callable[[float], None]) -> None:
         """Until a point uses at most ``start``, or is the cheapest, or no more can be shown."""
         instance = self.instance
+        # A front's certificate can hold tables for format 1 alone.
         if instance.format == 1 and instance.structure.is_series and self.over == instance.rate_resource:
             self.tables = ByTables(instance, self.clock, self.effort)
-        while self.floor is None and not (start and self.steps and float(self.steps[-1].point.use) <= start):
+        while self.nothing_cheaper is None and not (start and self.steps and float(self.steps[-1].point.use) <= start):
             self.clock.deadline = self.deadline - self._check_seconds
             self.clock.require_time()
             if not self._advance(self._affordable_gap()):
@@ -100,7 +105,7 @@ class March:
         for edge in self._edges():
             for found in self._answers(edge, gap):
                 if found.bound == NOTHING_FEASIBLE:
-                    self.floor = edge, found.stretch
+                    self.nothing_cheaper = edge, found.proof
                     return True
                 if step := self._step(found, edge):
                     candidates.append(step)
@@ -113,10 +118,10 @@ class March:
             self._take(min(candidates, key=lambda step: step.gap))
         return bool(candidates)
 
-    def _answers(self, edge: float | None, gap: float) -> Iterator[Found]:
-        quick = self.tables or self.search.stages
+    def _answers(self, edge: float | None, gap: float) -> Iterator[NextPoint]:
+        quick = self.tables or self.pooled.stages
         # On a large system a rough bound is far cheaper than the exact optimum, which the stages always find.
-        is_rough = not self.tables and gap > 1e-4 and self.search.size > FEW_BLOCKS
+        is_rough = not self.tables and gap > 1e-4 and self.pooled.size > FEW_BLOCKS
         if quick and not is_rough and (found := quick.below(edge, gap)):
             yield found
         yield self._by_search.below(edge, gap)
@@ -127,16 +132,14 @@ class March:
             return
         use = self.steps[-1].point.use
         amount = float(use)
-        if (
-            isinstance(use, fmpq)
-            and use == exact(amount, "a use")
-            and (self.over != self.instance.rate_resource or not use)
-        ):
+        is_exact = isinstance(use, fmpq) and use == exact(amount, "a use")
+        # Where rates are paid for, other designs come as near to any use above 0 as one likes.
+        if is_exact and (self.over != self.instance.rate_resource or not use):
             yield amount
         for share in _EDGES if amount else ():
-            yield float(Context(prec=13, rounding=ROUND_FLOOR).plus(Decimal(amount * (1 - share))))
+            yield rounded_down(amount * (1 - share), 13)
 
-    def _step(self, found: Found, edge: float | None) -> Step | None:
+    def _step(self, found: NextPoint, edge: float | None) -> Step | None:
         """None unless the design is feasible, and cheaper than the last point."""
         if found.design is None:
             return None
@@ -146,16 +149,15 @@ class March:
         except Rejected:
             return None
         self._check_seconds += time.monotonic() - started
-        is_new = (
-            point.use < self.steps[-1].point.use if self.steps else point.use <= reader.model.limits[reader.resource]
-        )
+        limit = reader.model.limits[reader.resource]
+        is_new = point.use < self.steps[-1].point.use if self.steps else point.use <= limit
         bound = fmpq(1) if found.bound >= reader.model.never_up_from else found.bound
-        return Step(found.design, record, point, edge, bound, found.stretch) if is_new else None
+        return Step(found.design, record, point, edge, bound, found.proof) if is_new else None
 
     def _take(self, step: Step) -> None:
         """A point that is no more available than this cheaper one gives way to it."""
-        if not self.steps or step.stretch is not self.steps[-1].stretch:
-            self._check_seconds += step.stretch.seconds
+        if not self.steps or step.proof is not self.steps[-1].proof:
+            self._check_seconds += step.proof.seconds
         kept = len(self.steps)
         while kept and not step.point.unavailability > self.steps[kept - 1].point.unavailability:
             kept -= 1
@@ -175,18 +177,16 @@ class March:
         share = _AT_FULL_DETAIL if self.gap or self._is_hopeless(now) else _WHILE_COMPLETE
         if self._taken < 3 or now + self._check_seconds < self.started + share * self.seconds:
             return self.gap
-        each = (now - self._pace_from + self._check_seconds) / self._taken
+        seconds_a_step = (now - self._pace_from + self._check_seconds) / self._taken
         if self.was_hurried and len(self._recent) > 2:  # a wider step has another cost
-            each = (now + self._check_seconds - self._recent[0]) / (len(self._recent) - 1)
-        affordable = max(0.8 * (self.deadline - now - self._check_seconds) / each, 1)
-        here, first = float(self.steps[-1].point.unavailability), float(self.steps[0].point.unavailability)
-        ahead = max(math.log(max(self._frugal.unavailability, 1e-300) / max(here, 1e-300)), 0.05)
-        if (
-            ahead / affordable <= math.log(max(here, 1e-300) / max(first, 1e-300)) / self._taken
-            and not self.was_hurried
-        ):
+            seconds_a_step = (now + self._check_seconds - self._recent[0]) / (len(self._recent) - 1)
+        steps_left = max(_PLANNED_SHARE * (self.deadline - now - self._check_seconds) / seconds_a_step, 1)
+        first, here = (max(float(self.steps[k].point.unavailability), 1e-300) for k in (0, -1))
+        rise_so_far = math.log(here / first)
+        rise_left = max(math.log(max(self._frugal.unavailability, 1e-300) / here), 0.05)
+        if not self.was_hurried and rise_left / steps_left <= rise_so_far / self._taken:
             return self.gap  # the pace so far will do
-        wider = min(float(f"{1.6 * ahead / affordable:.2g}"), _WIDEST)
+        wider = min(float(f"{_GAP_A_RISE * rise_left / steps_left:.2g}"), WIDEST_GAP)
         self.was_hurried |= wider > self.gap
         return max(wider, self.gap)
 

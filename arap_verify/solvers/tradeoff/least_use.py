@@ -10,9 +10,9 @@ from arap_verify.designs.feasibility import exact_evaluation
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import Evaluation
 from arap_verify.problem.instance import Instance
-from arap_verify.reading import reading_json
 from arap_verify.solvers.notebook import ShowsItself
 from arap_verify.solvers.protocol import Stopped
+from arap_verify.solvers.solution import caveats_json, design_json
 
 Status = Literal["optimal", "feasible", "unreachable", "infeasible", "unknown"]
 
@@ -88,19 +88,14 @@ class LeastUse(ShowsItself):
     def to_json(self) -> dict[str, Any]:
         """What ``solve --target --json`` prints: the keys of any solve, with ``target``, ``least`` and its bound."""
         own = ("status", "evidence", "seconds", "target", "least", "least_bound", "availability", "unavailability")
-        use = None if self.evaluation is None else dict(self.evaluation.use)
         return {
             **{key: getattr(self, key) for key in (*own, "unavailability_bound", "gap")},
-            **{key: (use or {}).get(key) for key in ("cost", "weight", "volume")},
-            "use": use,
-            "design": None if self.design is None else self.design.spelt_out(self.instance).to_json(),
+            **design_json(self.instance, self.design, self.evaluation),
             "instance": self.instance.name,
             "budget": None,
             "over": self.over,
             "limits": {name: limit for name, limit in self.instance.limits.items() if name != self.over},
-            "assumed": list(self.instance.assumed),
-            "notes": self.instance.notes(),
-            "reading": reading_json(self.instance.reading),
+            **caveats_json(self.instance),
             "solver": "decomposition",
             "solver_status": "",
             **{key: getattr(self, key) for key in ("target_gap", "stopped", "message")},

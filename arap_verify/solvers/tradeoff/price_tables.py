@@ -16,7 +16,7 @@ from arap_verify.solvers.decomposition.cuts import COST, FLOOR, LagrangianCut, X
 from arap_verify.solvers.decomposition.domain import Domain
 from arap_verify.solvers.decomposition.series_objective import SeriesObjective
 from arap_verify.solvers.decomposition.subproblems import Subproblems, log_down
-from arap_verify.solvers.series.price_lp import PriceLP
+from arap_verify.solvers.series.pricing import PriceLP
 
 LOSS = 4
 

@@ -1,4 +1,4 @@
-"""Searches of one instance at many budgets, each of which gives a design, a bound and the proof of that bound."""
+"""The search for a target asks about one budget at a time. Each answer is a design, a bound, and that bound's proof."""
 
 from __future__ import annotations
 
@@ -6,8 +6,6 @@ import json
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 from flint import fmpq
@@ -15,22 +13,14 @@ from flint import fmpq
 from arap_verify.designs.feasibility import is_feasible
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
-from arap_verify.proof import capacities_below, exact
-from arap_verify.solvers.branch_and_bound.attempt import Attempt
-from arap_verify.solvers.branch_and_bound.incumbent import Goal
-from arap_verify.solvers.branch_and_bound.pool import Pool
-from arap_verify.solvers.branch_and_bound.writer import Tree, space_and_trees
+from arap_verify.proof import exact
 from arap_verify.solvers.certified import CertifiedSolver
 from arap_verify.solvers.clock import Clock
-from arap_verify.solvers.flow.budgets import PooledFlowSearch
-from arap_verify.solvers.method import SMALLEST
 from arap_verify.solvers.solution import Solution
-from arap_verify.solvers.tradeoff.by_stages import ByStages
+from arap_verify.solvers.tradeoff.pooled_search import FEW_BLOCKS, NOTHING_FEASIBLE, AnySearch, pooled_search
 
-NOTHING_FEASIBLE = fmpq(2)  # as a bound on U
-_HEADROOM, _COARSEST = 1.3, 64  # a pool serves budgets from its limit down to this share of it
-FEW_BLOCKS = 40  # up to which the exact optimum costs no more than a rough one
-_CHECK_SECONDS_A_STEP, _COARSE_GAP = 1.5e-6, 0.01
+_HEADROOM = 1.3  # a new pool's limit over the budget asked about, so that it serves a slightly higher guess too
+_COARSEST = 64  # it serves budgets down to its limit over this; lower ones would have too few of its units
 
 
 class Probe(NamedTuple):
@@ -54,75 +44,6 @@ class Prober(Protocol):
 
         It may take ``share`` of the time that is left.
         """
-
-
-class PooledSearch:
-    """The general search. Options, modules and pieces of curves are worked out once for all budgets."""
-
-    def __init__(
-        self, instance: Instance, over: str, clock: Clock, fine: bool = False, for_front: bool = False
-    ) -> None:
-        self.instance, self.over, self.clock = instance, over, clock
-        self.pool, self.needs_fine_units = Pool(instance, clock, many_budgets=for_front, fine=fine), False
-        self.resource = self.pool.model.resources.index(over)
-        self.size = self.pool.size
-        self._counted: set[int] = set()
-
-    @cached_property
-    def stages(self) -> ByStages | None:
-        pool = self.pool
-        suits = pool.series and pool.is_discrete and not pool.model.fine_copies
-        return ByStages(pool, self.resource) if suits and len(pool.roots) else None
-
-    def search(
-        self, below: float | None, gap: float, cutoff: float, starts: Sequence[Design], until: float = math.inf
-    ) -> tuple[Design | None, fmpq, Tree, float]:
-        """The best design that uses less than ``below``, a bound, its tree, and the seconds that checking it may take.
-
-        With None, designs go up to the limit itself. At the time ``until`` the search ends with what it has.
-        """
-        pool, instance, capacities = self.pool, self.instance, self.pool.model.capacities
-        if below is not None:
-            instance = instance.with_budget(below, self.over)
-            capacities = capacities_below(pool.model, self.resource, exact(below, "a budget"))
-        attempt = Attempt(pool, Goal(instance, capacities, gap, cutoff), starts)
-        incumbent, earlier = attempt.incumbent, pool.refinement_work
-
-        def should_stop() -> bool:
-            # A design well within the cutoff has answered the question, and need not be polished much further.
-            if cutoff < math.inf and not pool.is_discrete and incumbent.unavailability < cutoff * (1 - 3 * _COARSE_GAP):
-                incumbent.goal = replace(incumbent.goal, gap=max(gap, _COARSE_GAP))
-            return time.monotonic() + (attempt.work - earlier) * _CHECK_SECONDS_A_STEP > until
-
-        attempt.run(should_stop)
-        self.needs_fine_units |= incumbent.needs_fine_units
-        gap, proof = incumbent.goal.gap, attempt.proof()
-        if incumbent.design is None and proof.objective >= pool.beyond_any_design:
-            bound = NOTHING_FEASIBLE
-        elif not gap and proof.objective >= incumbent.bar and incumbent.unavailability <= cutoff:
-            bound = incumbent.least
-        else:  # a little below what was reached, which leaves the checker room for its rounding
-            reached = pool.unavailability(proof.objective) * (1 - max(gap / 20, 2e-12))
-            bound = exact(reached if reached > SMALLEST else 0, "a bound")
-        # The checker proves each piece of a curve once, however many trees use it.
-        used = {number for step in proof.tree if step[0] == "refine" for number in step[1]}
-        work = proof.work - sum(pool.refinement_steps[number] for number in used & self._counted)
-        self._counted |= used
-        return incumbent.design, bound, proof.tree, work * _CHECK_SECONDS_A_STEP
-
-    def space_and_trees(self, trees: Sequence[Tree]) -> tuple[dict[str, Any], list[Tree]]:
-        return space_and_trees(self.pool, trees)
-
-
-AnySearch = PooledSearch | PooledFlowSearch
-
-
-def pooled_search(
-    instance: Instance, over: str, clock: Clock, fine: bool = False, for_front: bool = False
-) -> AnySearch:
-    if instance.flow:
-        return PooledFlowSearch(instance, over, clock, fine)
-    return PooledSearch(instance, over, clock, fine, for_front)
 
 
 class GeneralProber:
@@ -159,7 +80,7 @@ class GeneralProber:
 
 
 class FastProber:
-    """Whole solves by format 1's fast path, which keeps its cuts from one budget to the next."""
+    """Whole solves by branch and cut, which keeps its cuts from one budget to the next."""
 
     is_strict = False
 

@@ -14,9 +14,9 @@ from arap_verify.problem.arrays import Floats
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import Evaluation
 from arap_verify.problem.instance import Instance
-from arap_verify.reading import reading_json
 from arap_verify.solvers.notebook import ShowsItself
 from arap_verify.solvers.protocol import Stopped
+from arap_verify.solvers.solution import caveats_json, design_json
 
 LAST_BITS = 7e-16  # more than the rounding of a figure to a double, and of the few operations on it
 
@@ -127,15 +127,12 @@ class Front(ShowsItself):
             "instance": self.instance.name,
             "budget": self.instance.budget(self.traded[0]),
             "limits": dict(self.instance.limits),
-            "assumed": list(self.instance.assumed),
-            "notes": self.instance.notes(),
-            "reading": reading_json(self.instance.reading),
+            **caveats_json(self.instance),
             "points": [self._point_json(point) for point in self.points],
         }
 
     def _point_json(self, point: FrontPoint) -> dict[str, Any]:
         """Shaped like a solve whose budget is what the point uses."""
-        use = dict(point.evaluation.use)
         return {
             "status": "optimal" if self.gap is not None and self.gap <= self.target_gap else "feasible",
             "evidence": self.evidence,
@@ -143,8 +140,6 @@ class Front(ShowsItself):
             "unavailability": point.unavailability,
             "unavailability_bound": None if self.gap is None else self.bound_at(*self.amounts_of(point)),
             "gap": self.gap,
-            **{key: use.get(key) for key in ("cost", "weight", "volume")},
-            "use": use,
-            "design": point.design.spelt_out(self.instance).to_json(),
+            **design_json(self.instance, point.design, point.evaluation),
             "budget": point.amount,
         }

@@ -15,6 +15,7 @@ from arap_verify.problem.evaluation import evaluate_batch
 from arap_verify.problem.instance import Instance
 
 _WORSE = np.array([[1.0], [-1.0]])  # a greater λ and a lesser μ
+# Many shifts are evaluated at once: first over all scales, and then crowding in on the secant's guess from both sides.
 _FAR = 2.0 ** np.arange(-20, 10)
 _NEAR = np.concatenate([-(4.0 ** -np.arange(24)), 4.0 ** -np.arange(24)])
 _MARGIN = 1e-12  # covers the rounding of U in doubles
@@ -28,7 +29,8 @@ def shifted_to(instance: Instance, design: Design, unavailability: float, accura
     path = _Path(instance, design)
     inside = path.free & (path.low * (1 + 1e-9) < path.rates) & (path.rates < path.high * (1 - 1e-9))
     found = []
-    for moving in [path.free] if (inside == path.free).all() or not inside.any() else [inside, path.free]:
+    some_are_at_an_end = inside.any() and (inside != path.free).any()
+    for moving in [inside, path.free] if some_are_at_an_end else [path.free]:
         found += path.last_within(moving, unavailability * (1 - _MARGIN), accuracy)
     if not found:
         return None

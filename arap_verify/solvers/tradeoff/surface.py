@@ -15,7 +15,6 @@ from arap_verify.designs.feasibility import general_record
 from arap_verify.errors import InputError, shown
 from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
-from arap_verify.problem.options import Option
 from arap_verify.problem.schema import instance_to_dict
 from arap_verify.proof import (
     TIED_UNAVAILABILITY,
@@ -35,6 +34,7 @@ from arap_verify.proof import (
 from arap_verify.solvers.api import solve
 from arap_verify.solvers.branch_and_bound.modules import merge_modules
 from arap_verify.solvers.branch_and_bound.ordering import good_order
+from arap_verify.solvers.branch_and_bound.pool import design_of
 from arap_verify.solvers.branch_and_bound.writer import document_text
 from arap_verify.solvers.clock import Clock, what_stops
 from arap_verify.solvers.cross_check.recheck import objection_to
@@ -139,12 +139,12 @@ class _Search:
         progress(1, 3)
         traded = undominated([(down, (use[self.first], use[self.second]), made) for down, use, made in designs])
         reader = PointReader(model, self.first)
-        candidates = [own for *_, made in traded if (own := self._candidate(reader, made))]
+        candidates = [candidate for *_, made in traded if (candidate := self._candidate(reader, made))]
         if not candidates:
             self.result = explain_empty(self.result, self.clock)
             return
-        kept = [candidates[k] for k in unbeaten_points([own.figures for own in candidates], self.clock)]
-        kept.sort(key=lambda own: (float(own.figures[1]), float(own.figures[2])))
+        kept = [candidates[k] for k in unbeaten_points([candidate.figures for candidate in candidates], self.clock)]
+        kept.sort(key=lambda candidate: (float(candidate.figures[1]), float(candidate.figures[2])))
         if self.gap:
             kept = _thinned(kept, self.gap)
         self.result = replace(self.result, points=tuple(map(self._point, kept)))
@@ -154,33 +154,27 @@ class _Search:
 
     def _candidate(self, reader: PointReader, made: Any) -> _Candidate | None:
         """None if it is over a limit by less than the units can tell."""
-        options, pending = {}, [made]
-        while pending:
-            if (part := pending.pop()) and isinstance(part[0], int):
-                options[part[0]] = Option(part[1].components, part[1].spares)
-            elif part:
-                pending += part
-        design = Design.from_options(self.instance, [options[i] for i in range(len(options))])
+        design = design_of(self.instance, [made])
         record = general_record(self.instance, design)
         try:
             totals, down = reader.figures(record)
         except Rejected:
             return None
-        is_within = totals[self.first] <= reader.model.limits[self.first]
-        return (
-            _Candidate(design, record, totals, (down, totals[self.first], totals[self.second])) if is_within else None
-        )
+        if not totals[self.first] <= reader.model.limits[self.first]:
+            return None
+        return _Candidate(design, record, totals, (down, totals[self.first], totals[self.second]))
 
-    def _point(self, own: _Candidate) -> SurfacePoint:
-        use = dict(zip(self.instance.resources, map(float, own.totals), strict=True))
-        return SurfacePoint(self.instance, own.design, float(own.figures[1]), float(own.figures[0]), use)
+    def _point(self, candidate: _Candidate) -> SurfacePoint:
+        design, _, totals, (down, amount, _) = candidate
+        use = dict(zip(self.instance.resources, map(float, totals), strict=True))
+        return SurfacePoint(self.instance, design, float(amount), float(down), use)
 
     def _prove(self, model: Model, space: dict[str, Any], kept: list[_Candidate]) -> None:
         """The strongest claim that the checker passes. Figures that are not exact need the allowance for ties."""
         scales = model.scales[self.first], model.scales[self.second]
-        uses = [(use, scale) for own in kept for use, scale in zip(own.figures[1:], scales, strict=True)]
+        uses = [(use, scale) for candidate in kept for use, scale in zip(candidate.figures[1:], scales, strict=True)]
         are_short = all(isinstance(use, fmpq) and (use * scale).q == 1 for use, scale in uses)
-        are_rational = all(isinstance(own.figures[0], fmpq) for own in kept)
+        are_rational = all(isinstance(candidate.figures[0], fmpq) for candidate in kept)
         claims = [(False, self.gap or TIED_UNAVAILABILITY, TIED_USE)]
         if not self.gap:
             claims.insert(0, (True, 0.0 if are_rational else TIED_UNAVAILABILITY, 0.0 if are_short else TIED_USE))
@@ -213,12 +207,12 @@ def _thinned(candidates: list[_Candidate], gap: float) -> list[_Candidate]:
     # Of the points kept, the best within each amount of the second resource: ``amounts`` rise, and ``downs`` fall.
     amounts: list[float] = []
     downs: list[Number] = []
-    for own in candidates:
-        down, amount = own.figures[0], float(own.figures[2])
+    for candidate in candidates:
+        down, amount = candidate.figures[0], float(candidate.figures[2])
         place = bisect_right(amounts, amount)
         if place and downs[place - 1] * share <= down:
             continue
-        kept.append(own)
+        kept.append(candidate)
         start = end = bisect_left(amounts, amount)
         while end < len(downs) and downs[end] >= down:
             end += 1

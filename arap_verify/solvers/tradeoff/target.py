@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from contextlib import suppress
-from decimal import ROUND_FLOOR, Context, Decimal
+from decimal import Decimal
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -20,19 +20,22 @@ from arap_verify.problem.schema import instance_from_dict, instance_to_dict
 from arap_verify.proof import Point, PointReader, Rejected, exact, with_free_resource
 from arap_verify.solvers.api import DEFAULT_GAP, DEFAULT_TIME_LIMIT, require_valid
 from arap_verify.solvers.branch_and_bound.writer import document_text
-from arap_verify.solvers.certified import has_fast_path
+from arap_verify.solvers.certified import suits_branch_and_cut
 from arap_verify.solvers.clock import what_stops
 from arap_verify.solvers.cross_check.recheck import objection_to
+from arap_verify.solvers.doubles import rounded_down
 from arap_verify.solvers.driver import in_exact_arithmetic
 from arap_verify.solvers.first_use import compile_search
 from arap_verify.solvers.method import FINEST_GAP
 from arap_verify.solvers.protocol import Stopped
 from arap_verify.solvers.tradeoff.bracket import Bracket
 from arap_verify.solvers.tradeoff.least_use import LeastUse
-from arap_verify.solvers.tradeoff.probes import NOTHING_FEASIBLE, FastProber, GeneralProber, Probe, Prober
+from arap_verify.solvers.tradeoff.pooled_search import NOTHING_FEASIBLE
+from arap_verify.solvers.tradeoff.probes import FastProber, GeneralProber, Probe, Prober
 from arap_verify.solvers.tradeoff.rate_shift import shifted_to
 
 _MOST_GUESSES = 20  # in a row, before the best design is put to the test
+_ROUGH_GAP = 0.01  # on U, of a search that only places the next guess
 _SEARCH_SHARE = 0.85  # of the time limit; the rest is for the check
 
 
@@ -86,16 +89,16 @@ class _TargetSearch:
 
     def run(self) -> None:
         first = self.instance.budget(self.over) or 1.0
-        self._probe(first, 0.01)
+        self._probe(first, _ROUGH_GAP)
         if self.best is None and self.bracket.guess() < 3 * first:
-            self._probe(self.bracket.guess(), 0.01)
+            self._probe(self.bracket.guess(), _ROUGH_GAP)
         if self.best is None:
             self._solve_unlimited()
         guesses = 0
         while self.best is not None:
             guesses += 1
             if guesses % _MOST_GUESSES and (guess := self._worth_trying(self.best[1])) is not None:
-                self._probe(guess, min(max(self.bracket.distance / 30, 1e-5), 0.01))
+                self._probe(guess, min(max(self.bracket.distance / 30, 1e-5), _ROUGH_GAP))  # finer as it nears
             elif self._settle():
                 return
 
@@ -121,14 +124,17 @@ class _TargetSearch:
 
     def _last_questions(self, best: Point) -> list[tuple[float, float]]:
         """Budgets, each with a gap on U. The later ones are for designs that miss the target very narrowly."""
-        digits = Context(prec=min(3 + math.ceil(-math.log10(self.gap)), 15), rounding=ROUND_FLOOR)
-        near = float(digits.plus(Decimal(float(best.use) * (1 - 0.9 * max(self.gap, 1e-12)))))
-        gaps = [1e-9, 0.0] if self.instance.is_discrete else [self.gap / 4, self.gap / 200, FINEST_GAP]
-        questions = [(near, gap and min(max(gap, FINEST_GAP), 0.01)) for gap in gaps]
+        digits = min(3 + math.ceil(-math.log10(self.gap)), 15)
+        just_below = rounded_down(float(best.use) * (1 - 0.9 * max(self.gap, 1e-12)), digits)
+        if self.instance.is_discrete:
+            gaps = [1e-9, 0.0]
+        else:
+            gaps = [min(max(gap, FINEST_GAP), _ROUGH_GAP) for gap in (self.gap / 4, self.gap / 200, FINEST_GAP)]
+        budgets = [just_below]
         is_short = isinstance(best.use, fmpq) and best.use == exact(float(f"{float(best.use):.12g}"), "a use")
         if is_short and self.prober.is_strict and self.over != self.instance.rate_resource and self.gap <= DEFAULT_GAP:
-            return [(float(best.use), gap) for _, gap in questions] + questions
-        return questions
+            budgets.insert(0, float(best.use))  # to rule out all that use less leaves no gap at all
+        return [(budget, gap) for budget in budgets for gap in gaps]
 
     def _probe(self, budget: float, gap: float, cutoff: float = math.inf) -> Probe:
         if budget == 0:  # which only a strict search can rule out
@@ -166,10 +172,9 @@ class _TargetSearch:
         """The best design of all, whatever it uses. It is sought ever more closely while it just misses the target."""
         free = instance_from_dict(with_free_resource(instance_to_dict(self.instance), self.over))
         prober = _prober_for(free, self.over, self.deadline)
-        for gap in (min(self.gap, 1e-9), 0.0) if free.is_discrete else (self.gap, FINEST_GAP):
-            self.unlimited = probe = prober.probe(
-                1.0, max(gap, FINEST_GAP) if gap else 0.0, math.inf, self.starts[-1:], 0.9
-            )
+        asked = max(self.gap, FINEST_GAP)
+        for gap in (min(asked, 1e-9), 0.0) if free.is_discrete else (asked, FINEST_GAP):
+            self.unlimited = probe = prober.probe(1.0, gap, math.inf, self.starts[-1:], 0.9)
             if probe.design is not None:
                 self._learn(math.inf, probe.design)
             if self.best or probe.bound > self.allowed:
@@ -197,7 +202,7 @@ class _TargetSearch:
                     return found | {"stopped": None}
                 break
             message = message or f"the checker did not pass the proof of a higher bound: {objection}"
-        stopped = self.stopped or ("time limit" if self._is_late() else None)
+        stopped = self._why_stopped()
         narrow = "a cheaper design may miss the target by less than the search can tell in double precision"
         return found | {"stopped": stopped, "message": message or ("" if stopped else narrow)}
 
@@ -205,7 +210,7 @@ class _TargetSearch:
         probe = self.unlimited
         design = probe.design if probe and probe.design else next(reversed(self.starts), None)
         if probe is None or not probe.bound > self.allowed or (design is None and probe.bound != NOTHING_FEASIBLE):
-            stopped = self.stopped or ("time limit" if self._is_late() else None)
+            stopped = self._why_stopped()
             message = "no design was found that reaches the target, and none was ruled out"
             return {"design": design, "message": message, "stopped": stopped}
         claim: dict[str, Any] = {"status": "unreachable"}
@@ -221,9 +226,10 @@ class _TargetSearch:
             return {"design": design, "message": f"the checker did not pass the proof that none does: {objection}"}
         return {"design": design, "unavailability_bound": bound, "certificate": text, "message": reason}
 
-    def _is_late(self) -> bool:
-        """A search stops a little before the deadline."""
-        return time.monotonic() > (self.started + self.deadline) / 2
+    def _why_stopped(self) -> Stopped:
+        """A probe gives up well before the deadline, so any end in the second half is put down to the time."""
+        is_late = time.monotonic() > (self.started + self.deadline) / 2
+        return self.stopped or ("time limit" if is_late else None)
 
     def _checked(self, claim: dict[str, Any], design: Design | None, proof: dict[str, Any]) -> tuple[str, str]:
         """The certificate, and the checker's objection if it has one."""
@@ -240,6 +246,6 @@ class _TargetSearch:
 
 
 def _prober_for(instance: Instance, over: str, deadline: float, aim: float = 0.0) -> Prober:
-    if has_fast_path(instance) and not instance.is_discrete:  # only the general search decides ties
+    if suits_branch_and_cut(instance):
         return FastProber(instance, over, deadline)
     return GeneralProber(instance, over, deadline, aim)

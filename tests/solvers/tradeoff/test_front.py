@@ -16,7 +16,7 @@ from arap_verify import (
     solve,
 )
 from arap_verify.solvers.driver import Driver
-from arap_verify.solvers.tradeoff.front_search import March
+from arap_verify.solvers.tradeoff.front_search import FrontSearch
 from tests.general_strategies import enumerated_designs, general_instances
 from tests.strategies import REFERENCE, instances
 from tests.tradeoffs import catalogue, exact_front, tied_catalogues
@@ -96,14 +96,14 @@ def test_a_gap_thins_a_finite_front_which_is_then_not_complete():
 
 
 def test_after_ctrl_c_the_part_that_is_done_is_proved(monkeypatch):
-    advance = March._advance
+    advance = FrontSearch._advance
 
     def interrupted(self, gap):
         if len(self.steps) == 3:
             raise KeyboardInterrupt
         return advance(self, gap)
 
-    monkeypatch.setattr(March, "_advance", interrupted)
+    monkeypatch.setattr(FrontSearch, "_advance", interrupted)
     found = front(load_instance("prasad-kuo-36"))
     assert (found.status, found.stopped, found.complete, found.start) == ("partial", "interrupt", False, 384)
     assert check_certificate_text(found.certificate).start == 384
