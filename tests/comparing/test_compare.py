@@ -193,7 +193,7 @@ def test_confirmation_keeps_to_its_time_and_claims_nothing_that_was_left_open():
     text = comparison_text(comparison)
     assert "confirms" not in text
     assert next(line for line in text.splitlines() if line.startswith("  1000")).endswith("not tried")
-    assert '"not tried" means that its time, which --confirm sets, was used up' in text
+    assert '"not tried": its time, which --confirm sets, was used up' in text
     assert "decomposition is arap-verify's own exact solver" in text
 
 

@@ -130,9 +130,9 @@ def optima_key(results: tuple[BudgetResult, ...]) -> list[str]:
         sentences.append(f"{global_solver} is an independent solver. The proofs stand without it.")
         asked = [result.confirmation for result in results if result.confirmation]
         if any(second.outcome == "open" and second.gap is not None for second in asked):
-            sentences.append('"still open" gives how far below the optimum its bound ended, relatively.')
+            sentences.append('"still open": how far below the optimum its bound ended, relatively.')
         reasons = (second.message or _NO_TIME_LEFT for second in asked if second.outcome == "not tried")
-        sentences += [f'"not tried" means that {reason}.' for reason in dict.fromkeys(reasons)]
+        sentences += [f'"not tried": {reason}.' for reason in dict.fromkeys(reasons)]
     if counts_say_too_little(instance):
         what = "the type of each part, numbered from 1" if instance.has_catalogue else "the count"
         spares = " Spares in standby follow a plus." if instance.allows_spares else ""

@@ -114,7 +114,7 @@ def open_store(folder: Path) -> Iterator[Store]:
     require_writable(path)
     is_new = not path.exists()
     if not is_new and (size := path.stat().st_size) < _SMALLEST_PAGE:
-        raise _damaged(path, f"it has only {size} bytes" if size else "it is empty")
+        raise _damaged(path, "it is too short to be a database" if size else "it is empty")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
