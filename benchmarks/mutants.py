@@ -4,7 +4,7 @@
 
 The tests of tests/proof run once, to learn which lines each reaches. Then each mutant gets a fork of that process,
 and the tests that reach its line, until one fails. Each survivor must be explained in survivors/, and each entry
-there must name a survivor, or the exit status is 1. It needs a system with fork.
+there must name a mutant, or the exit status is 1. It needs a system with fork.
 """
 
 from __future__ import annotations
@@ -49,12 +49,13 @@ def read_log(log: Path | None) -> dict[Key, str | None]:
     return {(entry["place"], entry["label"]): entry["killed_by"] for entry in map(json.loads, lines)}
 
 
-def report_stale(files: list[Path], keys: set[Key], fault: str) -> int:
-    """Print each entry of these files, or of one that is gone, that is not among ``keys``. 1 if there is any."""
+def report_stale(files: list[Path], mutants: list[Mutant]) -> int:
+    """Print each entry of these files, or of one that is gone, that names no mutant. 1 if there is any."""
+    keys = {mutant.key for mutant in mutants}
     paths = {key: PROOF / key[0].partition(":")[0] for key in explanations()}
     stale = [key for key, path in paths.items() if key not in keys and (path in files or not path.exists())]
     for place, label in stale:
-        print(f"{fault}: {place}: {label}")
+        print(f"no such mutant: {place}: {label}")
     return int(bool(stale))
 
 
@@ -65,9 +66,9 @@ def report(files: list[Path], mutants: list[Mutant], killers: dict[Key, str | No
         counts[verdict] += 1
         if verdict == "UNEXPLAINED":
             print(f"{mutant.place}, line {mutant.lines[0]}: {mutant.label}")
-    stale = report_stale(
-        files, {mutant.key for mutant in mutants if not killers[mutant.key]}, "listed, but no survivor"
-    )
+        elif verdict == "killed" and mutant.key in classes:  # no fault, since which tests it gets depends on the order
+            print(f"listed, but killed: {mutant.place}: {mutant.label}")
+    stale = report_stale(files, mutants)
     print(", ".join(f"{count} {verdict}" for verdict, count in counts.most_common()))
     return int("UNEXPLAINED" in counts) or stale
 
@@ -90,7 +91,7 @@ def main() -> int:
     files = [PROOF / name for name in arguments.files] or sorted(set(PROOF.rglob("*.py")) - {STEERING})
     mutants = [mutant for path in files for mutant in mutants_of(path)]
     if arguments.labels:
-        return report_stale(files, {mutant.key for mutant in mutants}, "no such mutant")
+        return report_stale(files, mutants)
     listed, hints = explanations(), read_log(arguments.hints)
     # A logged kill needs no new trial, and nor does a logged survival that is explained.
     killers = {key: test for key, test in read_log(arguments.log).items() if test or key in listed}

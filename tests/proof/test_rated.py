@@ -185,3 +185,40 @@ def test_chances_keep_their_digits_at_both_extremes():
 def test_a_box_must_lie_within_the_ranges(box):
     with pytest.raises(Rejected, match="box"):
         Case("active", "r").option.enclose(box)
+
+
+@pytest.mark.parametrize(("formula", "component"), [("2 + lambda / 3", {"failure_rate": [1, 2]}), ("2 + mu / 3", None)])
+def test_the_least_use_of_an_option_is_rounded_down_in_units(formula, component):
+    row = one(component or {"failure_rate": [1, 2], "repair_rate": [1, 2]}, count=[1, 1])
+    model = Model(instance(row, use={"mass": "7", "cost": formula}, limits={"mass": 9, "cost": 100}))
+    assert model.rated_options()[0][0].least_use() == (7 * 10**14, 7 * 10**12 // 3)
+
+
+def test_a_use_with_no_lower_bound_leaves_room_for_any_other():
+    """The first subsystem's use falls without end, so the second's dearest option can be afforded."""
+    rows = [
+        one({"reliability": [0.5, 0.9]}, use={"cost": "log((r - 0.7)^2)"}),
+        one({"reliability": 0.9, "cost": 1e300}),
+    ]
+    model = Model(instance(*rows))
+    assert model.rated_options()[0][0].least_use()[0] < -(10**400)
+    assert (3,) in [option.components for option in model.options()[1]]
+
+
+@pytest.mark.parametrize("formula", ["r * 0 + log(lambda)^2", "r * 0 + log(lambda)^2 / 1000"])
+def test_a_parabola_sags_by_no_more_than_is_allowed_for(formula):
+    for box in ([(0.0, 1.0)], [(0.25, 0.26)]):
+        _, slack, _, _ = Case("active", formula).slack(box, [0.5])
+        assert slack >= 0
+
+
+def test_a_sum_of_terms_is_bounded_closely_on_a_small_box():
+    row = one({"failure_rate": [0.2, 2], "cost": 1}, count=[3, 3], redundancy="standby")
+    data = instance(row, switch=0.7, switch_fails="each-changeover")
+    option = Model(data).rated_options()[0][0]
+    for start in (0, 0.5, 0.999):
+        ends = (start, start + 0.001)
+        downs = [oracle.chance_down(data, row, (3,), 2, (0.2 * mp.mpf(10) ** end, 0)) for end in ends]
+        enclosure = option.enclose([ends])
+        for bound, down in zip((*enclosure.log_downs, enclosure.least_log_down), (*downs, downs[0]), strict=True):
+            assert 0 <= mp.log(down) - bound < 1e-6
