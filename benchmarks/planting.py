@@ -43,6 +43,11 @@ def plant(mutant: Mutant, functions: Functions) -> None:
     names = vars(importlib.import_module(name))
     before = dict(names)
     exec(code, names)
+    for statement in ast.parse(mutant.path.read_bytes()).body:  # later constants may be worked out from this one
+        if isinstance(statement, ast.Assign) and statement.lineno > mutant.top.lineno:
+            read = {node.id for node in ast.walk(statement.value) if isinstance(node, ast.Name)}
+            if any(names[name] is not before[name] for name in read & before.keys()):
+                exec(compile(ast.Module([statement], []), path, "exec"), names)
     for module in [module for name, module in sys.modules.items() if name.startswith(("arap_verify", "tests"))]:
         for key, old in before.items():
             if names[key] is not old and vars(module).get(key) is old:

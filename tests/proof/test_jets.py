@@ -25,7 +25,7 @@ def formula(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["r", "r * lambda + r^0 + mu", "tan(r) + r^2", "exp(r * mu)", "log(r + lambda)", "(r + lambda)^-1.5"]
+    "text", ["r", "r * lambda + r^0 + mu", "tan(r) + r^2 + r^3", "exp(r * mu)", "log(r + lambda)", "(r + lambda)^-1.5"]
 )
 @pytest.mark.parametrize(
     ("row", "availability"),
@@ -60,6 +60,13 @@ TEXTS = [
     "r + r",
     "r * r",
     "-2 * r",
+    "r * (r + 9)",
+    "(r + 9) * r",
+    "r * (9 - r)",
+    "(9 - r) * r",
+    "(r - 9) * (-9 - r)",
+    "(-9 - r) * (r + 9)",
+    "(r + 9) * (-9 - r)",
     "r^2",
     "r^3",
     "r^-1",
@@ -106,7 +113,7 @@ def test_a_hull_holds_whole_balls():
         ("-log(r)", {"failure_rate": [1, 2]}, [(3, 1, 0)]),
         ("-log(r)", {"failure_rate": [1, 2], "shape": 2}, None),
         *((text, REPAIRED, None) for text in ("-log(r)", "r", "-lambda * mu", "-0.5 * mu", "-lambda", "exp(mu)")),
-        *((text, REPAIRED, None) for text in ("sqrt(lambda + mu)", "2^mu", "*".join(["(1 + mu)"] * 99))),
+        *((text, REPAIRED, None) for text in ("mu - lambda", "sqrt(lambda + mu)", "2^mu", "*".join(["(1 + mu)"] * 99))),
     ],
 )
 def test_only_a_posynomial_is_taken_for_one(text, row, terms):

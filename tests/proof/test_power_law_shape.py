@@ -35,7 +35,7 @@ def test_like_terms_are_added_up(cost, terms):
     assert system.cost_terms(0, 2) == terms
     assert system.limits == [100, 9, 50]
     mass, room = system.other_uses(0, 2)
-    assert mass == fmpq(1, 2)
+    assert (mass, type(mass)) == (fmpq(1, 2), fmpq)
     assert room.overlaps(arb(2).exp())
 
 
@@ -94,3 +94,10 @@ def test_the_ranges_and_times_are_those_of_the_instance():
 def test_any_other_kind_of_subsystem_is_refused(part, keys):
     with pytest.raises(Rejected, match=r"active parallel|left out"):
         system_of("1 / lambda", part, **keys)
+
+
+def test_a_second_type_or_a_cost_that_is_no_sum_of_powers_is_refused():
+    with pytest.raises(Rejected, match="one exponential type"):
+        PowerLawSystem(Model(instance({"component": [PART, PART]}, use={"cost": "mu"})))
+    with pytest.raises(Rejected, match="of the form"):
+        system_of("exp(mu)").cost_terms(0, 1)

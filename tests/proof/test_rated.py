@@ -207,7 +207,7 @@ def test_a_use_with_no_lower_bound_leaves_room_for_any_other():
 
 @pytest.mark.parametrize("formula", ["r * 0 + log(lambda)^2", "r * 0 + log(lambda)^2 / 1000"])
 def test_a_parabola_sags_by_no_more_than_is_allowed_for(formula):
-    for box in ([(0.0, 1.0)], [(0.25, 0.26)]):
+    for box in ([(0.0, 1.0)], [(0.25, 0.2501)]):
         _, slack, _, _ = Case("active", formula).slack(box, [0.5])
         assert slack >= 0
 
