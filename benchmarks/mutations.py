@@ -29,7 +29,7 @@ NAMES = {a: b for pair in _PAIRS.split(", ") for a, b in (pair.split(), pair.spl
 NAMES |= {"non_negative": "exact", "positive": "exact", "finite": "(lambda value: value)"}
 # These only count work and enforce sizes. They can refuse a certificate, and can't make one pass.
 ACCOUNTING_CALLS = ("spend", "spend_on_rationals", "require_within")
-ACCOUNTING_NAMES = ("steps", "operations", "height", "strict", "frozen")
+ACCOUNTING_NAMES = ("steps", "steps_a_term", "operations", "height", "strict", "frozen")
 
 
 @dataclass(frozen=True)

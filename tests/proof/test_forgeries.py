@@ -144,6 +144,7 @@ def test_an_instance_whose_cheapest_design_just_fits_is_not_infeasible(key, leas
         (repairable(weight=-1, a=9), "negative"),
         (wearing(reliability=[0.5, 1]), "valid range"),
         (wearing(reliability=[0.5, 1.5]), "valid range"),
+        (wearing(alpha=-1), "negative"),
         (wearing(kind="other"), "kind"),
     ],
 )
@@ -179,6 +180,13 @@ def test_a_non_repairable_part_has_the_cost_and_chance_of_the_equations():
     cheapest = 2 * (6 / math.log(2)) ** 1.5 * (1 + math.exp(1 / 3)) + 2
     for slack, said in ((1e-9, "not shown to break"), (-1e-9, "valid")):
         assert said in verdict(infeasible(data | {"limits": data["limits"] | {"cost": cheapest + slack}}))
+
+
+def test_a_part_without_repair_may_be_given_by_its_rate():
+    part = {key: value for key, value in wearing(failure_rate=[1, 4]).items() if key != "reliability"}
+    cheapest = (1 + math.exp(1 / 4)) / 4
+    assert verdict(infeasible(instance(part, cost=cheapest - 1e-9))) == "valid"
+    assert "not shown to break" in verdict(infeasible(instance(part, cost=cheapest + 1e-9)))
 
 
 def test_shares_of_tables_are_scaled_to_sum_to_one():
@@ -438,6 +446,10 @@ def test_a_tally_counts_in_its_units():
             for split in ([], ["count", 0], ["count", -1, 1], ["count", 1, 1])
         ),
         {"tree": []},
+        {"tree": [["count", 0, 1, 1], ["bound", 0], ["bound", 0]]},
+        {"tables": [{"price": -1, "floors": [FLOORS]}]},
+        *({"multipliers": [PLAIN | {key: -1}]} for key in ("weight", "volume")),
+        {"multipliers": [PLAIN | {"tables": [[0, 2], [0, -1]]}]},
         *({"instance": instance(part)} for part in (5, repairable(count=[1]), repairable(count=[1, 3, 3]))),
         *({"instance": instance(repairable(repair_rate=ends))} for ends in ([1], [1, 1, 1])),
         {"instance": instance(repairable(), paths=[[["A"]]])},
@@ -446,7 +458,7 @@ def test_a_tally_counts_in_its_units():
 def test_each_list_and_index_is_checked(keys):
     document = bounded(instance(repairable()), 2, 0.25, 0.1, tallies=[{"above": 1, "units": [[0, 1]]}])
     assert verdict(document) == "valid"
-    assert re.search("must be|is negative|unknown name", verdict(document | keys))
+    assert re.search("must be|is negative|not above 0|unknown name", verdict(document | keys))
 
 
 @pytest.mark.usefixtures("precise")

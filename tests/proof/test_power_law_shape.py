@@ -7,6 +7,7 @@ from flint import arb, fmpq
 
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected
+from arap_verify.proof.version_1.floors import Region, floor_holds
 from arap_verify.proof.version_1.power_laws import PowerLawSystem
 from arap_verify.proof.version_1.system import Choice
 from tests.proof import oracle
@@ -72,6 +73,15 @@ def test_the_least_use_is_over_just_the_counts_that_are_left(low, high, mass):
     for resource, bound in zip(data["use"], found, strict=True):
         uses = [oracle.use(data, {}, resource, {}, n, (number(4), number(2.25))) for n in range(low, high + 1)]
         assert -1e-80 <= min(uses) - number(bound) < 1e-30
+
+
+def test_a_floor_includes_the_priced_constant():
+    """One component is down half the time, and costs 2 + 5."""
+    part, use = {"failure_rate": [1, 1.000001], "repair_rate": 1}, {"cost": "2 / lambda + 5"}
+    system = PowerLawSystem(Model(instance(one(part), use=use, availability="steady-state")))
+    region = Region(0, system.parts[0].failure_rates, system.parts[0].repair_rates)
+    for miss, holds in ((-1e-4, True), (1e-4, False)):
+        assert floor_holds(system, region, 1, arb(3), None, arb(2).log() + 3 * 7 + miss) == holds
 
 
 def test_the_ranges_and_times_are_those_of_the_instance():

@@ -70,6 +70,11 @@ def test_a_choice_of_redundancy_or_of_type_is_not_covered(text):
         assert "active parallel" in reason_after(text, change)
 
 
+def test_it_has_no_key_of_another_kind_of_proof(text):
+    with pytest.raises(InputError, match="unknown key"):
+        reason_after(text, lambda document: document.update(space={}))
+
+
 def test_a_use_that_falls_with_the_count_does_not_make_a_leaf_empty():
     proof = {"tallies": [], "tables": [], "multipliers": [], "tree": [["empty"]]}
     document = {"format": "arap-verify certificate", "version": 3, "claim": {"status": "infeasible"}, **proof}
