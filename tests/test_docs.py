@@ -73,6 +73,11 @@ def test_the_notebook_prints_what_it_shows(tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("page", [*PAGES, NOTEBOOK], ids=place_of)
+def test_no_merge_has_left_its_markers(page):
+    assert not re.search(r"^(<{7}|={7}|>{7})( |$)", page.read_text(encoding="utf-8"), re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [*PAGES, NOTEBOOK], ids=place_of)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", BLOCK.sub("", text_of(page))):
         linked = page.parent / target if target else page

@@ -25,7 +25,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     common.add_over(parser, over_two=True)
     parser.add_argument(
-        "--target", type=float, metavar="A", help="judge rows as claims of the least cost that reaches availability A"
+        "--target",
+        type=common.availability,
+        metavar="A",
+        help="judge rows as claims of the least cost that reaches availability A",
     )
     parser.add_argument(
         "--front",

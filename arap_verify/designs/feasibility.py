@@ -15,7 +15,7 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import Evaluation
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.schema import instance_to_dict
-from arap_verify.proof import LIMITS, Choice, FixedOptions, Model, Number, Rejected, System, in_units, precision
+from arap_verify.proof import LIMITS, Choice, FixedOptions, Model, Number, Rejected, System, precision
 
 
 @lru_cache(maxsize=16)
@@ -151,14 +151,7 @@ def _general_infeasibility(instance: Instance) -> str | None:
         model = exact_model(instance)
         least = []  # for each subsystem, its least use of each resource
         for subsystem, rated in zip(model.subsystems, model.rated_options(), strict=True):
-            uses = FixedOptions(subsystem, model.scales).least_uses()
-            for option in rated:
-                use = list(option.use)
-                if (k := model.rate_resource) is not None:
-                    over_all_rates = option.enclose([(0.0, 1.0)] * len(option.axes))
-                    lowest = max(over_all_rates.least_use, -1e50)  # −inf, from a failed enclosure, is no fraction
-                    use[k] = in_units(fmpq(*lowest.as_integer_ratio()), model.scales[k])
-                uses.append(tuple(use))
+            uses = FixedOptions(subsystem, model.scales).least_uses() + [option.least_use() for option in rated]
             least.append(list(map(min, zip(*uses, strict=True))))
     reasons = []
     for k, name in enumerate(model.resources):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from decimal import ROUND_FLOOR, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from arap_verify.errors import in_full
 from arap_verify.escape import plain
@@ -41,7 +41,7 @@ def question(result: Solution | LeastUse, over: str | None = None) -> str:
 
 def result_facts(result: Solution | LeastUse) -> Facts:
     """The figures that answer the question, and the evidence for them."""
-    facts, gap = [], "" if result.gap is None else f"  (gap {result.gap:.2g})"
+    facts, gap = [], "" if result.gap is None else f"  (gap {rounded(result.gap, 2, ROUND_CEILING):.2g})"
     missed = isinstance(result, LeastUse) and not result.reached
     if isinstance(result, LeastUse) and result.least is not None:
         facts.append((f"least {result.over}", f"{result.least:.10g}"))

@@ -12,8 +12,8 @@ from arap_verify.problem.design import Design
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
 from arap_verify.solvers.branch_and_bound.method import ItemSearch
-from arap_verify.solvers.branch_and_bound.pinned import objection_when_pinned
 from arap_verify.solvers.clock import Clock
+from arap_verify.solvers.cross_check.recheck import objection_to
 from arap_verify.solvers.decomposition.count_options import OtherShape, may_have_power_laws
 from arap_verify.solvers.decomposition.method import CountSearch, KeptCuts
 from arap_verify.solvers.driver import Driver, Turn
@@ -58,7 +58,7 @@ class CertifiedSolver:
 def solve_pinned(instance: Instance, options: Sequence[Option], gap: float, time_limit: float) -> Solution:
     """With each subsystem's option fixed. No file can state that problem, so its proof is checked but not kept."""
     clock = Clock()
-    driver = Driver(instance, gap, time_limit, clock, partial(objection_when_pinned, instance, options))
+    driver = Driver(instance, gap, time_limit, clock, partial(objection_to, instance, pinned=options))
     solution = driver.solve([Turn(partial(ItemSearch, instance, gap, clock, pinned=options))])
     keeps_options = solution.design is None or solution.design.options(instance) == list(options)
     return replace(solution, certificate=None, design=solution.design if keeps_options else None)

@@ -144,6 +144,17 @@ def test_a_planted_fault_gives_an_error_where_it_would_have_given_a_result(fault
     assert solve(make(), gap=1e-3).evidence == "certificate"
 
 
+@pytest.mark.parametrize("fault", ["active", "limit", "chance at a free rate", "use at a free rate"])
+def test_a_planted_fault_is_caught_when_the_options_are_pinned(fault, plant):
+    make, *where, symptom = FAULTS[fault]
+    instance = make()
+    pinned = [own.single(0, 2) for own in instance.models]
+    assert av.optimise_rates(instance, pinned).evidence == "certificate"
+    plant(*where)
+    with pytest.raises(SolverError, match=symptom):
+        av.optimise_rates(instance, pinned)
+
+
 def test_a_fault_in_how_deliveries_are_joined_is_caught(plant):
     make, *where, symptom = FAULTS["structure with a demand"]
     plant(*where)

@@ -11,6 +11,7 @@ from arap_verify.errors import in_full
 from arap_verify.problem.instance import Instance
 from arap_verify.report.fitted_parts import counts_say_too_little, options_in_brief
 from arap_verify.report.table import Table
+from arap_verify.report.wording import rounded
 
 STATISTICS = ("best", "worst", "median", "SD")
 _WIDEST = 1e4  # a high end so far above the low one says nothing
@@ -108,7 +109,8 @@ def optima_table(results: tuple[BudgetResult, ...]) -> Table:
     for result in results:
         optimum = result.optimum
         value = optimum.unavailability
-        figures = [None if value is None else f"{value:.7e}", None if optimum.gap is None else f"{optimum.gap:.1e}"]
+        proved_to = None if optimum.gap is None else f"{rounded(optimum.gap, 2, ROUND_CEILING):.1e}"
+        figures = [None if value is None else f"{value:.7e}", proved_to]
         row = [in_full(result.budget), availability(value, result), *figures]
         row += [optimum.status, optimum.evidence, optimum.solver]
         if local_solver:

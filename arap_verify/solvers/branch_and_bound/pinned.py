@@ -29,6 +29,7 @@ class PinnedModel(Model):
 
     def __init__(self, instance: Instance, pinned: Sequence[Option], effort: Effort) -> None:
         super().__init__(instance_to_dict(instance), effort)
+        self.pinned = pinned
         pairs = list(zip(super().rated_options(), pinned, strict=True))
         self._rated = [[o for o in own if (o.components, o.spares) == option] for own, option in pairs]
         ranges = [model.rate_ranges(option) for model, option in zip(instance.models, pinned, strict=True)]

@@ -12,7 +12,7 @@ from arap_verify.errors import shown
 from arap_verify.problem.arrays import Bools, Floats, Ints
 from arap_verify.problem.batches import subsystem_figures
 from arap_verify.problem.demand import Spread
-from arap_verify.problem.options import SubsystemModel
+from arap_verify.problem.options import Option, SubsystemModel
 from arap_verify.proof import Chain, Model
 from arap_verify.solvers.cross_check.reference import (
     TOLERANCE,
@@ -34,13 +34,20 @@ class _Options(NamedTuple):
     uses: Floats
 
 
-def compare_options(reference: Reference, model: Model, i: int, rng: np.random.Generator) -> None:
-    """Of subsystem ``i``. The one chance is that of being down."""
+def compare_options(
+    reference: Reference, model: Model, i: int, rng: np.random.Generator, only: Option | None = None
+) -> None:
+    """Of subsystem ``i``, which may be pinned to ``only``. The one chance is that of being down."""
     own, listed = reference.instance.models[i], model.options()[i]
     fits = _fits(own, [(*option.components, option.spares) for option in listed])
     downs = np.array([float(option.down) for option in listed]).reshape(-1, 1)
     kept = _Options(fits, downs, reference.amounts(model, [option.use for option in listed]))
-    rows, others = _sample_of_options(own, fits, rng)
+    if only is None:
+        rows, others = _sample_of_options(own, fits, rng)
+    elif fits.tolist() == ([] if any(own.rate_ranges(only)) else [[*only.components, only.spares]]):
+        rows, others = np.arange(len(fits)), fits[:0]
+    else:
+        raise Disagreement(f"subsystem {shown(own.name)} is pinned to another option")
     sample = np.concatenate([fits[rows], others])
     down, uses, allowed = _figures(own, sample)
     _compare(reference, i, kept, rows, _Options(sample, down[:, None], uses), allowed)

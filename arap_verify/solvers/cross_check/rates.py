@@ -22,11 +22,16 @@ RATED_OPTIONS = 3  # of each subsystem that is compared
 _NARROW = 2.0**-44  # of a range. Over so small a box, the checker's lower bounds are its values
 
 
-def compare_rated_options(reference: Reference, model: Model, i: int, rng: np.random.Generator) -> None:
+def compare_rated_options(
+    reference: Reference, model: Model, i: int, rng: np.random.Generator, only: Option | None = None
+) -> None:
+    """Of subsystem ``i``, which may be pinned to ``only``."""
     own, listed = reference.instance.models[i], model.rated_options()[i]
     counts = range(max(own.count.low, 1), own.count.high + 1)
     kinds = [j for j, part in enumerate(own.types) if any(part.free)]
     every = [own.single(j, n, spares) for j in kinds for n in counts for spares in own.spares_allowed(n)]
+    if only is not None:
+        every = [option for option in every if option == only]
     if [(option.components, option.spares) for option in listed] != every:
         raise Disagreement(f"subsystem {shown(own.name)} has other options with a free rate")
     for place in rng.permutation(len(listed))[:RATED_OPTIONS]:

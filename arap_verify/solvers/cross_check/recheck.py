@@ -10,8 +10,9 @@ import numpy as np
 
 from arap_verify.errors import SolverError
 from arap_verify.problem.instance import Instance
-from arap_verify.problem.options import SubsystemModel
+from arap_verify.problem.options import Option, SubsystemModel
 from arap_verify.proof import Chain, CountSystem, Merger, check_with_effort, precision
+from arap_verify.solvers.branch_and_bound.pinned import PinnedModel, objection_when_pinned
 from arap_verify.solvers.clock import Clock
 from arap_verify.solvers.cross_check.listed import compare_flow_options, compare_options
 from arap_verify.solvers.cross_check.rates import compare_count_system, compare_rated_options
@@ -23,10 +24,13 @@ _LEAST_SUBSYSTEMS = 2
 _STEPS_A_SUBSYSTEM = 20_000  # comparing one takes about 1,000 of the checker's steps, so this adds 5% to a check
 
 
-def objection_to(instance: Instance, text: str, clock: Clock | None = None, free: str | None = None) -> str:
+def objection_to(
+    instance: Instance, text: str, clock: Clock | None = None, free: str | None = None, pinned: Sequence[Option] = ()
+) -> str:
     """The checker's objection to a certificate about ``instance``, or "" if it has none.
 
-    With ``free``, the proof is about the instance in which nothing uses that resource.
+    With ``free``, the proof is about the instance in which nothing uses that resource. With ``pinned``, it is about
+    the one in which each subsystem has that option.
 
     Raises:
         InputError: if the certificate is past a limit on size or work.
@@ -35,7 +39,11 @@ def objection_to(instance: Instance, text: str, clock: Clock | None = None, free
     clock = clock or Clock()
     clock.subjects, before = [], clock.spent
     try:
-        if objection := check_with_effort(text, clock).reason:
+        if pinned:
+            objection = objection_when_pinned(instance, pinned, text, clock)
+        else:
+            objection = check_with_effort(text, clock).reason
+        if objection:
             return objection
         subjects = clock.subjects
     finally:
@@ -77,8 +85,9 @@ def _compare(reference: Reference, subjects: Sequence[object], wanted: int) -> N
             reference.compare_limits(model)
             compare_diagram(instance, model.diagram(subject.order), rng)
             for i in _sampled_subsystems(list(map(_kind, instance.models)), wanted, rng):
-                compare_options(reference, model, i, rng)
-                compare_rated_options(reference, model, i, rng)
+                only = model.pinned[i] if isinstance(model, PinnedModel) else None
+                compare_options(reference, model, i, rng, only)
+                compare_rated_options(reference, model, i, rng, only)
         elif isinstance(subject, Chain):
             reference.compare_limits(subject.model)
             compare_chain(instance, subject, rng)
