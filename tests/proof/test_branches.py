@@ -1,17 +1,23 @@
 """The step "branches" (Lemma 14): no tree closes over a winner, and a damaged one is refused."""
 
+import itertools
 import json
+import math
 import random
+from operator import mul
 
 import pytest
 from flint import fmpq
 
 from arap_verify.errors import InputError
 from arap_verify.proof.checker import check_certificate_text
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.reading import Rejected
+from arap_verify.proof.search import branches
+from arap_verify.proof.search.replay import Replay
 from tests.places import DATA
 from tests.proof.oracle import instance
-from tests.proof.searches import HAIR, prover_of
+from tests.proof.searches import EIGHTHS, HAIR, SERIES, Drawn, prover_of, prover_with, total_use
 from tests.small_catalogues import exact_optimum, small_catalogue
 
 pytestmark = pytest.mark.usefixtures("precise")
@@ -144,3 +150,58 @@ def test_version_2_has_no_such_steps(name):
     document = json.loads((DATA / "stored" / f"v3-{name}.cert.json").read_text(encoding="utf-8"))
     with pytest.raises(InputError, match=f"unknown kind .{name}"):
         check_certificate_text(json.dumps(document | {"version": 2}))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_room_is_the_most_that_a_winner_could_use(seed):
+    stream = random.Random(seed)
+    steps = [stream.choice([0, 1, 2, 6]) for _ in range(2)]
+    choices = [
+        [
+            (down, tuple(base + step * stream.randint(0, 3) for step in steps))
+            for down in EIGHTHS[: stream.randint(1, 3)]
+        ]
+        for base in (1, 4, 2)
+    ]
+    space = prover_with("series(S1, S2, S3)", choices).space
+    uses = list(zip(*map(total_use, itertools.product(*space.items)), strict=True))
+    gaps = [math.gcd(*(use - own[0] for use in own)) for own in uses]
+    for capacities in ((k, 25 - k) for k in range(7, 19)):
+        replay = Replay(space, capacities, fmpq(1, 2))
+        loss, *room = branches._root(replay.node, replay.objective, [2, 0, 1]).room
+        assert loss == replay.objective.needed - 1
+        for most, capacity, own, gap in zip(room, capacities, uses, gaps, strict=True):
+            congruent = [use for use in range(-9, capacity + 1) if gap and (use - own[0]) % gap == 0]
+            assert most == max(congruent, default=min(capacity, own[0]))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_each_cut_keeps_just_the_points_of_designs_within_the_weighted_room(seed):
+    stream = random.Random(seed)
+    for _ in range(10):
+        lists = [[(*stream.choices(range(-1, 4), k=2), k) for k in range(stream.randint(1, 3))] for _ in range(3)]
+        room = stream.choices(range(6), k=2)
+        branch = branches._Branch(list(lists), range(3), room)
+        while branch and stream.random() < 0.9:
+            factors = stream.choices(range(3), k=2)
+            within = [
+                points
+                for points in itertools.product(*branch.points)
+                if sum(sum(map(mul, factors, point)) for point in points) <= sum(map(mul, factors, room))
+            ]
+            branch = branches._cut(branch, factors, Effort())
+            assert list(map(set, branch.points if branch else [])) == list(map(set, zip(*within, strict=True)))
+
+
+@pytest.mark.parametrize("structure", SERIES)
+def test_a_leaf_with_one_design_closes_only_if_that_breaks_a_limit_or_does_not_win(structure):
+    for seed in range(4):
+        case = Drawn(structure, seed, EIGHTHS, most_items=1)
+        ((down, use, _),) = case.designs
+        for less, bound in itertools.product(((0, 0), (1, 0), (0, 1)), (down, down + HAIR, None)):
+            replay = Replay(case.space, (use[0] - less[0], use[1] - less[1]), bound)
+            try:
+                branches.branches_step(replay, [3, 1, 0, 2], [0, 0], [0, 0, 0], [-1])
+            except Rejected:
+                assert not replay.node.closed
+            assert replay.node.closed == (any(less) or bound == down)

@@ -2,6 +2,7 @@
 
 import math
 import random
+from operator import mul, sub
 from types import SimpleNamespace
 
 import pytest
@@ -12,12 +13,13 @@ from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected
 from arap_verify.proof.search import jensen, objectives
 from arap_verify.proof.search.curves import segment
-from arap_verify.proof.search.items import LOG_BITS, log_of
+from arap_verify.proof.search.items import LOG_BITS, End, log_of
 from arap_verify.proof.search.node import Node
 from arap_verify.proof.search.objectives import Cut, apply_cut, entry_of, unit_prices
 from arap_verify.proof.search.replay import objective_for
 from arap_verify.proof.search.space import Merger, Space
-from tests.proof.oracle import instance, one
+from tests.proof.oracle import instance, mp, number, one
+from tests.proof.searches import BRIDGED, NETWORKS, SERIES, Drawn
 
 pytestmark = pytest.mark.usefixtures("precise")
 ONE = 2**LOG_BITS
@@ -93,3 +95,29 @@ def test_what_a_cut_must_reach_and_its_shares_are_rounded_up():
 def test_no_capacity_makes_a_price_negative():
     objective = objective_for(space_of("series(S1, S2, S3)"), None)
     assert min(unit_prices(objective, [fmpq(1)] * 2, (0, -5))) > 0
+
+
+@pytest.mark.parametrize("structure", [BRIDGED, *SERIES, *NETWORKS])
+def test_at_its_reference_a_cut_leaves_a_design_only_what_it_has_to_spare(structure):
+    """The objective is −log(1 − U) in series, and otherwise log U. Each q is small, and so before its peak."""
+    case = Drawn(structure, 0, [fmpq(1, 30), fmpq(1, 70), fmpq(1, 999), fmpq(1, 10**9)])
+    for down, use, items in case.rng.choices(case.designs, k=4):
+        bound = down * case.rng.choice([1, 2])
+        objective = objective_for(case.space, bound)
+        node = Node([[entry_of(objective, k, item)] for k, item in enumerate(items)], case.capacities, Effort())
+        prices = [int((objective.unit * down).floor()) * case.rng.randint(0, 2) for _ in use]
+        cut = objective.cut(node, prices, [fmpq(item.log_down, ONE) for item in items])
+        left = cut.needed - sum(own for (own,) in cut.scores) - sum(map(mul, prices, map(sub, case.capacities, use)))
+        ratio, size = ((1 - down) / (1 - bound), down) if structure in SERIES else (bound / down, 1)
+        assert 0 < left / number(objective.unit) - mp.log(number(ratio)) < 1e-12 * number(size)
+
+
+@pytest.mark.parametrize("bound", [fmpq(1, 10**290), fmpq(1, 10**9), fmpq(1, 3), fmpq(99, 100)])
+def test_in_series_the_loss_that_is_needed_is_rounded_up_and_each_loss_down(bound):
+    objective = objectives.SeriesLoss({0}, bound)
+    assert 0 <= objective.needed + mp.log1p(-number(bound)) * 2**objective.bits < 2
+    assert objective.needed.bit_length() == objectives.SCORE_BITS
+    for loss in (0.0, 5e-324, 1e-30, 0.3):
+        counted, ignored = (objective.vertex(block, End(-1, -1, loss, (7,))) for block in (0, 1))
+        assert 0 <= fmpq(*loss.as_integer_ratio()) * objective.unit - counted[0] < 1
+        assert (counted[1:], ignored) == ((7,), (0, 7))

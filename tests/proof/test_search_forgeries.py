@@ -3,8 +3,10 @@
 import pytest
 from flint import fmpq
 
+from arap_verify.errors import InputError
 from arap_verify.proof.checker import check_certificate_text
 from arap_verify.proof.reading import Rejected
+from arap_verify.proof.search.prover import Prover
 from tests.places import DATA
 from tests.proof.oracle import design, instance, one
 from tests.proof.searches import END, HAIR, MONOTONE, NETWORKS, SERIES, Catalogue, closes, forged, prover_of
@@ -145,3 +147,20 @@ def test_a_split_within_a_split_leaves_the_outer_one_its_own_items():
     assert "not shown to be closed" in check_certificate_text(text).reason
     honest = text.replace("0.00999999", "0.00099999").replace('["end"]]', '["monotone"],["end"]]')
     assert check_certificate_text(honest).valid
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_each_version_has_its_own_steps_and_each_step_its_own_length(version):
+    old = {"monotone": 0, "refine": 1, "cut": 2, "split": 3, "stages": 3}
+    new = {"ordered": 1, "nest": 3, "branches": 4, "walk": 4}
+    model = prover_of(PAIR).space.model
+    prover = Prover(model, {"order": [0, 1], "merges": [], "refinements": []}, version)
+    for name, length in (old | new).items():
+        tree = [[name, *[None] * length], *[END] * (1 + (name == "split"))]
+        if name in new and version == 2:
+            with pytest.raises(InputError, match="unknown kind"):
+                prover.prove(tree, (0,), None)
+        else:
+            before = prover.leaves
+            prover.prove(tree, (0,), None)
+            assert prover.leaves - before == len(tree) - 1

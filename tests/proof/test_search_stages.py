@@ -1,5 +1,6 @@
 """The step "stages" (Lemma 12): it keeps a winner, if there is one."""
 
+import itertools
 import random
 from decimal import Decimal
 from operator import le
@@ -7,8 +8,13 @@ from operator import le
 import pytest
 from flint import fmpq
 
+from arap_verify.proof.effort import Effort
+from arap_verify.proof.search.node import Node
+from arap_verify.proof.search.objectives import SeriesLoss, entry_of
+from arap_verify.proof.search.replay import Replay
+from arap_verify.proof.search.stages import surviving_designs
 from tests.proof.oracle import instance, one
-from tests.proof.searches import END, HAIR, SERIES, Catalogue, closes, prover_of
+from tests.proof.searches import EIGHTHS, END, HAIR, SERIES, Catalogue, Drawn, closes, prover_of, prover_with
 
 pytestmark = pytest.mark.usefixtures("precise")
 
@@ -72,3 +78,52 @@ def test_exact_stages_hold_where_chances_have_no_short_common_denominator():
     for bound in (fmpq(1, 61) + HAIR, fmpq(1, 2)):
         assert not closes(prover, steps, bound)
     assert closes(prover, steps, fmpq(1, 61))
+
+
+def coarse_loss(case, bits):
+    """An objective with so few places that sums of losses often tie with what is needed."""
+    objective = SeriesLoss(case.space.matters, fmpq(1, 2))
+    objective.bits, objective.unit = bits, fmpq(2) ** bits
+    entries = [[entry_of(objective, block, item) for item in own] for block, own in enumerate(case.space.items)]
+    return objective, Node(entries, case.capacities, Effort())
+
+
+def chosen_in(state):
+    chosen, trail = [], state[3]
+    while trail:
+        trail, item = trail
+        chosen.append(item)
+    return sorted(chosen, key=lambda item: item.origin)
+
+
+@pytest.mark.parametrize("structure", SERIES)
+@pytest.mark.parametrize("cut_bits", [1, 2, 28])
+@pytest.mark.parametrize("exact", [False, True])
+def test_the_designs_that_are_left_are_winners_and_match_or_beat_every_other(structure, cut_bits, exact, monkeypatch):
+    """Here a winner is a design whose rounded losses add up to less than is needed. Many fall short by 1."""
+    monkeypatch.setattr("arap_verify.proof.search.stages._CUT_BITS", cut_bits)
+    for seed in range(4):
+        case = Drawn(structure, f"{seed}{cut_bits}", EIGHTHS)
+        objective, node = coarse_loss(case, 30 if exact else 3)
+        loss_of = {entry.item.origin: entry.first[0] for entries in node.entries for entry in entries}
+        designs = {
+            tuple(item.origin for item in items): (down - 1, sum(loss_of[item.origin] for item in items), use)
+            for down, use, items in case.designs
+        }
+        losses = sorted(loss for _, loss, _ in designs.values())
+        for objective.needed in (losses[0], losses[0] + 1, case.rng.choice(losses) + 1, losses[-1] + 1):
+            prices = [[case.rng.choice([0, 1, 5]) << objective.bits - 3 for _ in range(2)] for _ in range(1 + seed % 2)]
+            states = surviving_designs(node, objective, case.rng.sample(range(4), 4), prices, exact)
+            left = [designs[tuple(item.origin for item in chosen_in(state))] for state in states]
+            assert [state[:2] for state in states] == [(down if exact else loss, loss) for down, loss, _ in left]
+            assert all(loss < objective.needed for _, loss, _ in left)
+            for down, loss, use in designs.values():
+                rivals = [own for own in left if all(map(le, own[2], use))]
+                assert loss >= objective.needed or any(own[0] <= down if exact else own[1] <= loss for own in rivals)
+
+
+def test_no_design_is_left_where_the_least_uses_break_a_limit():
+    space = prover_with("series(S1)", [[(fmpq(1, 2), (3, 3))]]).space
+    for capacities in itertools.product(range(5), repeat=2):
+        replay = Replay(space, capacities, None)
+        assert bool(surviving_designs(replay.node, replay.objective, [0], [[0, 0]], False)) == (min(capacities) >= 3)
