@@ -205,3 +205,9 @@ def test_a_leaf_with_one_design_closes_only_if_that_breaks_a_limit_or_does_not_w
             except Rejected:
                 assert not replay.node.closed
             assert replay.node.closed == (any(less) or bound == down)
+
+
+def test_a_room_that_the_settled_blocks_overfill_closes_no_leaf_while_another_block_may_use_less_than_0():
+    prover = prover_with("series(S1, S2)", [[(fmpq(1, 2), (3, 0))], [(fmpq(1, 2), (-1, 0)), (fmpq(1, 4), (0, 0))]])
+    with pytest.raises(Rejected, match="not closed"):
+        branches.branches_step(Replay(prover.space, (2, 0), None), [0, 1], [0, 0], [0, 0, 0], [-1])

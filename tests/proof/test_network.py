@@ -48,6 +48,7 @@ def test_the_diagram_is_that_of_the_sets_of_links_that_connect_the_terminals(see
 def test_links_that_are_cut_off_from_the_terminals_join_nothing():
     for links in itertools.permutations(["ab", "bc", "xy", "yz"]):
         model = Model(network(links, ["c", "a"]))
+        assert set(itertools.chain(*model.structure.links)) == {1, 2, 3, 4, 5, 6}
         diagram = model.diagram(range(4))
         assert diagram.is_series
         assert {links[i] for i in diagram.asked} == {"ab", "bc"}

@@ -16,7 +16,7 @@ from arap_verify.proof.search.curves import segment
 from arap_verify.proof.search.items import LOG_BITS, End, log_of
 from arap_verify.proof.search.node import Node
 from arap_verify.proof.search.objectives import Cut, apply_cut, entry_of, unit_prices
-from arap_verify.proof.search.replay import objective_for
+from arap_verify.proof.search.replay import Replay, objective_for
 from arap_verify.proof.search.space import Merger, Space
 from tests.proof.oracle import instance, mp, number, one
 from tests.proof.searches import BRIDGED, NETWORKS, SERIES, Drawn
@@ -74,7 +74,9 @@ def test_an_end_past_the_peak_scores_as_the_peak_does():
     assert at(0.9, 0.99) < at(0.6, 0.7) < 0
 
 
-@pytest.mark.parametrize(("needed", "kept"), [(8, None), (9, [[3], [5]]), (10, [[3, 4], [5]]), (11, [[3, 4], [7, 5]])])
+@pytest.mark.parametrize(
+    ("needed", "kept"), [(8, None), (9, [[3], [5]]), (10, [[3, 4], [5]]), *((n, [[3, 4], [7, 5]]) for n in (11, 14))]
+)
 def test_a_cut_drops_exactly_the_items_whose_reduced_cost_closes_the_node(needed, kept):
     scores = [[3, 4, 9], [7, 5]]
     node = Node([[SimpleNamespace(item=SimpleNamespace(use=(own,))) for own in row] for row in scores], (99,), Effort())
@@ -87,6 +89,9 @@ def test_what_a_cut_must_reach_and_its_shares_are_rounded_up():
     assert jensen._share_above(arb(0.5, 0.25)) >= 0.75 * 2**60
     assert jensen._share_above(1 - arb(2) ** -54 * 1.5) >= 2**60 - 96
     assert jensen._share_above(arb(2) ** -70) == 1
+    assert jensen._share_above(1 + arb(2) ** -55) >= 2**60 + 32
+    with pytest.raises(Rejected):
+        jensen._share_above(arb(2))
     for rounded in (objectives.whole_above, jensen._share_above):
         with pytest.raises(Rejected):
             rounded(arb.nan())
@@ -116,8 +121,22 @@ def test_at_its_reference_a_cut_leaves_a_design_only_what_it_has_to_spare(struct
 def test_in_series_the_loss_that_is_needed_is_rounded_up_and_each_loss_down(bound):
     objective = objectives.SeriesLoss({0}, bound)
     assert 0 <= objective.needed + mp.log1p(-number(bound)) * 2**objective.bits < 2
-    assert objective.needed.bit_length() == objectives.SCORE_BITS
+    assert objective.needed.bit_length() == objectives.SHARE_BITS + LOG_BITS
     for loss in (0.0, 5e-324, 1e-30, 0.3):
         counted, ignored = (objective.vertex(block, End(-1, -1, loss, (7,))) for block in (0, 1))
         assert 0 <= fmpq(*loss.as_integer_ratio()) * objective.unit - counted[0] < 1
         assert (counted[1:], ignored) == ((7,), (0, 7))
+
+
+def test_a_price_for_one_unit_is_rounded_down():
+    objective = objective_for(space_of("series(S1, S2, S3)"), None)
+    assert unit_prices(objective, [fmpq(1)] * 2, (1, 3)) == [2**objective.bits, 2**objective.bits // 3]
+
+
+def test_a_cut_proves_infeasibility_where_the_priced_uses_are_over_by_the_least_amount():
+    space = Drawn(SERIES[0], 0).space
+    least = sum(min(item.use[0] for item in own) for own in space.items)
+    for capacity in (least - 1, least):
+        replay = Replay(space, (capacity, 99), None)
+        apply_cut(replay.node, replay.objective.cut(replay.node, [1, 0], []))
+        assert replay.node.closed == (capacity < least)

@@ -1,5 +1,7 @@
 """Search proofs of version 2 that claim something false. No step may lose a design that beats the claimed bound."""
 
+import json
+
 import pytest
 from flint import fmpq
 
@@ -105,6 +107,7 @@ def test_steps_at_a_closed_node_still_need_their_leaves():
         (PAIR, ["split", 2, 0, 0], "whole number"),
         (PAIR, ["split", -1, 0, 0], "whole number"),
         (PAIR, ["split", 0, 1, 0], "whole number"),
+        (PAIR, ["split", 0, -1, 0], "whole number"),
         (PAIR, ["split", 0, "down", 0], "whole number"),
         (PAIR, ["refine", [0]], "has no refinements"),
         (PAIR, ["close"], "unknown kind"),
@@ -115,6 +118,7 @@ def test_steps_at_a_closed_node_still_need_their_leaves():
         (PARALLEL, ["cut", [0], [-1]], "bad reference"),
         (PARALLEL, ["cut", [0], [-1, 0.5]], "bad reference"),
         (PARALLEL, ["cut", [0], [-1, 0]], "bad reference"),
+        (PARALLEL, ["cut", [0], [-1, -100_000]], "too far out"),
         (PARALLEL, ["cut", [0], [-1, -1e300]], "too far out"),
         (PARALLEL, ["cut", [0], [-1, -1e-300]], "can't be computed"),
     ],
@@ -164,3 +168,11 @@ def test_each_version_has_its_own_steps_and_each_step_its_own_length(version):
             before = prover.leaves
             prover.prove(tree, (0,), None)
             assert prover.leaves - before == len(tree) - 1
+
+
+def test_a_proof_needs_a_space_and_a_tree():
+    honest = forged(PAIR, design([1], [2]), 0.625, 0.625, BRANCHES)
+    check = check_certificate_text(json.dumps(honest))
+    assert (check.valid, check.leaves, check.floors) == (True, 2, 0)
+    assert "must be an object" in verdict(honest | {"space": []})
+    assert "list of 1" in verdict(honest | {"tree": []})

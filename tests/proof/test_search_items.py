@@ -9,10 +9,12 @@ import pytest
 from flint import fmpq
 
 from arap_verify.errors import InputError
+from arap_verify.proof.effort import Effort
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import Rejected
 from arap_verify.proof.search.curves import Curve, Piece, segment
 from arap_verify.proof.search.items import LOG_BITS, MOST_DOWN, point
+from arap_verify.proof.search.modules import merged_choices
 from arap_verify.proof.search.prover import Prover
 from arap_verify.proof.search.space import Merger, Space
 from arap_verify.proof.search.stages import Allowances
@@ -33,6 +35,12 @@ def test_a_point_is_rounded_in_its_favour(down):
     assert -200 < end.log_up - mp.log1p(-counted) * ONE <= 0
     assert 1 - 1e-15 < end.loss / -mp.log1p(-counted) <= 1
     assert (end.log_down, end.use, item.use) == (item.log_down, (5,), (5,))
+
+
+def test_a_point_has_finite_logarithms_or_is_refused():
+    assert point(fmpq(1), (0,), None).ends[0].loss == pytest.approx(50 * math.log(2))
+    with pytest.raises(Rejected, match="above 0"):
+        point(fmpq(0), (0,), None)
 
 
 @pytest.mark.parametrize(
@@ -179,8 +187,9 @@ def test_merging_keeps_exactly_the_designs_that_matter(structure, merges, seed):
         ([[1, 1]], "names no blocks"),
         ([[1, 2], [2, 0]], "names no blocks"),
         ([[0, 3]], "free rates"),
-        ([[1]], "a merge"),
-        ([[1, -1]], "a merge"),
+        ([[1]], "list of 2"),
+        ([[1, -1]], "whole number"),
+        ([[1, 6]], "whole number"),
     ],
 )
 def test_only_a_module_with_no_free_rate_can_be_merged(merges, said):
@@ -188,6 +197,36 @@ def test_only_a_module_with_no_free_rate_can_be_merged(merges, said):
     model = Model(instance(*[fixed] * 3, free, fixed, fixed, structure="series(S1, parallel(S2, S3), S4)"))
     with pytest.raises((Rejected, InputError), match=said):
         Prover(model, {"order": list(range(6)), "merges": merges, "refinements": []})
+
+
+@pytest.mark.parametrize("order", [[0, 0], [0, 2], [-1, 0]])
+def test_the_order_of_a_space_lists_each_subsystem_once(order):
+    model = Model(instance(*[one({"reliability": 0.9, "cost": 1})] * 2))
+    with pytest.raises(Rejected if order == [0, 0] else InputError, match="order"):
+        Prover(model, {"order": order, "merges": [], "refinements": []})
+
+
+@pytest.mark.parametrize("members", [[0, 1, 2], [1, 2, 3]])
+def test_blocks_can_be_merged_although_one_has_nothing_that_fits(members):
+    rows = [one({"reliability": 0.9, "a": a, "b": 1}) for a in (99, 1, 1, 1)]
+    prover = Prover(
+        model := Model(instance(*rows, limits={"a": 9, "b": 9})),
+        {"order": [0, 1, 2, 3], "merges": [members], "refinements": []},
+    )
+    prover.prove([["end"]], model.capacities, None)
+    assert prover.space.items[0] == []
+
+
+def test_a_merge_keeps_only_what_is_within_every_limit():
+    lists = [[(fmpq(1, 2 + k), (k, 0), k) for k in range(3)], [(fmpq(1, 2 + k), (0, k), k) for k in range(3)]]
+    merged = merged_choices(lists, [(True, True)], (1, 0), Effort())
+    assert merged == [(fmpq(1, 6), (1, 0), (1, 0)), (fmpq(1, 4), (0, 0), (0, 0))]
+
+
+def test_a_solver_that_asks_is_told_what_the_search_starts_from():
+    model = Model(instance(one({"reliability": 0.9, "cost": 1})))
+    model.effort.subjects = []
+    assert Merger(model, model.order) in model.effort.subjects
 
 
 def test_packed_sums_overflow_exactly_when_one_reaches_its_allowance():

@@ -120,6 +120,7 @@ def test_a_piece_goes_only_if_a_refinement_of_its_own_option_covers_all_of_it(cu
     replay = Replay(prover.space, prover.space.model.capacities, fmpq(1, 2))
     prover.refinements.refine_step(replay, [0])
     prover.refinements.refine_step(replay, [1])
+    assert prover.pieces == 3 + len(cuts) - 1
     items = [entry.item for entry in replay.node.entries[0]]
     assert [(item.span[0] // ONE, item.span[1] // ONE) for item in items if item.option == 1] == left
     assert [item for item in items if item.option == 0] == [item for item in prover.space.items[0] if item.option == 0]

@@ -122,8 +122,10 @@ def test_the_designs_that_are_left_are_winners_and_match_or_beat_every_other(str
                 assert loss >= objective.needed or any(own[0] <= down if exact else own[1] <= loss for own in rivals)
 
 
-def test_no_design_is_left_where_the_least_uses_break_a_limit():
-    space = prover_with("series(S1)", [[(fmpq(1, 2), (3, 3))]]).space
-    for capacities in itertools.product(range(5), repeat=2):
-        replay = Replay(space, capacities, None)
-        assert bool(surviving_designs(replay.node, replay.objective, [0], [[0, 0]], False)) == (min(capacities) >= 3)
+@pytest.mark.parametrize("use", [-1, 0, 3])
+def test_one_design_is_left_exactly_where_it_meets_the_limits(use):
+    space = prover_with("series(S1)", [[(fmpq(1, 2), (use, use))]]).space
+    for *capacities, price in itertools.product(range(-2, 5), range(-2, 5), (0, 1, 9)):
+        replay = Replay(space, tuple(capacities), None)
+        left = surviving_designs(replay.node, replay.objective, [0], [[price, price]], False)
+        assert bool(left) == (min(capacities) >= use)
