@@ -15,7 +15,8 @@ from tests.proof.oracle import instance, one
 from tests.proof.searches import BRIDGED, EIGHTHS, END, HAIR, NETWORKS, SERIES, Drawn, prover_of, prover_with
 
 pytestmark = pytest.mark.usefixtures("precise")
-STRUCTURES = [BRIDGED, *NETWORKS, SERIES[1]]
+# In the second, two remainders have the same answer if the next block is up.
+STRUCTURES = [BRIDGED, "parallel(series(S1, S2), series(S1, S3), S2, S4)", *NETWORKS, SERIES[1]]
 
 
 def walk_of(case, bits):
