@@ -95,10 +95,11 @@ def chance_down(data, row, counts, spares, rates=None):
     return _by_uniformising(n - spares, shape, z, switched)
 
 
-def _by_generator(n, k, spares, crews, failure, repair):
+def _by_generator(n, k, spares, crews, failure, repair, dormancy=0):
     balance = mp.zeros(n + 1)
     for j in range(n + 1):
-        for to, rate in ((j + 1, (min(k, n - j) if spares else n - j) * failure), (j - 1, min(j, crews) * repair)):
+        ageing = min(k, n - j) + dormancy * max(spares - j, 0) if spares else n - j
+        for to, rate in ((j + 1, ageing * failure), (j - 1, min(j, crews) * repair)):
             if rate:
                 balance[to, j] += rate
                 balance[j, j] -= rate
@@ -149,3 +150,76 @@ def options(data, row):
                     or ("standby" in strategies and spares == n - k)
                 ):
                     yield counts, spares
+
+
+def holds(value, truth):
+    """Whether a ball holds the truth, or a rational is it, to the digits that mpmath has."""
+    radius = number(value.rad()) if hasattr(value, "rad") else 0
+    return abs(number(value) - truth) <= radius + abs(truth) * mp.mpf("1e-65")
+
+
+def every_option(data, row):
+    """As ``options``, with those of fewer components than are needed."""
+    low, high = row["count"]
+    needed, listed = row.get("needed", 1), set(options(data, row))
+    short = options({"mixing": data.get("mixing")}, row | {"redundancy": "active", "count": [low, min(high, needed)]})
+    return sorted(listed | set(short) | ({((0,) * len(row["component"]), 0)} if low == 0 else set()))
+
+
+def fixed_chance_up(data, component):
+    """Of any life with no free rate."""
+    if "weibull_shape" not in component:
+        return chance_up(data, component, *(ends[0] for ends in rate_ranges(data, component)))
+    shape = number(component["weibull_shape"])
+    scale = (
+        number(component["mttf"]) / mp.gamma(1 + 1 / shape)
+        if "mttf" in component
+        else number(component["weibull_scale"])
+    )
+    return mp.exp(-((number(data.get("mission_time", 1)) / scale) ** shape))
+
+
+def deliveries(ups, capacities):
+    """The chance of each total that independent parts deliver."""
+    totals = {}
+    for state in itertools.product((0, 1), repeat=len(ups)):
+        total = sum(itertools.compress(capacities, state))
+        chance = mp.fprod(r if up else 1 - r for r, up in zip(ups, state, strict=True))
+        totals[total] = totals.get(total, 0) + chance
+    return totals
+
+
+def fixed_chance_down(data, row, counts, spares):
+    """As ``chance_down``, for every setting of a subsystem that needs fixed rates."""
+    rules, n = data | row, sum(counts)
+    k, beta, dormancy = rules.get("needed", 1), rules.get("common_cause", 0), number(rules.get("dormancy", 0))
+    fitted = [component for component, count in zip(row["component"], counts, strict=True) for _ in range(count)]
+    if n < k:
+        return mp.one
+    if "demand" in row or "weibull_shape" in fitted[0]:
+        capacities = [Fraction(str(component.get("capacity", 1))) for component in fitted]
+        totals = deliveries([fixed_chance_up(data, component) for component in fitted], capacities)
+        return mp.fsum(chance for total, chance in totals.items() if total < Fraction(str(row.get("demand", k))))
+    if not (beta and n > 1) and not (dormancy and spares):
+        return chance_down(data, row, counts, spares)
+    failure, repair = (ends[0] for ends in rate_ranges(data, fitted[0]))
+    if beta:
+        own = chance_down(data, row, counts, 0, ((1 - number(beta)) * failure, repair))
+        return 1 - chance_up(data, fitted[0], number(beta) * failure, repair) * (1 - own)
+    if repair:
+        return _by_generator(n, k, spares, rules.get("crews", n), failure, repair, dormancy)
+    z, switch = failure * number(data.get("mission_time", 1)), number(rules.get("switch", 1))
+    if rules.get("switch_fails") == "each-changeover":
+        return 1 - _by_partial_fractions(k, spares, dormancy, z, switch)
+    return 1 - switch * _by_partial_fractions(k, spares, dormancy, z, 1) - (1 - switch) * mp.exp(-k * z)
+
+
+def _by_partial_fractions(k, spares, dormancy, z, switch):
+    """The chance that warm standby is up: a chain of pure deaths, whose states are left at distinct rates."""
+    leaving = [k + dormancy * waiting for waiting in range(spares, -1, -1)]
+    up = 0
+    for lost in range(spares + 1):
+        rates = leaving[: lost + 1]
+        stays = mp.fsum(mp.exp(-a * z) / mp.fprod(b - a for b in rates if b != a) for a in rates)
+        up += mp.fprod(rate - (1 - switch) * k for rate in rates[:-1]) * stays
+    return up

@@ -260,3 +260,62 @@ def test_a_partial_mix_that_is_better_in_any_one_respect_is_kept(better):
         figures = [5 + (k == worse) - (k == better) for k in range(4)]
         mixes = [((5, 5, 5), (5,), (1, 1)), (tuple(figures[:3]), (figures[3],), (1, 1))]
         assert sorted(_pruned(mixes, Effort())) == sorted(mixes)
+
+
+def wider_catalogue(rng):
+    """Counts from 0, and perhaps a demand of the subsystem's own."""
+    rows = []
+    for _ in range(2):
+        rules = rng.choice([{}, {"mixing": True}, {"needed": 2}, {"needed": 2, "mixing": True}])
+        types = [{"reliability": rng.choice([0.3, 0.6, 0.9]), "a": rng.randint(1, 6)} for _ in range(2)]
+        low = rng.choice([0, 0, 2])
+        if "needed" not in rules and rng.random() < 0.6:
+            rules = rules | {"demand": rng.randint(1, 4)}
+            types = [own | {"capacity": rng.randint(1, 3)} for own in types]
+        rows.append(rules | {"count": [low, low + rng.choice([0, 1, 2, 2])], "component": types})
+    formula = rng.choice(["n * a", "n * a", "a * (n - 2)^2", "n * a - 4", "a * (2 - n)"])
+    return instance(*rows, limits={"a": rng.randint(0, 14)}, use={"a": formula})
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_options_from_a_count_of_0_or_with_a_demand_are_real_and_cover_every_feasible_design(seed):
+    data = wider_catalogue(random.Random(seed))
+    model, everything = Model(data), []
+    for row in data["subsystem"]:
+        everything.append({})
+        for counts, _ in oracle.every_option(data, row):
+            fitted = [(own, n) for own, n in zip(row["component"], counts, strict=True) if n]
+            use = int(sum(oracle.use(data, row, "a", own, n) for own, n in fitted))
+            everything[-1][counts] = (
+                fmpq(int(oracle.mp.nint(oracle.fixed_chance_down(data, row, counts, 0) * 10**4))),
+                use,
+            )
+    for kept, own, others in zip(model.options(), everything, reversed(everything), strict=True):
+        listed = [(option.down * 10**4, option.use[0] / model.scales[0]) for option in kept]
+        assert listed == [own[option.components] for option in kept]
+        assert not any(option.spares for option in kept)
+        room = data["limits"]["a"] - min(use for _, use in others.values())
+        for option in own.values():
+            assert option[1] > room or any(all(map(le, better, option)) for better in listed)
+
+
+def test_a_subsystem_with_a_free_rate_may_be_left_out():
+    data = instance(one({"reliability": [0.5, 0.9], "cost": 7}, count=[0, 2]), limits={"cost": 1})
+    assert Model(data).options() == [[(1, (0,), (0,), 0)]]
+    assert Model(instance(one({"reliability": [0.5, 0.9], "cost": 7}))).options() == [[]]
+
+
+@pytest.mark.parametrize("keys", [{}, {"mixing": True}, {"demand": 1}])
+def test_an_irrational_chance_is_listed_below_its_ball(keys):
+    part = {"failure_rate": 0.3, "cost": 1} | ({"capacity": 1} if "demand" in keys else {})
+    ((option,),) = Model(instance({"component": [part, part], "count": [1, 1]} | keys)).options()
+    assert 0 < -oracle.mp.expm1(-number(0.3)) - number(option.down) < 1e-35
+
+
+@pytest.mark.parametrize("formula", ["n * a", "a * n", "n * (a / 3)", "n * a * 2", "n * (a * 1e40)", "n * (-a / 7)"])
+def test_a_use_is_the_floor_of_its_units(formula):
+    data = instance(one({"reliability": 0.9, "a": 2, "b": 1}), limits={"a": 5, "b": 5}, use={"a": formula})
+    model = Model(data)
+    for n, use in FixedOptions(model.subsystems[0], model.scales).uses[0].items():
+        exactly = model.totals(model.read_design(oracle.design([n])))
+        assert use == tuple((amount * 10**14).floor() for amount in exactly)
