@@ -8,7 +8,7 @@ from hypothesis import given, settings, strategies as st
 
 from arap_verify.errors import InputError
 from arap_verify.proof.block_parser import parse_structure
-from arap_verify.proof.blocks import Vote
+from arap_verify.proof.blocks import Nodes, Vote
 from arap_verify.proof.diagram import DOWN, ROOT, UP
 from arap_verify.proof.effort import Effort
 from arap_verify.proof.model import Model
@@ -148,3 +148,12 @@ def test_any_text_is_refused_or_is_a_block_with_balanced_brackets(pieces):
     except (InputError, Rejected):
         return
     assert repr(block).count("Vote") == text.count("(") == text.count(")")
+
+
+def test_every_choice_among_functions_of_two_subsystems_has_its_truth_table():
+    nodes, tables = Nodes([0, 1], Effort()), list(itertools.product((UP, DOWN), repeat=4))
+    node_of = {table: nodes.node(0, nodes.node(1, *table[:2]), nodes.node(1, *table[2:])) for table in tables}
+    assert len(set(node_of.values())) == 16
+    for task in itertools.product(tables[::3], tables[::2], tables[::3]):
+        chosen = tuple(if_up if test == UP else if_down for test, if_up, if_down in zip(*task, strict=True))
+        assert nodes.choice(*map(node_of.get, task)) == node_of[chosen]

@@ -98,13 +98,13 @@ def test_the_unmet_demand_is_that_of_every_state(life, first, second):
         one(PART),
         one(PART | {"capacity": 0.2}, demand=0.3),
     ]
-    curve = [{"level": 0, "share": 1}, {"level": 3.5, "share": 4}, {"level": 1, "share": 3}]
+    curve = [{"level": 0, "share": 1}, {"level": 3.5, "share": 4}, {"level": 0.5, "share": 3}]
     data = instance(*rows, structure="series(parallel(S1, S2), S3, S4)", demand=curve)
     model = Model(data)
     parts = [types[0]] * first[0] + [types[1]] * first[1] + rows[1]["component"] * second
     totals = oracle.deliveries([oracle.fixed_chance_up(data, part) for part in parts], [p["capacity"] for p in parts])
     passing = number(0.99) * number(0.81)
-    met = mp.fsum(chance * (4 * (total >= 3.5) + 3 * (total >= 1)) for total, chance in totals.items())
+    met = mp.fsum(chance * (4 * (total >= 3.5) + 3 * (total >= 0.5)) for total, chance in totals.items())
     truth = (7 - passing * met) / 8
     fitted = model.feasible_design(design(first, [second], [2], [2]))
     assert oracle.holds(model.unavailability(fitted), truth)

@@ -5,7 +5,7 @@ from hypothesis import given, settings, strategies as st
 from arap_verify.errors import InputError
 from arap_verify.proof.arithmetic import Undefined
 from arap_verify.proof.elementary import power
-from arap_verify.proof.formula import names_in, substitute
+from arap_verify.proof.formula import NUMBERS, evaluate, names_in, substitute
 from arap_verify.proof.formula_parser import parse_formula
 from tests.proof import oracle
 
@@ -157,3 +157,11 @@ def test_zero_to_a_power_that_may_be_zero_has_no_value():
     assert exponent >= 0
     with pytest.raises(Undefined):
         power(fmpq(0), exponent)
+
+
+@pytest.mark.parametrize("text", ["x^y", "2^(x - y)", "(x + 1)^(y * 3)", "(-x)^3 * y^0.5", "tan(x) / log(y) + exp(x)"])
+def test_a_formula_with_names_left_open_has_the_same_value(text):
+    formula = substitute(parse_formula(text, "the formula"), {})
+    truth = oracle.use({}, {"use": {"z": text}}, "z", {"reliability": 0.5, "x": 0.3, "y": 5}, 1)
+    result = evaluate(formula, {"x": fmpq(3, 10), "y": fmpq(5)}, NUMBERS)
+    assert abs(oracle.number(result) / truth - 1) < 1e-30

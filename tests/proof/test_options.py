@@ -32,9 +32,9 @@ def always_pruning(monkeypatch):
 def test_the_filter_keeps_exactly_the_first_of_each_entry_that_none_beats(width, size, monkeypatch):
     monkeypatch.setattr(dominance, "_BLOCK", 7)
     rng = random.Random(width * size)
-    for _ in range(3):
+    for spread in (3, 3, 3, 40):
         uses = [tuple(rng.randint(-2, 7) for _ in range(width)) for _ in range(size)]
-        entries = [(rng.randint(0, 3) - sum(use), use, i) for i, use in enumerate(uses)]
+        entries = [(rng.randint(0, spread) - sum(use), use, i) for i, use in enumerate(uses)]
         expected = [b for b in entries if not any(a < b and all(map(le, a[1], b[1])) for a in entries)]
         assert undominated(entries) == sorted(expected)
 
@@ -258,7 +258,7 @@ def test_comparing_long_rationals_counts_as_work():
 def test_a_partial_mix_that_is_better_in_any_one_respect_is_kept(better):
     for worse in set(range(4)) - {better}:
         figures = [5 + (k == worse) - (k == better) for k in range(4)]
-        mixes = [((5, 5, 5), (5,), (1, 1)), (tuple(figures[:3]), (figures[3],), (1, 1))]
+        mixes = [((5, 5, 5), (5,), (1,)), (tuple(figures[:3]), (figures[3],), (1,))]
         assert sorted(_pruned(mixes, Effort())) == sorted(mixes)
 
 
@@ -300,8 +300,10 @@ def test_options_from_a_count_of_0_or_with_a_demand_are_real_and_cover_every_fea
 
 
 def test_a_subsystem_with_a_free_rate_may_be_left_out():
-    data = instance(one({"reliability": [0.5, 0.9], "cost": 7}, count=[0, 2]), limits={"cost": 1})
-    assert Model(data).options() == [[(1, (0,), (0,), 0)]]
+    data = instance(
+        one({"reliability": [0.5, 0.9], "cost": 7}, count=[0, 2]), limits={"cost": 1, "n": 1}, use={"n": "n"}
+    )
+    assert Model(data).options() == [[(1, (0, 0), (0,), 0)]]
     assert Model(instance(one({"reliability": [0.5, 0.9], "cost": 7}))).options() == [[]]
 
 
@@ -312,10 +314,20 @@ def test_an_irrational_chance_is_listed_below_its_ball(keys):
     assert 0 < -oracle.mp.expm1(-number(0.3)) - number(option.down) < 1e-35
 
 
-@pytest.mark.parametrize("formula", ["n * a", "a * n", "n * (a / 3)", "n * a * 2", "n * (a * 1e40)", "n * (-a / 7)"])
-def test_a_use_is_the_floor_of_its_units(formula):
-    data = instance(one({"reliability": 0.9, "a": 2, "b": 1}), limits={"a": 5, "b": 5}, use={"a": formula})
-    model = Model(data)
-    for n, use in FixedOptions(model.subsystems[0], model.scales).uses[0].items():
+@pytest.mark.parametrize("each", ["a", "(a / 3)", "(a / 4e14)", "a * 2", "(-a * 1e14)", "(-a / 7)", "(a * 1e300)"])
+@pytest.mark.parametrize("limits", [{"a": 5}, {"a": 5, "b": 5}])
+def test_a_use_is_the_floor_of_its_units_unless_that_is_huge(each, limits):
+    part = {"reliability": 0.9} | dict.fromkeys(limits, 2)
+    model = Model(instance(one(part), limits=limits, use={"a": f"n * {each}"}))
+    uses = FixedOptions(model.subsystems[0], model.scales).uses[0]
+    for n in (1, 2, 3):
         exactly = model.totals(model.read_design(oracle.design([n])))
-        assert use == tuple((amount * 10**14).floor() for amount in exactly)
+        assert uses[n] == tuple(min((amount * 10**14).floor(), 10**200) for amount in exactly)
+
+
+@pytest.mark.parametrize("mixing", [False, True])
+def test_an_option_must_fit_every_limit(mixing):
+    types = [{"reliability": r, "a": a, "b": b} for r, a, b in ((0.9, 9, 1), (0.8, 1, 9), (0.5, 1, 1))]
+    row, limits = {"component": types, "count": [0, 1], "mixing": mixing}, {"a": 5, "b": 5}
+    assert counts_of(instance(row, limits=limits)) == [[(0, 0, 1), (0, 0, 0)]]
+    assert counts_of(instance(row, one(types[0]), limits=limits)) == [[], []]

@@ -103,7 +103,7 @@ def test_each_chance_of_being_down_is_enclosed_from_a_count_of_0(types, keys, to
 @pytest.mark.parametrize(
     ("life", "top"),
     [
-        *(({"failure_rate": rate}, {}) for rate in (1e-50, 0.1, 0.3, 70)),
+        *(({"failure_rate": rate}, {}) for rate in (1e-50, 0.1, 0.3, 70, 1e12 + 0.1)),
         *(({"mttf": mean, "shape": 3}, {}) for mean in (1e9, 2, 0.05)),
         *(({"weibull_shape": 2.5, "mttf": mean}, {}) for mean in (1e20, 3, 0.4)),
         *(({"reliability": r, "mttr": mttr}, top) for r, mttr in ((0.9, 2), (0.2, 7)) for top in ({}, STEADY)),
@@ -175,3 +175,9 @@ def test_too_few_components_are_down_whatever_their_scheme():
         (subsystem,) = Model(instance(one(REPAIRED, count=[0, 4], needed=4, **keys), **STEADY)).subsystems
         life = Life(subsystem.types[0], {}, Effort())
         assert [subsystem.down_terms(life, subsystem.rules.group(n, 0)) for n in (1, 2, 3)] == [[1]] * 3
+
+
+def test_a_free_rate_may_be_a_ball():
+    component = Model(instance(one({"failure_rate": [1, 3], "shape": 2, "cost": 1}))).subsystems[0].types[0]
+    down = Life(component, {"failure_rate": arb(2, 2**-80)}, Effort()).down
+    assert all(oracle.holds(down, 1 - oracle.poisson(2 + side * mp.mpf(2) ** -80, 0, 1)) for side in (-1, 1))

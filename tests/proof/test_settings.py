@@ -8,7 +8,7 @@ from flint import fmpq
 from arap_verify.errors import InputError
 from arap_verify.proof.model import Model
 from arap_verify.proof.reading import truth
-from arap_verify.proof.settings import SETTINGS, Setting, least_version, own_words
+from arap_verify.proof.settings import SETTINGS, Setting, keys_of, least_version, own_words
 from arap_verify.proof.subsystem import Rules
 from tests.proof.oracle import design, instance, one
 from tests.proof.samples import EACH, FREE, ONCE, PART, REPAIRED, STEADY, WEIBULL
@@ -63,9 +63,10 @@ def test_only_some_settings_may_be_given_for_every_subsystem():
             Model(instance(one(PART), **{key: 1}))
 
 
-def test_a_setting_is_of_version_2_and_not_inherited_unless_it_says_so():
-    setting = Setting("spare", "subsystem", truth)
-    assert (setting.inherited, setting.since) == (False, 2)
+def test_a_setting_is_of_version_2_and_not_inherited_unless_it_says_so(monkeypatch):
+    setting = Setting("spare", "component", truth)
+    monkeypatch.setattr("arap_verify.proof.settings.SETTINGS", (setting,))
+    assert (setting.inherited, setting.since, keys_of("component", {"spare"})) == (False, 2, ["spare"])
 
 
 @pytest.mark.parametrize(
@@ -81,6 +82,11 @@ def test_a_setting_is_of_version_2_and_not_inherited_unless_it_says_so():
 )
 def test_what_is_at_the_edge_of_the_model_is_read(row):
     assert Model(instance(row, **STEADY)).names == ["S1"]
+
+
+def test_by_default_every_component_has_a_crew():
+    """Too few crews would need the steady state."""
+    assert rules_of({"count": [1, 1000]}, [REPAIRED]).crews == 1000
 
 
 @pytest.mark.parametrize(
