@@ -93,3 +93,11 @@ def test_units_are_never_above_any_value_of_a_ball(bits):
 
 def test_what_is_left_of_each_capacity():
     assert (left_of((5, 1), [(1, 2), (3, 4)]), left_of((5, 1), [])) == ((1, -5), (5, 1))
+
+
+def test_a_rational_stays_exact_up_to_4000_bits():
+    """A front is complete only by its exact uses, so where they end is part of what a certificate means."""
+    for value in (add(fmpq(2**3999), fmpq(1)), power(fmpq(-2), fmpq(2000)), power(fmpq(27), fmpq(800, 3))):
+        assert isinstance(value, fmpq)
+    for value in (add(fmpq(2**4000), fmpq(1)), power(fmpq(2), fmpq(2001)), power(fmpq(27), fmpq(802, 3))):
+        assert isinstance(value, arb)

@@ -165,3 +165,8 @@ def test_a_formula_with_names_left_open_has_the_same_value(text):
     truth = oracle.use({}, {"use": {"z": text}}, "z", {"reliability": 0.5, "x": 0.3, "y": 5}, 1)
     result = evaluate(formula, {"x": fmpq(3, 10), "y": fmpq(5)}, NUMBERS)
     assert abs(oracle.number(result) / truth - 1) < 1e-30
+
+
+def test_a_constant_that_is_not_finite_has_no_value():
+    with pytest.raises(Undefined):
+        evaluate(arb("nan"), {}, NUMBERS)

@@ -32,11 +32,17 @@ def always_pruning(monkeypatch):
 def test_the_filter_keeps_exactly_the_first_of_each_entry_that_none_beats(width, size, monkeypatch):
     monkeypatch.setattr(dominance, "_BLOCK", 7)
     rng = random.Random(width * size)
-    for spread in (3, 3, 3, 40):
+    for _ in range(3):
         uses = [tuple(rng.randint(-2, 7) for _ in range(width)) for _ in range(size)]
-        entries = [(rng.randint(0, spread) - sum(use), use, i) for i, use in enumerate(uses)]
+        entries = [(rng.randint(0, 3) - sum(use), use, i) for i, use in enumerate(uses)]
         expected = [b for b in entries if not any(a < b and all(map(le, a[1], b[1])) for a in entries)]
         assert undominated(entries) == sorted(expected)
+
+
+def test_the_filter_is_right_for_every_three_entries_on_a_small_grid():
+    for uses in itertools.product(itertools.product(range(3), repeat=2), repeat=3):
+        expected = [(i, use) for i, use in enumerate(uses) if not any(all(map(le, other, use)) for other in uses[:i])]
+        assert undominated(enumerate(uses)) == expected
 
 
 @pytest.mark.parametrize(
