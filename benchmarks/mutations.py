@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import builtins
 import copy
 from collections import Counter
 from collections.abc import Iterator
@@ -27,6 +28,9 @@ OPERATORS = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast
 _PAIRS = "min max, any all, lower upper, low high, floor ceil, gt ge, le lt, bisect_left bisect_right, if_up if_down"
 NAMES = {a: b for pair in _PAIRS.split(", ") for a, b in (pair.split(), pair.split()[::-1])}
 NAMES |= {"non_negative": "exact", "positive": "exact", "finite": "(lambda value: value)"}
+# What a swapped name may need that its file doesn't import. planting.py supplies these, or the mutant would only crash.
+SUPPLIED = {"exact": "arap_verify.proof.reading", "bisect_left": "bisect", "bisect_right": "bisect"}
+SUPPLIED |= dict.fromkeys(("gt", "ge", "le", "lt"), "operator")
 # These only count work and enforce sizes. They can refuse a certificate, and can't make one pass.
 ACCOUNTING_CALLS = ("spend", "spend_on_rationals", "require_within")
 ACCOUNTING_NAMES = ("steps", "steps_a_term", "operations", "height", "strict", "frozen")
@@ -67,8 +71,11 @@ class Mutant:
 def mutants_of(path: Path) -> list[Mutant]:
     source, mutants = path.read_bytes(), []
     for top in ast.parse(source).body:
+        known = {*SUPPLIED, *vars(builtins), *(node.id for node in ast.walk(top) if isinstance(node, ast.Name))}
         for route, node, scope, lines in _sites(top, (), "", range(0)):
             for replacement in _faults(node):
+                if isinstance(replacement, ast.Name) and replacement.id not in known:
+                    continue
                 placed = ast.copy_location(copy.deepcopy(replacement), node)
                 label = f"{_marked(source, node)} → {_text(replacement)}"
                 mutants.append(Mutant(path, scope or "(top)", lines, label, top, route, placed))
@@ -154,6 +161,8 @@ def _faults(node: ast.AST) -> Iterator[ast.AST]:
             yield from (ast.Constant(value + step) for step in (1, -1) if value <= 8)
         case ast.Name(name, ast.Load()) if name in NAMES:
             yield ast.parse(NAMES[name], mode="eval").body
+        case ast.Attribute(_, "finite", ast.Load()):
+            yield ast.parse(NAMES["finite"], mode="eval").body
         case ast.Attribute(value, name, ast.Load()) if name in NAMES:
             yield ast.Attribute(value, NAMES[name], ast.Load())
         case ast.Expr(ast.Call()) | ast.AugAssign() | ast.Continue() | ast.Break():

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from types import CodeType, FunctionType
 
-from mutations import Mutant
+from mutations import SUPPLIED, Mutant
 
 ROOT = Path(__file__).resolve().parents[1]
 PROOF = ROOT / "arap_verify" / "proof"
@@ -31,6 +31,10 @@ def functions_of_the_checker() -> Functions:
 def plant(mutant: Mutant, functions: Functions) -> None:
     forget_cached_results()
     path = str(mutant.path)
+    module = ".".join(mutant.path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    names = vars(importlib.import_module(module))
+    for name, source in SUPPLIED.items():
+        names.setdefault(name, getattr(importlib.import_module(source), name))
     code = compile(ast.Module([mutant.statement], []), path, "exec", __future__.annotations.compiler_flag)
     if in_function(mutant):
         # Others hold the function itself, so its code is changed in place.
@@ -39,8 +43,6 @@ def plant(mutant: Mutant, functions: Functions) -> None:
                 if function.__code__.co_firstlineno == inner.co_firstlineno and "<locals>" not in inner.co_qualname:
                     function.__code__ = inner
         return
-    name = ".".join(mutant.path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-    names = vars(importlib.import_module(name))
     before = dict(names)
     exec(code, names)
     for statement in ast.parse(mutant.path.read_bytes()).body:  # later constants may be worked out from this one
@@ -48,10 +50,10 @@ def plant(mutant: Mutant, functions: Functions) -> None:
             read = {node.id for node in ast.walk(statement.value) if isinstance(node, ast.Name)}
             if any(names[name] is not before[name] for name in read & before.keys()):
                 exec(compile(ast.Module([statement], []), path, "exec"), names)
-    for module in [module for name, module in sys.modules.items() if name.startswith(("arap_verify", "tests"))]:
+    for user in [user for name, user in sys.modules.items() if name.startswith(("arap_verify", "tests"))]:
         for key, old in before.items():
-            if names[key] is not old and vars(module).get(key) is old:
-                setattr(module, key, names[key])
+            if names[key] is not old and vars(user).get(key) is old:
+                setattr(user, key, names[key])
 
 
 def in_function(mutant: Mutant) -> bool:

@@ -12,7 +12,7 @@ from arap_verify.proof.search.prover import Prover
 from tests.places import DATA
 from tests.proof.oracle import design, instance, one
 from tests.proof.searches import END, HAIR, MONOTONE, NETWORKS, SERIES, Catalogue, closes, forged, prover_of
-from tests.proof.test_forgeries import verdict
+from tests.proof.version_1 import verdict
 
 pytestmark = pytest.mark.usefixtures("precise")
 

@@ -18,10 +18,10 @@ from arap_verify.proof.tradeoff.front_stages import FrontStages
 from arap_verify.proof.tradeoff.points import Step, require_stated
 from arap_verify.proof.tradeoff.variants import with_free_resource
 from arap_verify.proof.version_1.system import System
-from tests.proof import test_forgeries as version_1
+from tests.proof import version_1
 from tests.proof.oracle import design, instance, one
-from tests.proof.test_forgeries import verdict
 from tests.proof.test_tradeoff_ties import HALVES, HEAD, SPACE, TREE, front, least
+from tests.proof.version_1 import verdict
 
 pytestmark = pytest.mark.usefixtures("precise")
 STAGES = [["tree", 1, TREE], ["stages", 3, [0], [[0, 0]], True]]

@@ -18,10 +18,10 @@ from arap_verify.proof.tradeoff.front_tables import FrontTables
 from arap_verify.proof.tradeoff.points import Step, capacities_below, whole_above
 from arap_verify.proof.tradeoff.variants import with_free_resource
 from arap_verify.proof.version_1.system import System
-from tests.proof import test_forgeries as version_1
+from tests.proof import version_1
 from tests.proof.oracle import design, instance, mp, one
 from tests.proof.searches import END, HAIR, MONOTONE, NETWORKS, SERIES, Catalogue
-from tests.proof.test_forgeries import verdict
+from tests.proof.version_1 import verdict
 
 pytestmark = pytest.mark.usefixtures("precise")
 # n components cost n, and are down with the chance 2^-n. Three fit the limit on mass.

@@ -13,7 +13,7 @@ from arap_verify.proof.tradeoff.surface import unbeaten_points
 from arap_verify.proof.tradeoff.unbeaten import unbeaten_designs
 from tests.proof.flows import designs_of, drawn, in_whole_units, unbeaten
 from tests.proof.oracle import design, instance, one
-from tests.proof.test_forgeries import verdict
+from tests.proof.version_1 import verdict
 
 pytestmark = pytest.mark.usefixtures("precise")
 STRUCTURES = [
