@@ -41,7 +41,8 @@ def plant(mutant: Mutant, functions: Functions) -> None:
         for inner in codes_in(code):
             for function in functions[path, inner.co_qualname]:
                 if function.__code__.co_firstlineno == inner.co_firstlineno and "<locals>" not in inner.co_qualname:
-                    function.__code__ = inner
+                    # A method that has lost its call of super() must still take its class.
+                    function.__code__ = inner.replace(co_freevars=function.__code__.co_freevars)
         return
     before = dict(names)
     exec(code, names)

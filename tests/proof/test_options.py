@@ -305,6 +305,11 @@ def test_options_from_a_count_of_0_or_with_a_demand_are_real_and_cover_every_fea
             assert option[1] > room or any(all(map(le, better, option)) for better in listed)
 
 
+def test_a_subsystem_may_be_left_out_where_there_is_no_room_at_all():
+    model = Model(instance(one({"reliability": 0.9, "cost": 7}, count=[0, 2])))
+    assert FixedOptions(model.subsystems[0], model.scales).within((0,)) == [(1, (0,), (0,), 0)]
+
+
 def test_a_subsystem_with_a_free_rate_may_be_left_out():
     data = instance(
         one({"reliability": [0.5, 0.9], "cost": 7}, count=[0, 2]), limits={"cost": 1, "n": 1}, use={"n": "n"}
