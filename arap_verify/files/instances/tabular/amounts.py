@@ -64,6 +64,11 @@ class Amounts:
                 with log.at():
                     self.resources[target] = self._common_unit(target, heading)
 
+    @property
+    def has_time_unit(self) -> bool:
+        """Whether any time or rate states one. If not, ``time`` is only a name."""
+        return any(unit and unit.kind in ("time", "rate") for found in self.units_found.values() for unit in found)
+
     def value(self, heading: Heading, cell: str, target: Target = "", line: int = 0) -> float | list[float]:
         """A limit comes as it is written, since its unit can only be held against its resource's."""
         figure, unit = self.units.of(target, line, cell)

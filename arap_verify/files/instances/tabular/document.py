@@ -33,6 +33,7 @@ from arap_verify.files.numbers import Notation
 from arap_verify.files.tables.directions import quoted
 from arap_verify.files.tables.table import Table
 from arap_verify.files.tables.units import Unit, figure_and_unit
+from arap_verify.problem.settings import keys_where
 
 
 @dataclass
@@ -111,13 +112,19 @@ def document_of(tables: Sequence[Table], dialect: Dialect, overrides: Mapping[st
 def _own_words(layout: Layout, overrides: Mapping[str, object]) -> OwnWords:
     spelt = _spelt_names(layout, overrides)
     limited = {resource_word(s.heading.word) for s in layout.settings if s.heading.key == "limit"}
-    limited |= {resource_word(str(key).removeprefix("limits.")) for key in overrides if key != "demand"}
+    limited |= {resource_word(str(key).removeprefix("limits.")) for key in overrides if _may_be_a_limit(str(key))}
     headings = layout.blocks[0].header.cells
     has_capacities = any(as_later_setting(heading_of(cell)).key == "capacity" for cell in headings)
     if "demand" in overrides and (not has_capacities or "capacity" in {*limited, *spelt}):
         limited.add("demand")  # with no capacities, it can only be a resource
     has_terminals = "terminals" in overrides or any(s.heading.key == "terminals" for s in layout.settings)
     return OwnWords(spelt, limited, has_terminals)
+
+
+def _may_be_a_limit(key: str) -> bool:
+    """A bare word after ``--set`` may name a resource, unless it is a setting. Many a resource is called capacity."""
+    setting = vocabulary.inner_key(key) or vocabulary.top_key(key)
+    return not key.startswith("*.") and (setting == "capacity" or setting not in keys_where(reserved=False))
 
 
 def _spelt_names(layout: Layout, overrides: Mapping[str, object]) -> dict[str, None]:

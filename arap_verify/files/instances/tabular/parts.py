@@ -17,6 +17,7 @@ from arap_verify.files.instances.tabular.lives import doubt_life, settle_life
 from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.instances.tabular.prose_rules import ProseRules
 from arap_verify.files.instances.tabular.subsystems import ListedSubsystem, require_kind
+from arap_verify.files.instances.tabular.timed_overrides import in_instance_time
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.settings import REPAIR_KEYS, keys_where
 
@@ -42,7 +43,7 @@ def parts_content(document: Document, name: str, log: Log) -> dict[str, Any]:
     unit = read_demands(document, content, log)
     before = dict(content["limits"])
     counts = [row.get("count") for row in content["subsystem"]]
-    set_overrides(content, document.overrides, 2, document.names.resource)
+    set_overrides(content, in_instance_time(document, log), 2, document.names.resource)
     overridden = [key for key, limit in content["limits"].items() if limit is not before.get(key)]
     for listed, row, count in zip(reader.subsystems.values(), content["subsystem"], counts, strict=True):
         if count and row.get("count") is count and not listed.values.keys() & {"count", "count_low"}:

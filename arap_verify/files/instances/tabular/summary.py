@@ -14,6 +14,7 @@ from arap_verify.files.instances.tabular.remarks import quoted_remarks, warn_of_
 from arap_verify.files.spelling import squash
 from arap_verify.files.tables.directions import column_flag
 from arap_verify.problem.instance import Instance
+from arap_verify.problem.settings import keys_where
 from arap_verify.reading import ColumnReading, Reading
 
 
@@ -73,15 +74,13 @@ def _settings(document: Document, content: dict[str, Any]) -> Iterator[str]:
     for name, limit in content["limits"].items():
         unit = units.get(name) or document.limit_units.get(name)
         yield f"{name} at most {in_full(limit)}{f' {unit.text}' if unit else ''}"
-    has_time_unit = any(
-        unit and unit.kind in ("time", "rate") for found in document.amounts.units_found.values() for unit in found
-    )
     for key in ("mission_time", "operating_time"):
         if key in content:
-            yield f"{key} {in_full(content[key])}{f' {document.amounts.time}' * has_time_unit}"
+            yield f"{key} {in_full(content[key])}{f' {document.amounts.time}' * document.amounts.has_time_unit}"
     if "availability" in content:
         yield f"{content['availability']} availability"
-    yield from (f"{key} {in_full(content[key])}" for key in ("dormancy", "common_cause") if key in content)
+    shared_numbers = keys_where(shared="default", kind="number")
+    yield from (f"{key} {in_full(content[key])}" for key in shared_numbers if key in content)
     if isinstance(demand := content.get("demand"), list):
         yield "demand " + " ".join(f"{in_full(entry['level'])}:{in_full(entry['share'])}" for entry in demand)
     elif demand:
