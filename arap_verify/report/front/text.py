@@ -5,6 +5,7 @@ from __future__ import annotations
 from arap_verify.errors import in_full
 from arap_verify.problem.instance import Instance
 from arap_verify.report.certificate import front_claim
+from arap_verify.report.fitted_parts import options_in_brief
 from arap_verify.report.solution import EVIDENCE, Facts, availability_text, facts_text, instance_facts
 from arap_verify.report.table import Table
 from arap_verify.report.terminal import table
@@ -56,17 +57,11 @@ def point_rows(front: Front, most: int) -> Table:
         rows.append([*figures, *uses, _parts(front.instance, point)])
     parts = "type of each part" if front.instance.has_catalogue else "counts"
     if front.instance.allows_spares:
-        parts += " (in standby)"
+        parts += " (spares after +)"
     header = [*front.traded, "availability", "unavailability", *others, parts]
     return Table(header, rows, ">" * len(front.traded) + "<<" + ">" * len(others))
 
 
 def _parts(instance: Instance, point: FrontPoint) -> str:
-    """As papers print a design, subsystem by subsystem. Brackets hold the number that wait in standby."""
-    width, words = max(len(model.types) for model in instance.models), []
-    for option in point.design.options(instance):
-        kinds = [str(j + 1) for j in option.fitted for _ in range(option.components[j])]
-        word = str(option.total) if width == 1 else ("," * (width > 9)).join(kinds) or "0"
-        words.append(word + f"({option.spares})" * bool(option.spares))
-    text = " ".join(words)
+    text = options_in_brief(point.design.options(instance), instance)
     return text if len(text) <= _WIDEST_DESIGN else text[: _WIDEST_DESIGN - 1] + "…"
