@@ -57,9 +57,9 @@ def in_full(number: float) -> str:
     return repr(float(number)).removesuffix(".0")
 
 
-def listed(words: Sequence[str], most: int = 8) -> str:
+def listed(words: Sequence[str], most: int = 8, joint: str = ", ") -> str:
     """The first few, and how many more there are."""
-    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
+    return joint.join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

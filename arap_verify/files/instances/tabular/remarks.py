@@ -103,4 +103,4 @@ def _assumed(instance: Instance, indexes: tuple[int, ...]) -> str:
         f"{listed(alike, _MOST_NAMED)} {'is' if len(alike) == 1 else 'are'} read with {how}"
         for how, alike in names_by_rules.items()
     ]
-    return listed(sentences, _MOST_NAMED)
+    return listed(sentences, _MOST_NAMED, joint="; ")
