@@ -14,7 +14,14 @@ from arap_verify.problem.formula import VARIABLES, linear_formula, parse_formula
 from arap_verify.problem.named_values import NamedValues
 from arap_verify.problem.options import SubsystemModel
 from arap_verify.problem.schemes import SCHEMES, Rules
-from arap_verify.problem.settings import OF_COMPONENT, OF_SUBSYSTEM, RESERVED_KEYS, SUBSYSTEM_KEYS, given_settings
+from arap_verify.problem.settings import (
+    OF_COMPONENT,
+    OF_SUBSYSTEM,
+    RESERVED_KEYS,
+    SUBSYSTEM_KEYS,
+    given_settings,
+    keys_where,
+)
 from arap_verify.problem.subsystem import Subsystem
 from arap_verify.problem.values import CountRange
 
@@ -90,9 +97,11 @@ def _require_capacities_modelled(model: SubsystemModel, system_has_demand: bool)
         f"needed = {rules.needed}": (rules.needed > 1, "remove needed, which the demand replaces"),
         "spares in standby": (rules.allows_spares, "set redundancy = 'active' here"),
         "crews": (rules.crews is not None, "remove crews"),
-        "common_cause": (rules.common_cause > 0, "set common_cause = 0 here"),
         "a range of rates": (any(model.free), "give one value"),
     }
+    for key in keys_where(bears_on="scheme", shared="default"):  # such as common_cause
+        default = OF_SUBSYSTEM[key].default
+        faults[key] = getattr(rules, key) != default, f"set {key} = {default:g} here"
     for what, (found, fix) in faults.items():
         if found:
             raise InputError(f"a capacity with {what} is not modelled; {fix}, or remove the capacities")

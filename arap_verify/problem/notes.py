@@ -28,9 +28,8 @@ def default_settings(subsystems: Sequence[Subsystem], models: Sequence[Subsystem
     notes = {}
     for subsystem, model in zip(subsystems, models, strict=True):
         given = {*context.defaults, *given_settings(subsystem, OF_SUBSYSTEM)}
-        rules, active = model.rules, not model.rules.allows_spares
-        could_mix = active and rules.crews is None and not rules.common_cause and not any(model.free)
-        if "mixing" not in given and len(model.types) > 1 and could_mix:
+        active = not model.rules.allows_spares
+        if "mixing" not in given and len(model.types) > 1 and active and model.could_mix(model.types):
             notes["mixing"] = "mixing defaults to false, so a subsystem that doesn't allow it has one type of part"
         if "switch" not in given and not active and not model.types[0].repairable:
             notes["switch"] = "switch defaults to 1, so a spare is always switched in"

@@ -4,7 +4,7 @@ resource, and at most two free rates."""
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import add
@@ -176,13 +176,18 @@ class SubsystemModel:
         variables = self.types[kind].variables(n, failure_rate, repair_rate, maths)
         return [formula.evaluate(variables, maths) for formula in self.formulas.values()]
 
+    def could_mix(self, parts: Iterable[ComponentType]) -> bool:
+        """Whether the schemes would let these types run side by side, if the subsystem allowed it."""
+        asked = self.rules._replace(mixing=True, redundancy=("active",))
+        return not any(scheme.refusal(asked, part) for part in parts for scheme in SCHEMES)
+
     def _is_modelled(self, option: Option) -> bool:
         """Claims may hold options that are not allowed. Most of those can still be evaluated."""
         parts, waiting = [self.types[j] for j in option.fitted], option.total - self.rules.needed
         if self.has_capacities and option.total > caps.COUNT:  # its parts are added one at a time
             return False
         if len(parts) > 1 or self.has_capacities:
-            return not option.spares and self.rules.crews is None and not self.rules.common_cause
+            return not option.spares and self.could_mix(parts)
         if not option.spares or option.spares in self.spares_allowed(option.total):
             return True
         word = "standby" if option.spares == waiting else "mixed"

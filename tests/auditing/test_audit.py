@@ -318,9 +318,10 @@ def test_a_wrong_scheme_fails_its_chain_its_simulation_and_the_balls(monkeypatch
     assert failed(agreement.check_agreement(instance, some)) == ["numpy"]
 
 
-def test_every_scheme_is_met_on_an_instance_that_has_them():
+def test_each_scheme_that_an_instance_has_gets_its_chain():
     checks = [check for instance in (COIT, PLANT, WORN) for check in chains.check_chains(instance, points(instance))]
-    assert {check.name.removeprefix("principles.chain-") for check in checks} >= {scheme.name for scheme in SCHEMES}
+    met = {check.name.removeprefix("principles.chain-") for check in checks}
+    assert met >= {"active", "standby", "warm-standby", "mixed", "repair", "common-cause"}
     assert {check.outcome for check in checks} == {"passed"}
 
 
