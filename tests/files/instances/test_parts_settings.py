@@ -74,3 +74,10 @@ def test_defaults_are_left_for_the_notes(load):
     assert "availability defaults" in " ".join(load(LIMITS + TIMES, "availability=", "t=100").notes())
     (note,) = load_instance(TRIALS / "series-without-s1.csv").notes()
     assert note.startswith("warning: interconnect_scale (s1) defaults to 5")
+
+
+@pytest.mark.parametrize(("heading", "key"), [("common cause", "common_cause"), ("dormancy", "dormancy")])
+def test_a_table_of_subsystems_may_hold_only_a_setting_whose_word_is_not_reserved(heading, key, load):
+    parts = "budget,50\nt,1000\ncount,1:4\n\nsubsystem,MTBF,cost\nA,9000,3\nB,7000,4\n"
+    instance = load(f"{parts}\nsubsystem,{heading}\nA,0.1\nB,0.2\n")
+    assert [getattr(subsystem, key) for subsystem in instance.subsystems] == [0.1, 0.2]

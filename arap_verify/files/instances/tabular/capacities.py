@@ -28,14 +28,26 @@ def read_demands(document: Document, content: Values, log: Log) -> Unit | None:
         if content.setdefault("demand", curve) is not curve:
             log.fault(f"{place}: the system's demand is also given at {document.places['demand']}; keep one")
         document.places.setdefault("demand", place)
-    owners = [(document.places.get("demand", ""), content)]
-    owners += [(listed.place, row) for listed, row in _subsystems(document, content)]
-    for place, owner in owners:
+    owners = [(document.places.get("demand", ""), content, list[Part]())]
+    owners += [(listed.place, row, listed.parts) for listed, row in _subsystems(document, content)]
+    for place, owner, parts in owners:
         if isinstance(written := owner.get("demand"), WrittenDemand):
             owner["demand"] = 1  # it stands in after a fault, so that it isn't reported as missing too
             with log.at(f"{place} (demand)"):
+                _require_clear_unit(written, parts, unit, document)
                 owner["demand"] = _demand(written, unit, document, log)
     return unit
+
+
+def _require_clear_unit(written: WrittenDemand, parts: list[Part], common: Unit | None, document: Document) -> None:
+    """A bare demand is in the unit of the capacities, which is two things where its own parts have been converted."""
+    if written.unit or any(figure_and_unit(level)[1] for level in written.levels):
+        return
+    for part in parts:
+        if (index := part.columns.get("capacity")) is not None:
+            _, own = document.amounts.units.of(index, part.row.line, part.row.cell(index))
+            if own and common and own.factor_to(common) != 1:
+                raise InputError(f"it may be in {own.text}, as its parts are, or in {common.text}; give it its unit")
 
 
 def _subsystems(document: Document, content: Values) -> Iterator[tuple[ListedSubsystem, Values]]:

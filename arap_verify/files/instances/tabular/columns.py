@@ -21,6 +21,7 @@ from arap_verify.files.instances.tabular.headings import (
 )
 from arap_verify.files.instances.tabular.log import Log
 from arap_verify.files.instances.tabular.name_columns import subsystem_and_type, unnamed_subsystems
+from arap_verify.files.instances.tabular.setting_units import is_a_measure, is_shared_with_parts, setting_of_units
 from arap_verify.files.instances.tabular.unused_columns import (
     holds_data,
     owner_of_units,
@@ -29,14 +30,15 @@ from arap_verify.files.instances.tabular.unused_columns import (
     why_unused,
 )
 from arap_verify.files.numbers import is_number
+from arap_verify.files.tables.table import Row
 
 
 @dataclass
 class Columns:
     """``types`` has the columns of each type that a row holds: one, unless they are side by side.
 
-    ``remarks`` are the columns that hold no value, each with the reason. ``units`` hold units, and
-    ``votes`` such shorthand as 2oo3.
+    ``remarks`` are the columns that hold no value, each with the reason. ``units`` hold the units of parts' figures,
+    and ``votes`` such shorthand as 2oo3. ``unit_column`` has the column of units of each setting that has one.
     """
 
     subsystem: int | None = None
@@ -49,10 +51,16 @@ class Columns:
     names: dict[int, Heading] = field(default_factory=dict)
     remarks: dict[int, str] = field(default_factory=dict)
     units: dict[int, str] = field(default_factory=dict)
+    unit_column: dict[int, int] = field(default_factory=dict)
     votes: set[int] = field(default_factory=set)
 
     def figures(self) -> dict[int, Heading]:
         return {index: heading for columns in self.types for index, heading in columns.items()}
+
+    def with_unit(self, heading: Heading, index: int, row: Row) -> Heading:
+        """The heading of a setting's column, with the unit that this row gives it."""
+        unit = row.cell(self.unit_column[index]) if index in self.unit_column else ""
+        return heading._replace(unit=unit) if is_a_measure(unit) else heading
 
 
 def columns_of(block: Block, dialect: Dialect, own: OwnWords, log: Log) -> Columns:
@@ -67,6 +75,7 @@ def columns_of(block: Block, dialect: Dialect, own: OwnWords, log: Log) -> Colum
         place, text = block.table.place(block.header.line, first), shown(block.header.cell(first))
         log.fault(f"{place}: {text} belongs in the table of parts; move it, or give {block.flag(first, 'skip')}")
         figures = {}
+    _give_settings_their_units(block, columns, figures, log)
     unlimited = {i: h for i, h in figures.items() if h.key == "data" and not (h.exact or h.told or own.has(h.word))}
     for index, heading in unnamed_subsystems(block, columns.names, columns.remarks, unlimited, log).items():
         columns.headed.add(index)
@@ -106,6 +115,16 @@ def _if_used(
         require_harmless(block, index, heading, cells)
         columns.remarks[index] = "text"
     return None
+
+
+def _give_settings_their_units(block: Block, columns: Columns, figures: dict[int, Heading], log: Log) -> None:
+    settings, units = columns.of_subsystem | columns.of_instance, dict(columns.units)
+    for index, owner in units.items():
+        with log.at(block.table.place(block.header.line, index)):
+            if (setting := setting_of_units(block, index, owner, settings)) is not None:
+                columns.unit_column[setting] = index
+                if owner or not is_shared_with_parts(settings[setting], figures, units):
+                    del columns.units[index]
 
 
 def _file_under_its_owner(index: int, heading: Heading, columns: Columns, figures: dict[int, Heading]) -> None:

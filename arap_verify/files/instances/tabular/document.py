@@ -211,8 +211,10 @@ def _is_rival(one: Heading, other: Heading) -> bool:
 def _settings_in_columns(headed: Sequence[tuple[Block, Columns]]) -> Iterator[Setting]:
     for block, columns in headed:
         for index, heading in columns.of_instance.items():
-            cells = {row.cell(index): row.line for row in reversed(block.rows) if row.cell(index)}
-            yield from (Setting(heading, [cell], block.table.place(line, index)) for cell, line in cells.items())
+            rows = [row for row in reversed(block.rows) if row.cell(index)]
+            first_lines = {(columns.with_unit(heading, index, row), row.cell(index)): row.line for row in rows}
+            for (own, cell), line in first_lines.items():
+                yield Setting(own, [cell], block.table.place(line, index))
         for index, heading in columns.figures().items():
             for part in heading.unit.split(", ") if heading.key.endswith("reliability") else ():
                 if time := time_in(part):

@@ -95,7 +95,7 @@ def heads_subsystems(row: Row) -> bool:
     cells = [cell for cell in row.cells if cell]
     if len(cells) < 2 or cells[0][0].isdigit() or heading_of(cells[0]).key not in NAMES[:2] or cells[1][0].isdigit():
         return False
-    keys = [(loosely(heading) or heading).key for heading in map(heading_of, cells[1:])]
+    keys = [(loosely(heading) or as_later_setting(heading)).key for heading in map(heading_of, cells[1:])]
     return any(key in OF_SUBSYSTEM for key in keys) and not any(map(is_amount, cells))
 
 

@@ -128,7 +128,7 @@ class SubsystemReader:
                 self._log.asides.append(Aside(shorthand, block.table.place(row.line, index), flag, lines))
                 continue
             with self._log.at(_cell_place(block, row, index)):
-                key, value = setting_value(heading, cell, self._amounts, self._names)
+                key, value = setting_value(columns.with_unit(heading, index, row), cell, self._amounts, self._names)
                 if into.values.setdefault(key, value) != value:
                     raise InputError(
                         f"{key} is {shown(value)} here, and {shown(into.values[key])} in an earlier row of "

@@ -49,7 +49,7 @@ def _columns(document: Document) -> Iterator[tuple[tuple[int, int], ColumnReadin
     for number, ((block, columns), has_captions) in enumerate(zip(document.headed, document.captioned, strict=True)):
         meanings = {columns.type_name: "type", columns.subsystem: "type" if has_captions else "subsystem"}
         meanings[columns.kind] = "kind"
-        meanings.update(dict.fromkeys(columns.units, "units"))
+        meanings.update(dict.fromkeys([*columns.units, *columns.unit_column.values()], "units"))
         meanings.update(dict.fromkeys(columns.votes, "votes"))
         for index, heading in (columns.figures() | columns.of_subsystem | columns.of_instance).items():
             meaning = document.names.of_column(heading) if heading.key == "data" else heading.key
