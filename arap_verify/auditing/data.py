@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from arap_verify.auditing.result import AuditCheck
@@ -51,10 +49,11 @@ def _limits(bounds: UseBounds) -> AuditCheck:
     limits = bounds.instance.limits
     most = dict(zip(limits, bounds.most.sum(axis=0).tolist(), strict=True))
     idle = [key for key in limits if most[key] <= limits[key]]
-    unknown = [key for key in limits if math.isinf(most[key])]
+    reached = dict(zip(limits, bounds.reached.sum(axis=0).tolist(), strict=True))
+    unknown = [key for key in limits if reached[key] <= limits[key] < most[key]]
     known = idle or [key for key in limits if key not in unknown]
-    reach = [f"{key} reaches {most[key]:.4g} against {limits[key]:.6g}" for key in known]
-    reach += [f"the most {key} is not known, since it peaks within a range of rates" for key in unknown]
+    reach = [f"{key} reaches {(most if idle else reached)[key]:.4g} against {limits[key]:.6g}" for key in known]
+    reach += [f"{key} may or may not pass its limit within a range of rates" for key in unknown]
     heading = "" if unknown else "each limit can bind: "
     if idle:
         heading = "never binding: at the most, "

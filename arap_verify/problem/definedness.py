@@ -21,7 +21,6 @@ _CORNERS = ((0, 3), (1, 2), (0, 2), (1, 3))
 def require_defined(formula: Formula, part: ComponentType, counts: range) -> None:
     """Boxes of rates are halved until intervals show that the formula is defined on each, or a corner fails."""
     n = np.array(counts, dtype=float)
-    # The rows are the least and greatest λ, then μ.
     boxes = np.repeat(np.array([[*part.failure_rates, *part.repair_rates]]).T, len(n), axis=1)
     free = [axis for axis, is_free in enumerate(part.free) if is_free]
     for halving in range(_HALVINGS):
@@ -29,7 +28,7 @@ def require_defined(formula: Formula, part: ComponentType, counts: range) -> Non
             _require_at_points(formula, part, n, boxes[failure], boxes[repair])
         if not free:
             return
-        span = _enclosure(formula, part, n, boxes)
+        span = enclosure(formula, part, n, boxes)
         undefined = np.isnan(span.low)
         # An interval can't settle a use that touches 0, so negative values are only looked for on a coarse grid.
         is_coarse = halving < _COARSE_HALVINGS and len(n) < _BOXES / 4
@@ -39,7 +38,7 @@ def require_defined(formula: Formula, part: ComponentType, counts: range) -> Non
         if open_.sum() > _BOXES:
             break
         n, boxes = np.tile(n[open_], 2), _halved(boxes[:, open_], rate=free[halving % len(free)])
-    first = int(np.isnan(_enclosure(formula, part, n, boxes).low).argmax())
+    first = int(np.isnan(enclosure(formula, part, n, boxes).low).argmax())
     place = _place(formula, part, n[first], boxes[0, first], boxes[2, first])
     raise InputError(f"the formula {shown(formula.text)} is undefined near {place}; narrow the range, or change it")
 
@@ -51,8 +50,11 @@ def _halved(boxes: Floats, rate: int) -> Floats:
     return np.hstack([lower, upper])
 
 
-def _enclosure(formula: Formula, part: ComponentType, n: Floats, boxes: Floats) -> Interval:
-    """r falls with λ and rises with μ, so every variable has its ends at the best and the worst corner."""
+def enclosure(formula: Formula, part: ComponentType, n: Floats, boxes: Floats) -> Interval:
+    """The rows of ``boxes`` are the least and greatest λ, then μ.
+
+    r falls with λ and rises with μ, so every variable has its ends at the best and the worst corner.
+    """
     with np.errstate(all="ignore"):
         best, worst = part.variables(n, boxes[0], boxes[3]), part.variables(n, boxes[1], boxes[2])
         spans = {key: Interval(np.minimum(best[key], worst[key]), np.maximum(best[key], worst[key])) for key in best}
@@ -63,7 +65,7 @@ def _enclosure(formula: Formula, part: ComponentType, n: Floats, boxes: Floats) 
 
 
 def _require_at_points(formula: Formula, part: ComponentType, n: Floats, failure: Floats, repair: Floats) -> None:
-    use = _enclosure(formula, part, n, np.array([failure, failure, repair, repair])).low
+    use = enclosure(formula, part, n, np.array([failure, failure, repair, repair])).low
     for wrong, fault in ((np.isnan(use), "undefined"), (use < 0, "negative"), (use > _LARGEST, "above 1e200")):
         if wrong.any():
             first = int(wrong.argmax())

@@ -272,6 +272,9 @@ def test_a_use_that_turns_between_two_samples_gives_no_false_note(turn):
 
     assert notes(f"n * (1 + 100 * (r - {turn})^2)", 3.00001) == ([], {})  # three fit at the turn
     assert notes(f"n * (2 - (r - {turn})^2)", 5.9999999) == ([], {})  # and here they don't
+    spike = f"exp(-1e12 * (r - {turn})^2)"
+    assert notes(f"n * (2 - {spike})", 3.1) == notes(f"n * (1 + {spike})", 5.9) == ([], {})
+    assert (notes(f"n * (2 - {spike})", 2.9), notes(f"n * (1 + {spike})", 6.1)) == (([], {"A": [3, 3]}), (["cost"], {}))
 
 
 def misreading(scheme, change):
