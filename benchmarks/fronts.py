@@ -92,6 +92,12 @@ def beside_nsga2(repeats, generations):
     return row, check_front(ours.instance, designs, extra_time=0)
 
 
+def over_two_resources(name):
+    seconds, found = afresh(lambda instance: front(instance, over="cost,weight"), name, 1)
+    assert found.complete
+    return name, len(found.points), f"{seconds:.1f}"
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5)
@@ -99,6 +105,8 @@ if __name__ == "__main__":
     args = parser.parse_args()
     rows = [target_row(name, target, args.repeats) for name, target in TARGETS]
     show("A target, and one solve at its least cost", ("instance", "target", "least", "s", "solve, s", "solves"), rows)
+    rows = [over_two_resources(name) for name in ("cao-2013", "fyffe", "coit-standby")]
+    show("Complete fronts over cost and weight", ("instance", "points", "s"), rows)
     row, judged = beside_nsga2(args.repeats, args.generations)
     show("Fronts", ("front", "points", "s", "beside", "its s", "ratio"), [beside_repyability(args.repeats), row])
     rows = [

@@ -54,8 +54,8 @@ def pymoo_run(instance):
     return minimize(Bare(instance), PymooAlgorithm(pop_size=100), ("n_gen", 500), seed=1)
 
 
-def run_times(name):
-    instance = load_instance(name)
+def run_times(name, overrides=None):
+    instance = load_instance(name, overrides)
     run_heuristic("pymoo-ga", instance, 0, 1)  # no time includes compiling
     theirs, result = timed(partial(pymoo_run, instance), repeats=3)
     rows = [("pymoo's GA", f"{result.algorithm.evaluator.n_eval:,}", f"{1e3 * theirs:,.0f}", "1")]
@@ -69,7 +69,7 @@ def run_times(name):
         swarms = np.random.default_rng(0).uniform(problem.xl, problem.xu, (20 * 100, problem.n_var))
         floor = timed(partial(problem.figures, swarms), repeats=101)[0] * 501 / 20
         rows.append(("batched NumPy, evaluation alone", "50,100", f"{1e3 * floor:.1f}", f"{theirs / floor:.0f}"))
-    show(f"One run on {name}", ("method", "evaluations", "ms", "times faster"), rows)
+    show(f"One run on {name} {overrides or ''}", ("method", "evaluations", "ms", "times faster"), rows)
 
 
 def start_up(name):
@@ -97,6 +97,7 @@ def open_settings():
 if __name__ == "__main__":
     for name in (NAME, *CATALOGUES):
         run_times(name)
+    run_times("levitin-5", {"mixing": True})
     for name in (NAME, CATALOGUES[0]):
         start_up(name)
     open_settings()
