@@ -15,7 +15,7 @@ from arap_verify.proof.subsystem import Subsystem
 
 
 def same_problem(a: object, b: object) -> str | None:
-    """The first difference between two instance dictionaries, or None. Raises what ``Model`` raises.
+    """The first difference between two instances of format 2, or None. Raises what ``Model`` raises.
 
     Prose and the names of types are ignored, defaults are resolved, and numbers are compared exactly.
     """
