@@ -94,7 +94,7 @@ def main() -> None:
             seconds, result = timed(partial(check_claims, instance, path))
             one_row = timed(partial(optimise_rates, instance, result.optima[0].design.counts), 5)[0]
             standing = [claim for claim in result.claims if claim.gap]
-            distinct = {(claim.budget, claim.design.box.counts.tobytes()) for claim in standing}
+            distinct = {(claim.budget, claim.design.options) for claim in standing}
             split = sum(claim.gap.counts is not None for claim in standing)
             figures = (len(result.claims), len(result.optima), len(standing), len(distinct), split)
             ratio = len(result.claims) * one_row / seconds
