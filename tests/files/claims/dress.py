@@ -235,7 +235,8 @@ def _grid(rng, labels, columns):
         unit = f"({column.unit})" * (column.place == "unit row")
         cells = list(column.cells)
         if column.key == "best" and not column.unit and rng.random() < 0.3:
-            cells[0] += rng.choice("*†ᵃ")
+            mark = rng.choice("*†ᵃ")  # one that a heading has too would be refused, with no one true flag
+            cells[0] += "ᵃ" if any(each.heading.endswith(mark) for each in columns) else mark
         across.append((form.format(column.heading, column.unit), unit, cells))
         if column.place == "unit column":
             across.append(("Unit", "", [column.unit] * len(labels)))

@@ -43,3 +43,13 @@ def test_a_cost_in_a_title_may_be_a_budget_or_a_total(read, table):
 @pytest.mark.parametrize("table", ["best\n0.9", "n,1,1,1,1\nlambda,1,1,1,1\nmu,-,-,1,1"])
 def test_a_budget_in_a_line_of_its_own_is_read(read, table):
     assert read(f"budget = 700\n{table}")[0].budget.text == "700"
+
+
+@pytest.mark.parametrize("mark", "*†")
+def test_a_mark_that_scales_a_heading_is_not_taken_to_scale_a_figure_elsewhere(read, mark):
+    table = f"Method,Best U,SD{mark}\nGA,0.07{mark},0.9\nPSO,0.08,0.6{mark}\n{mark} in 1e-3\n"
+    doubted, sure = read(table)
+    assert "may be in" in doubted.message
+    assert (float(sure.best.value), float(sure.sd.value)) == (0.92, 0.0006)
+    (alone,) = read(f"Method,Best U\nGA,0.07{mark}\n{mark} in 1e-3\n")
+    assert float(alone.best.value) == 0.99993

@@ -5,8 +5,9 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 
+from arap_verify.files.claims.context.marks import Place
 from arap_verify.files.claims.context.sayings import ProseReader, Saying
-from arap_verify.files.claims.context.survey import MOST_SAYINGS, NUMBERED_CAPTION, Panel, Place, Survey
+from arap_verify.files.claims.context.survey import MOST_SAYINGS, NUMBERED_CAPTION, Panel, Survey
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import SETTINGS
 from arap_verify.files.claims.layouts.finding import Layout

@@ -14,8 +14,9 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import islice, takewhile
 
-from arap_verify.files.claims.cell_kinds import SPACES, is_unit_alone, is_value
+from arap_verify.files.claims.cell_kinds import is_unit_alone, is_value
 from arap_verify.files.claims.columns.levels import is_title_with_unit
+from arap_verify.files.claims.context.marks import Place, are_astray, marked_cells
 from arap_verify.files.claims.context.sayings import ProseReader, Saying
 from arap_verify.files.claims.headings.lookup import Headings
 from arap_verify.files.claims.headings.vocabulary import CORNERS, UNIT_HEADINGS
@@ -24,12 +25,10 @@ from arap_verify.files.claims.omissions import Omissions
 from arap_verify.files.claims.rows.settings import setting_in
 from arap_verify.files.spelling import REMARKS, squash
 from arap_verify.files.tables.directions import row_flag
-from arap_verify.files.tables.statements import footnote_of, mark_on
+from arap_verify.files.tables.statements import footnote_of
 from arap_verify.files.tables.table import STRUCK_OUT, Row, Table, is_caption
 from arap_verify.files.tables.units import unit_of
 
-# A cell of the file, a whole line, or a column under one of its headers, which are counted.
-Place = tuple[int | None, int | None] | tuple[None, int | None, int]
 _NEXT_FOOTNOTE = re.compile(r"(?<=[.;:]) (?=[*∗†‡§ᵃᵇᶜᵈᵉ¹²³]|\^[a-z0-9*†])")
 NUMBERED_CAPTION = re.compile(r"(?:table|tab\.) ?[0-9IVX]", re.IGNORECASE)
 _LATER_RUN = re.compile(r"\b(?:run|trial|replication)[ #:]{0,3}(?!0*[01]\b)[0-9]", re.IGNORECASE)
@@ -204,33 +203,17 @@ class Survey:
                 panel.footnotes.append(saying._replace(is_vague=not is_general))
 
     def _pin_footnotes(self, marked: Table) -> None:
-        """A note on a figure is about that cell, and one on a heading or a label about its row and column."""
         notes = {
             mark: [pair for pair in pairs if pair[0].matters or self._problems.standing(pair[0].text)]
             for mark, pairs in self._by_mark.items()
         }
-        if not any(notes.values()):
-            return
-        unplaced = set(notes)
-        for table in (self._table, marked) if marked.separator in SPACES else (marked,):
-            # Where spaces part the cells, the marks on figures are gone by the time columns are known.
-            knows_only_lines = marked.separator in SPACES and table is marked
-            for row in table.rows():
-                for index, cell in row.filled():
-                    bare, mark = mark_on(cell)
-                    line, column = table.origin(row.line, index)
-                    keys = [key for key in (mark, f"{line},{column}") if notes.get(key)]
-                    if not keys or (knows_only_lines and not is_value(bare)):
-                        continue
-                    places: list[Place] = self.line_and_column(line, column)
-                    if is_value(bare):
-                        places = [(line, None if knows_only_lines else column)]
-                    unplaced.difference_update(keys)
-                    for key in keys:
-                        is_vague = knows_only_lines or len(notes[key]) > 1
-                        for saying, _ in notes[key][:MOST_SAYINGS]:
-                            self._pin(saying._replace(is_pinned=True, is_vague=is_vague), places)
-        for mark in unplaced:
+        marks = {mark for mark, pairs in notes.items() if pairs}
+        cells = list(marked_cells(self._table, marked, marks, self.line_and_column)) if marks else []
+        for cell, is_astray in zip(cells, are_astray(cells), strict=True):
+            for saying, _ in notes[cell.mark][:MOST_SAYINGS]:
+                is_vague = cell.is_vague or len(notes[cell.mark]) > 1 or (is_astray and bool(saying.units))
+                self._pin(saying._replace(is_pinned=True, is_vague=is_vague), cell.places)
+        for mark in sorted(marks - {cell.mark for cell in cells}):
             for saying, panel in notes[mark]:
                 panel.footnotes.append(saying._replace(is_vague=bool(saying.figures)))
 
