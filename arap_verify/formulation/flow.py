@@ -19,7 +19,7 @@ from arap_verify.formulation.dominance import undominated
 from arap_verify.formulation.general import LOOSER
 from arap_verify.formulation.presolve import LIMIT_MARGIN
 from arap_verify.problem.block_diagram import Block, Group
-from arap_verify.problem.demand import Spread
+from arap_verify.problem.demand import Spread, short_of
 from arap_verify.problem.flow import Flow, join_of, members_in_series
 from arap_verify.problem.instance import Instance
 from arap_verify.problem.options import Option
@@ -69,11 +69,11 @@ class FlowObjective:
             if not groups and self.scale <= LARGEST_LOG_SCALE:
                 terms.append(share * self.scale * (1 - pyo.exp(-self._scaled_loss(level) / self.scale)))
                 continue
-            sizes, shorts = [float(_short(level, spread)) for spread in at_start], []
+            sizes, shorts = [float(short_of(level, spread)) for spread in at_start], []
             for member, size in zip(members, sizes, strict=True):
                 unit = max(size, 1 / self.scale)
                 if isinstance(member, Group):
-                    short = _short(level, groups[member]) / unit
+                    short = short_of(level, groups[member]) / unit
                 else:
                     short = self.choices[member].amount(partial(self._short_of, member, level), unit)
                 shorts.append(self._variable(short, LOOSER / unit))
@@ -105,7 +105,7 @@ class FlowObjective:
 
     def _variables(self, spread: Spread, at_start: Spread) -> Spread:
         """Each chance is measured in that of delivering no more at the start, so that no tolerance swallows it."""
-        units = {amount: max(float(_short(amount + 1, at_start)), 1 / self.scale) for amount in spread}
+        units = {amount: max(float(short_of(amount + 1, at_start)), 1 / self.scale) for amount in spread}
         return {amount: unit * self._variable(spread[amount] / unit, LOOSER / unit) for amount, unit in units.items()}
 
     def _variable(self, value: Any, most: float) -> Any:
@@ -126,9 +126,4 @@ class FlowObjective:
 
     def _short_of(self, subsystem: int, level: int, figures: Figures) -> float:
         spread = self._spread(subsystem, figures.option, figures.down)
-        return min(float(_short(level, spread)), 1.0) if max(spread) >= level else 1.0
-
-
-def _short(level: int, spread: Spread) -> Any:
-    """The chance of delivering less than ``level``."""
-    return sum(chance for amount, chance in spread.items() if amount < level)
+        return min(float(short_of(level, spread)), 1.0) if max(spread) >= level else 1.0

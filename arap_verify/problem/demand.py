@@ -112,6 +112,11 @@ class Demand:
         return spread
 
 
+def short_of(level: int, spread: Spread) -> Value:
+    """The chance of delivering less than ``level``."""
+    return sum(chance for amount, chance in spread.items() if amount < level)
+
+
 def regrouped(spread: Spread, group_of: Callable[[int], int]) -> Spread:
     grouped: Spread = {}
     for amount, chance in spread.items():

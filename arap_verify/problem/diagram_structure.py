@@ -7,7 +7,7 @@ from functools import cache
 from arap_verify import caps
 from arap_verify.errors import InputError
 from arap_verify.problem.block_diagram import Block, subsystems_named
-from arap_verify.problem.structure import SYSTEM_DOWN, SYSTEM_UP, Node, Structure
+from arap_verify.problem.structure import SYSTEM_DOWN, SYSTEM_UP, Node, Structure, node_adder
 
 # Building makes nodes that the finished diagram doesn't keep, so the limits on its work are a few times that on nodes.
 _MOST_ASKED, _MOST_BLOCKS = 3 * caps.STRUCTURE_NODES, 5 * caps.STRUCTURE_NODES
@@ -16,19 +16,12 @@ _MOST_ASKED, _MOST_BLOCKS = 3 * caps.STRUCTURE_NODES, 5 * caps.STRUCTURE_NODES
 def structure_of(size: int, diagram: Block) -> Structure:
     """Subsystems are asked about in the order in which the diagram first names them."""
     rank = {subsystem: place for place, subsystem in enumerate(dict.fromkeys(subsystems_named(diagram)))}
-    nodes: list[Node] = []
+    nodes: list[Node] = []  # a place is SYSTEM_UP, SYSTEM_DOWN, or 2 + an index of these
+    node = node_adder(nodes)
     tangled = InputError(
         f"the structure is too tangled (the limit is {caps.STRUCTURE_NODES:,} decision nodes); "
         "repeat fewer names, or split the system"
     )
-
-    # A place is SYSTEM_UP, SYSTEM_DOWN, or 2 + the index of a node.
-    @cache
-    def node(subsystem: int, if_up: int, if_down: int) -> int:
-        if if_up == if_down:
-            return if_up
-        nodes.append(Node(subsystem, if_up, if_down))
-        return len(nodes) + 1
 
     def given(place: int, subsystem: int, answer: int) -> int:
         """What is left at ``place`` once the subsystem is known to be up (0) or down (1)."""

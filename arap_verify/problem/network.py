@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 from arap_verify import caps
 from arap_verify.errors import InputError, shown, suggestion
-from arap_verify.problem.structure import SYSTEM_DOWN, SYSTEM_UP, Node, Structure
+from arap_verify.problem.structure import SYSTEM_DOWN, SYSTEM_UP, Node, Structure, node_adder
 from arap_verify.problem.subsystem import Subsystem
 
 # How the links found to be up have joined the nodes that have links both asked and still to ask: a label for each
@@ -84,15 +83,7 @@ def network_structure(network: Network) -> Structure:
     """Links are asked about node by node. Only the nodes on the frontier are remembered, so no path is ever listed."""
     order = sorted(range(len(network.links)), key=lambda i: sorted(network.links[i]))
     nodes: list[Node] = []
-
-    @cache
-    def ask(link: int, if_up: int, if_down: int) -> int:
-        if if_up == if_down:
-            return if_up
-        nodes.append(Node(link, if_up, if_down))
-        return len(nodes) + 1
-
-    places = [SYSTEM_UP, SYSTEM_DOWN]
+    ask, places = node_adder(nodes), [SYSTEM_UP, SYSTEM_DOWN]
     for link, answers in reversed(list(zip(order, _answers(network, order), strict=True))):
         places = [SYSTEM_UP, SYSTEM_DOWN, *(ask(link, places[up], places[down]) for up, down in answers)]
     _require_small(len(nodes), caps.STRUCTURE_NODES)

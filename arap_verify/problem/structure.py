@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -25,6 +25,19 @@ class Node(NamedTuple):
     subsystem: int
     if_up: int
     if_down: int
+
+
+def node_adder(nodes: list[Node]) -> Callable[[int, int, int], int]:
+    """Gives the place of the node with those fields, which is added to ``nodes`` if it is new and decides anything."""
+
+    @cache
+    def place_of(subsystem: int, if_up: int, if_down: int) -> int:
+        if if_up == if_down:
+            return if_up
+        nodes.append(Node(subsystem, if_up, if_down))
+        return len(nodes) + 1
+
+    return place_of
 
 
 @dataclass(frozen=True)

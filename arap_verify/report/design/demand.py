@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from arap_verify.errors import in_full
 from arap_verify.problem.batches import spreads_of, stack_designs
-from arap_verify.problem.demand import Spread
+from arap_verify.problem.demand import Spread, short_of
 from arap_verify.problem.design import Design
 from arap_verify.problem.evaluation import figures_of
 from arap_verify.problem.flow import Flow
@@ -26,7 +26,7 @@ def level_rows(instance: Instance, design: Design) -> Table | None:
     whole = float(demand.unavailability(delivered)) or 1.0
     rows: list[list[object]] = []
     for level, share in zip(reversed(demand.levels), reversed(demand.shares), strict=True):
-        short = float(sum(chance for amount, chance in delivered.items() if amount < level))
+        short = float(short_of(level, delivered))
         figures = f"{share:.2%}", f"{short:.3e}", f"{share * short / whole:.1%}"
         rows.append([in_full(float(level * demand.unit)), *figures])
     return Table(["demand", "share", "chance of falling short", "part of U"], rows, ">>>>")

@@ -71,7 +71,9 @@ def compare_count_system(
     counts = rng.integers(ranges[:, 0].astype(int), ranges[:, 1].astype(int), endpoint=True)
     failure, repair = (rng.uniform(ranges[:, column], ranges[:, column + 1]) for column in (2, 4))
     # Format 1 has arrays of its own, and its models take longer to make than many a solve.
-    by_equations = np.transpose(subsystem_terms(instance, counts, failure, repair)) if instance.format == 1 else None
+    by_equations = (
+        np.transpose(subsystem_terms(instance, counts, failure, repair)) if instance.has_paper_arrays else None
+    )
     for i in subsystems:
         n, rates = int(counts[i]), (arb(failure[i]), arb(repair[i]))
         if by_equations is None:
@@ -88,7 +90,7 @@ def compare_count_system(
 
 def _ranges(instance: Instance) -> Floats:
     """A row for each subsystem: the ends of its count, of λ and of μ."""
-    if instance.format == 1:
+    if instance.has_paper_arrays:
         data = instance.arrays
         ends = data.count_low, data.count_high, data.failure_low, data.failure_high, data.repair_low, data.repair_high
         return np.array(ends, dtype=float).T

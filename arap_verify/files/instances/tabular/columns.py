@@ -59,8 +59,9 @@ class Columns:
 
     def with_unit(self, heading: Heading, index: int, row: Row) -> Heading:
         """The heading of a setting's column, with the unit that this row gives it."""
-        unit = row.cell(self.unit_column[index]) if index in self.unit_column else ""
-        return heading._replace(unit=unit) if is_a_measure(unit) else heading
+        if index in self.unit_column and is_a_measure(unit := row.cell(self.unit_column[index])):
+            return heading._replace(unit=unit)
+        return heading
 
 
 def columns_of(block: Block, dialect: Dialect, own: OwnWords, log: Log) -> Columns:

@@ -19,7 +19,13 @@ from arap_verify.files.instances.tabular.column_headings import OwnWords
 from arap_verify.files.instances.tabular.columns import Columns, columns_of
 from arap_verify.files.instances.tabular.demand_rows import WrittenDemand
 from arap_verify.files.instances.tabular.dialects import PAPER, Dialect
-from arap_verify.files.instances.tabular.headings import Heading, as_later_setting, heading_of, resource_word
+from arap_verify.files.instances.tabular.headings import (
+    Heading,
+    as_later_setting,
+    heading_of,
+    is_same_setting,
+    resource_word,
+)
 from arap_verify.files.instances.tabular.layout import layout_of
 from arap_verify.files.instances.tabular.log import Aside, Log
 from arap_verify.files.instances.tabular.prose_units import ProseUnits, with_footnotes_placed
@@ -160,7 +166,7 @@ def _settings(layout: Layout, headed: Sequence[tuple[Block, Columns]], log: Log)
     for aside in log.asides:
         if not (aside.lines or aside.columns or aside.setting or layout.states_format):
             for setting in settings_in_prose(aside.text, layout.key_of, aside.place):
-                if not any(_is_rival(setting.heading, other.heading) for other in settings):
+                if not any(is_same_setting(setting.heading, other.heading) for other in settings):
                     settings.append(setting)
                     log.note(f"{setting.heading.word} {setting.cells[0]} is taken from the text at {aside.place}")
     return [_as_the_budget(setting, settings, headed[0][1], log) for setting in settings]
@@ -178,7 +184,7 @@ def _with_overrides_in_units(
             continue
         # "Reliability at 1000 h" says what the mission time is, and --set can't make that another.
         is_time = heading.key == "mission_time"
-        settings = [s for s in settings if not _is_rival(heading, s.heading) or (is_time and s.heading.exact)]
+        settings = [s for s in settings if not is_same_setting(heading, s.heading) or (is_time and s.heading.exact)]
         told = heading._replace(exact=False, told=True, unit_told=bool(heading.unit))
         settings.append(Setting(told, [value if isinstance(value, str) else Numeric(str(value))], f"--set {key}"))
     return settings, others
@@ -198,14 +204,10 @@ def _as_the_budget(setting: Setting, settings: Sequence[Setting], columns: Colum
     if heading.key != "limit" or heading.exact or not heading.is_budget or wanted_kind(heading):
         return setting
     has_column = any(resource_word(each.word) == resource_word(heading.word) for each in columns.figures().values())
-    if has_column or any(_is_rival(budget, other.heading) for other in settings):
+    if has_column or any(is_same_setting(budget, other.heading) for other in settings):
         return setting
     log.note(f"the {heading.word} budget at {setting.place} is taken for the limit on cost")
     return setting._replace(heading=budget._replace(unit=heading.unit))
-
-
-def _is_rival(one: Heading, other: Heading) -> bool:
-    return one.key == other.key and (one.key != "limit" or resource_word(one.word) == resource_word(other.word))
 
 
 def _settings_in_columns(headed: Sequence[tuple[Block, Columns]]) -> Iterator[Setting]:

@@ -90,6 +90,10 @@ class Heading(NamedTuple):
     is_budget: bool = False
 
 
+def is_same_setting(one: Heading, other: Heading) -> bool:
+    return one.key == other.key and (one.key != "limit" or resource_word(one.word) == resource_word(other.word))
+
+
 def is_quoted(cell: str) -> bool:
     """A JSON string is the way to write a name that would be taken for something else."""
     return len(cell) > 1 and cell[0] == cell[-1] == '"'

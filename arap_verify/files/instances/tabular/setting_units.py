@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from arap_verify.errors import InputError, shown
 from arap_verify.files.cells import is_blank
 from arap_verify.files.instances.tabular.blocks import Block
-from arap_verify.files.instances.tabular.headings import TIMES, Heading, as_later_setting, heading_of, resource_word
+from arap_verify.files.instances.tabular.headings import TIMES, Heading, as_later_setting, heading_of, is_same_setting
 from arap_verify.files.tables.units import unit_of
 
 # The settings that have a unit, each with the figures of a part that may be in the same one.
@@ -19,9 +19,11 @@ def setting_of_units(block: Block, index: int, owner: str, settings: Mapping[int
     settings = {at: heading for at, heading in settings.items() if heading.key in _AKIN}
     if owner:
         named = as_later_setting(heading_of(owner))
-        found = [at for at, heading in settings.items() if _meaning(heading) == _meaning(named)]
-    else:
-        found = [index - 1] if index - 1 in settings else [] if block.lives else list(settings)
+        found = [at for at, heading in settings.items() if is_same_setting(heading, named)]
+    elif index - 1 in settings:
+        found = [index - 1]
+    else:  # in a table of subsystems there is no part's figure that it could be about
+        found = [] if block.lives else list(settings)
     if len(found) == 1:
         return found[0]
     if not block.lives and any(is_a_measure(row.cell(index)) for row in block.rows):
@@ -44,7 +46,3 @@ def is_a_measure(cell: str) -> bool:
     """A cell of a column of units that says more than "each"."""
     unit = unit_of(cell)
     return not is_blank(cell) and not (unit and unit.kind == "pieces")
-
-
-def _meaning(heading: Heading) -> tuple[str, str]:
-    return heading.key, resource_word(heading.word) if heading.key == "limit" else ""
