@@ -55,3 +55,13 @@ def test_units_in_a_table_of_subsystems_are_of_pieces_or_refused(load):
     assert [own.count.high for own in load(text.format("pcs")).subsystems] == [4, 5]
     with pytest.raises(InputError, match="not clear what 'unit' gives the units of"):
         load(text.format("kg"))
+
+
+@pytest.mark.parametrize("unit", WATTS)
+def test_a_demand_whose_unit_is_left_empty_is_refused_if_another_is_converted(unit, load):
+    text = f"{TOP}subsystem,MTBF (h),cost,capacity (kW),demand,unit\nA,9000,3,500,2,{unit}\nB,7000,4,800,3,\n"
+    if unit == "kW":
+        assert [subsystem.demand for subsystem in load(text).subsystems] == [2, 3]
+    else:
+        with pytest.raises(InputError, match=f"may be in {unit}.*give it its unit"):
+            load(text)

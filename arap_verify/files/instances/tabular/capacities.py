@@ -30,24 +30,44 @@ def read_demands(document: Document, content: Values, log: Log) -> Unit | None:
         document.places.setdefault("demand", place)
     owners = [(document.places.get("demand", ""), content, list[Part]())]
     owners += [(listed.place, row, listed.parts) for listed, row in _subsystems(document, content)]
+    in_column = _units_in_column(document)
     for place, owner, parts in owners:
         if isinstance(written := owner.get("demand"), WrittenDemand):
             owner["demand"] = 1  # it stands in after a fault, so that it isn't reported as missing too
             with log.at(f"{place} (demand)"):
-                _require_clear_unit(written, parts, unit, document)
+                if parts:
+                    _require_clear_unit(written, [*in_column, *_units_of_parts(parts, document)], unit)
                 owner["demand"] = _demand(written, unit, document, log)
     return unit
 
 
-def _require_clear_unit(written: WrittenDemand, parts: list[Part], common: Unit | None, document: Document) -> None:
-    """A bare demand is in the unit of the capacities, which is two things where its own parts have been converted."""
+def _require_clear_unit(written: WrittenDemand, nearby: list[Unit | None], common: Unit | None) -> None:
+    """A bare demand is in the unit of the capacities, unless a unit beside it leaves that in doubt."""
     if written.unit or any(figure_and_unit(level)[1] for level in written.levels):
         return
+    for own in nearby:
+        if own and common and own.factor_to(common) != 1:
+            raise InputError(
+                f"it may be in {own.text}, as its parts or other demands are, or in {common.text}; give it its unit"
+            )
+
+
+def _units_of_parts(parts: list[Part], document: Document) -> Iterator[Unit | None]:
     for part in parts:
         if (index := part.columns.get("capacity")) is not None:
-            _, own = document.amounts.units.of(index, part.row.line, part.row.cell(index))
-            if own and common and own.factor_to(common) != 1:
-                raise InputError(f"it may be in {own.text}, as its parts are, or in {common.text}; give it its unit")
+            yield document.amounts.units.of(index, part.row.line, part.row.cell(index))[1]
+
+
+def _units_in_column(document: Document) -> list[Unit | None]:
+    """Those that a column of units gives to the demands of subsystems."""
+    cells = [
+        columns.with_unit(heading, index, row).unit
+        for block, columns in document.headed
+        for index, heading in columns.of_subsystem.items()
+        if index in columns.unit_column
+        for row in block.rows
+    ]
+    return [unit_of(cell) for cell in dict.fromkeys(cells) if cell]
 
 
 def _subsystems(document: Document, content: Values) -> Iterator[tuple[ListedSubsystem, Values]]:
